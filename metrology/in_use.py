@@ -1,0 +1,44 @@
+"""Using a certificate: a reading becomes a temperature with its uncertainty (DKD-R 5-1 Annex B)."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from metrology.budget import COVERAGE_FACTOR, DIVISORS
+from metrology.curves.characteristic import Characteristic, OutOfRangeError, invert, temperature_of
+from metrology.curves.interpolation import interpolate
+
+
+class Calibration(NamedTuple):
+    """What a certificate says of a thermometer, in one of three forms, with U in kelvin along its range."""
+
+    unit: str
+    uncertainties: list[tuple[float, float]]
+    k: float = COVERAGE_FACTOR
+    curves: Sequence[Characteristic] = ()
+    correction_curve: Characteristic | None = None
+    corrections: Sequence[tuple[float, float]] = ()
+    """(indication, correction) pairs."""
+
+    @property
+    def span(self) -> tuple[float, float]:
+        curves = [*self.curves, *filter(None, [self.correction_curve])]
+        ends = [end for curve in curves for end in (curve.low, curve.high)] or [x + c for x, c in self.corrections]
+        return min(ends), max(ends)
+
+
+def convert(calibration: Calibration, reading: float, half_widths: Sequence[float] = ()) -> tuple[float, float]:
+    """The temperature and its U, with the user's own rectangular terms in kelvin. Never extrapolates."""
+    if calibration.curves:
+        t = temperature_of(reading, calibration.curves)
+    elif curve := calibration.correction_curve:
+        t = invert(lambda t: (t - curve.at(t)[0], 1 - curve.at(t)[1]), reading, curve.low, curve.high)
+    elif calibration.corrections:
+        t = reading + interpolate(calibration.corrections, reading)
+    else:
+        raise OutOfRangeError
+    U = interpolate(calibration.uncertainties, t, margin=math.inf)
+    if not any(half_widths):
+        return t, U
+    u = math.hypot(U / calibration.k, *(width / DIVISORS["rectangular"] for width in half_widths))
+    return t, max(calibration.k, COVERAGE_FACTOR) * u

@@ -1,0 +1,163 @@
+"""The steps that the procedures have in common."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from metrology.curves.characteristic import Characteristic, OutOfRangeError, temperature_of
+from metrology.limits import above, inside
+from metrology.messages import Message, brief, message
+from metrology.report import Report
+from metrology.rounding import round_uncertainty
+from metrology.schema import BaseWorksheet, Bath, Certified, Drifting, Environment, ScopeRange, Strict
+from metrology.series import Series, examine
+
+Limits = tuple[float, float]
+BATH_OFFSET = 0.5  # K: a bath set to the end of a range sits a little to either side of it
+
+
+def need(report: Report, field: str, what: Message) -> None:
+    report.missing("entry", field, message("Still needed: %(what)s.", what=what))
+
+
+def check_environment(
+    environment: Environment | None, report: Report, temperature: Limits | None, humidity: Limits | None, clause: str
+) -> None:
+    room = environment or Environment()
+    for key, name, unit, own, standard in (
+        ("temperature", message("room temperature"), "°C", room.temperature_limits, temperature),
+        ("humidity", message("relative humidity"), "%RH", room.humidity_limits, humidity),
+    ):
+        value, field = getattr(room, key), f"environment.{key}"
+        limits = (own.low, own.high) if own else standard
+        if value is None:
+            need(report, field, name)
+        elif limits:
+            check_condition(report, "environment", field, name, value, unit, clause, *limits)
+
+
+def check_condition(
+    report: Report,
+    code: str,
+    field: str,
+    name: Message,
+    value: float | None,
+    unit: str,
+    clause: str,
+    low: float | None = None,
+    high: float | None = None,
+) -> None:
+    """A condition of the work: absent, no finding; out of its limits, a deviation."""
+    if value is None or report.within(name, value, unit, low=low, high=high):
+        return
+    too_high = high is not None and value > high
+    figures: dict[str, Any] = {"clause": clause, "name": name, "value": brief(value, 6), "unit": unit and f" {unit}"}
+    if too_high:
+        text = message(
+            "%(clause)s: %(name)s is %(value)s%(unit)s, above the limit of %(limit)s%(unit)s.",
+            limit=brief(high or 0, 6),
+            **figures,
+        )
+    else:
+        text = message(
+            "%(clause)s: %(name)s is %(value)s%(unit)s, below the limit of %(limit)s%(unit)s.",
+            limit=brief(low or 0, 6),
+            **figures,
+        )
+    report.deviation(code, field, text)
+
+
+def inspection_passes(sheet: BaseWorksheet, report: Report, clause: str) -> bool:
+    if sheet.inspection_passed is None:
+        need(report, "inspection", message("the external inspection"))
+    elif not sheet.inspection_passed:
+        text = message("%(clause)s: the instrument failed the external inspection.", clause=clause)
+        report.failure("inspection", "inspection", text, stop=True)
+    return not report.stopped
+
+
+def check_confirmations(confirmed: Mapping[Any, bool], statements: Mapping[str, str], report: Report) -> None:
+    """What the figures can't show. A statement that the technician denies is a deviation."""
+    for key, holds in confirmed.items():
+        if not holds:
+            text = message("Not as the procedure requires: %(statement)s", statement=message(statements[key]))
+            report.deviation(key.replace("_", "-"), f"confirmations.{key}", text)
+
+
+def has_figures(standard: Strict | None, field: str, name: Message, report: Report) -> bool:
+    """Whether a standard brings all the figures that its kind owes to the budget."""
+    keys = ("stability", "uniformity") if isinstance(standard, Bath) else ("U",)
+    if standard is None:
+        need(report, field, name)
+        return False
+    absent = [key for key in keys + ("drift",) * isinstance(standard, Drifting) if getattr(standard, key) is None]
+    for key in absent:
+        need(report, f"{field}.{key}", message("%(figure)s of %(standard)s", figure=_figure(key), standard=name))
+    return not absent
+
+
+def _figure(key: str) -> Message | str:
+    names = {"stability": message("stability"), "uniformity": message("uniformity"), "drift": message("drift")}
+    return names.get(key, key)
+
+
+def check_standard(
+    standard: Certified | None, field: str, name: Message, limit: float, unit: str, report: Report
+) -> bool:
+    """Bảng 2: a limit on a standard's U applies to 2u, whatever k its certificate has."""
+    if standard is not None and standard.U is not None:
+        label = message("%(figure)s of %(standard)s", figure="U", standard=name)
+        check_condition(report, "standard-unfit", field, label, 2 * standard.u, unit, "§4", high=limit)
+    return has_figures(standard, field, name, report)
+
+
+def check_count(report: Report, field: str, place: Message | str, count: int, fewest: int, clause: str) -> None:
+    if count < fewest:
+        text = message(
+            "%(clause)s: %(place)s has %(count)s readings; at least %(fewest)s are required.",
+            clause=clause,
+            place=place,
+            count=count,
+            fewest=fewest,
+        )
+        report.deviation("too-few-readings", field, text)
+
+
+def examine_reference(
+    readings: Sequence[float], curves: Sequence[Characteristic], place: Message, field: str, report: Report
+) -> Series | None:
+    """The reference's readings in °C. With its certificate's curves, they were taken in ohms."""
+    if curves:
+        try:
+            temperatures = [temperature_of(reading, curves, BATH_OFFSET) for reading in readings]
+        except OutOfRangeError:
+            text = message("%(place)s: a reading in ohms lies outside the reference's calibrated range.", place=place)
+            report.missing("reference-range", field, text)
+            return None
+        readings = temperatures
+    return examine(readings, place, field, report)
+
+
+def cmc_at(t: float, scope: Sequence[ScopeRange] | None, margin: float = 0.0) -> float | None:
+    """The CMC at a temperature, or None outside the accredited scope. Where two lines meet, the smaller holds."""
+    return min((line.cmc for line in scope or () if inside(t, line.low - margin, line.high + margin)), default=None)
+
+
+def accredited(t: float, scope: Sequence[ScopeRange] | None, margin: float = 0.0) -> bool | None:
+    return None if scope is None else cmc_at(t, scope, margin) is not None
+
+
+def not_below_cmc(U: float, floor: float | None, place: Message | str, field: str, report: Report) -> float:
+    if floor is None or not above(floor, U):
+        return U
+    text = message(
+        "%(place)s: the budget gives U = %(computed)s, so the laboratory's CMC of %(cmc)s is stated instead.",
+        place=place,
+        computed=brief(U, 3),
+        cmc=brief(floor),
+    )
+    report.warning("cmc", field, text)
+    return floor
+
+
+def stated(U: float, floor: float | None = None) -> str:
+    return format(round_uncertainty(U, floor or 0.0), "f")

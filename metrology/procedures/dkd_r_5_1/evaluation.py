@@ -1,0 +1,181 @@
+"""DKD-R 5-1 from receipt to result: checks, each point's budget, the curve and the statement of conformity."""
+
+from typing import Any
+
+from metrology import conformity, monte_carlo
+from metrology.budget import COVERAGE_FACTOR, LEAST_COVERAGE, Term, budget, student_coverage, student_factor
+from metrology.curves.characteristic import OutOfRangeError
+from metrology.limits import inside
+from metrology.messages import brief, message
+from metrology.procedures.common import (
+    BATH_OFFSET,
+    check_confirmations,
+    check_environment,
+    cmc_at,
+    inspection_passes,
+    need,
+    not_below_cmc,
+    stated,
+)
+from metrology.procedures.dkd_r_5_1.checks import apply_checks, check_on_receipt
+from metrology.procedures.dkd_r_5_1.curve import fit_curve, report_curve
+from metrology.procedures.dkd_r_5_1.points import MeasuredPoint, measure_points
+from metrology.procedures.dkd_r_5_1.worksheet import CONFIRMATIONS, Worksheet
+from metrology.report import Report
+from metrology.rounding import reported
+
+AMPLE_DOF = 20  # from here up, k = 2 covers 94 % of Student's t
+TRIALS_FOR_K = 200_000  # settles k to about 0.005, and is quick enough to run while typing
+FAR_FROM_NOMINAL = 5.0  # K
+
+
+def evaluate(sheet: Worksheet, report: Report) -> None:
+    report.figures.update(unit=sheet.unit, points=[], checks={})
+    check_environment(sheet.environment, report, None, None, "§4")
+    if not inspection_passes(sheet, report, "§5"):
+        return
+    check_on_receipt(sheet, report)
+    if report.stopped:
+        return
+    if sheet.output is None:
+        need(report, "output", message("the kind of output"))
+        return
+    check_confirmations(sheet.confirmations, CONFIRMATIONS, report)
+    points = _with_sensitivity(sheet, measure_points(sheet, report), report)
+    apply_checks(sheet, points, report)
+    for point in points:
+        _evaluate_point(sheet, point, report)
+    final = [point for point in points if not point.given.before_adjustment]
+    if sheet.points and all(point.before_adjustment for point in sheet.points):
+        need(report, "points", message("the points after adjustment"))
+    if sheet.curve:
+        report_curve(sheet, final, report)
+    if sheet.conformity and points:
+        _state_conformity(sheet, points, report)
+    if final:
+        worst = max(final, key=lambda point: point.figures["U_kelvin"]).figures
+        report.figures.update(U=worst["U_kelvin"], reported={"U": worst["reported"]["U_kelvin"]})
+
+
+def _with_sensitivity(sheet: Worksheet, points: list[MeasuredPoint], report: Report) -> list[MeasuredPoint]:
+    """Each point's own sensitivity, else the fitted curve's, else the nominal curve's or the span's."""
+    fit = None
+    if sheet.curve and not sheet.reads_temperature and any(point.given.sensitivity is None for point in points):
+        fit = fit_curve(sheet, [point for point in points if not point.given.before_adjustment])
+    curve = fit.curve if fit else sheet.nominal_curve
+    for point in points:
+        point.figures["temperature"] = point.reference.value
+        if sheet.reads_temperature:
+            point.slope = 1.0
+        elif point.given.sensitivity or curve:
+            point.slope = point.given.sensitivity or (curve.at(point.reference.value)[1] if curve else 0.0)
+        if not point.slope:
+            need(report, f"{point.path}.sensitivity", message("%(place)s, the sensitivity", place=point.place))
+    return [point for point in points if point.slope]
+
+
+def _evaluate_point(sheet: Worksheet, point: MeasuredPoint, report: Report) -> None:
+    """Annex A: u = u(indication) ⊕ c·u(reference)."""
+    c, t, value = abs(point.slope), point.reference.value, point.value(sheet)
+    of_reference: list[Term] = [
+        {**row, "sensitivity": c * row["sensitivity"], "contribution": c * row["contribution"]}
+        for row in point.reference.terms
+    ]
+    found = budget(point.place, "K" if sheet.reads_temperature else sheet.unit, of_reference + point.indication.terms)
+    found["k"] = _coverage_factor(sheet, found, point, report)
+    found["U"] = found["k"] * found["u"]
+    found["reference_terms"] = len(of_reference)
+    report.budgets.append(found)
+    nominal = point.given.nominal
+    in_scope = cmc_at(t, sheet.scope, BATH_OFFSET) if nominal is None else cmc_at(nominal, sheet.scope)
+    cmc = in_scope if point.given.cmc is None else point.given.cmc
+    floor = c * (cmc or 0.0)
+    U = not_below_cmc(found["U"], floor, point.place, point.path, report)
+    U_kelvin = stated(U / c, cmc)
+    point.figures.update(
+        u_temperature=point.reference.u,
+        indication=point.indication.value,
+        value=value,
+        sensitivity=point.slope,
+        u=found["u"],
+        dof=found["dof"],
+        k=found["k"],
+        U=U,
+        U_kelvin=U / c,
+        cmc=cmc,
+        accredited=None if sheet.scope is None else cmc is not None,
+        reported={
+            **reported(value, U, floor),
+            "U_kelvin": U_kelvin,
+            "temperature": reported(t, U / c, cmc or 0.0)["value"],
+        },
+    )
+    if sheet.reads_temperature:
+        point.figures["reported"]["indication"] = reported(point.indication.value, U, floor)["value"]
+    _compare_with_nominal(sheet, point, report)
+
+
+def _coverage_factor(sheet: Worksheet, found: dict[str, Any], point: MeasuredPoint, report: Report) -> float:
+    """Footnote 1 of Annex A."""
+    if sheet.coverage == "student":
+        return round(student_factor(found["dof"]), 2)
+    if sheet.coverage == "monte-carlo":
+        return round(float(monte_carlo.check(found, TRIALS_FOR_K)["k"]), 2)
+    dof = found["dof"]
+    if dof and dof < AMPLE_DOF and (coverage := student_coverage(COVERAGE_FACTOR, dof)) < LEAST_COVERAGE:
+        text = message(
+            "%(place)s: with %(dof)s degrees of freedom, k = 2 covers only %(percent)s per cent. "
+            "Take more readings, or take k from Student's t or Monte Carlo.",
+            place=point.place,
+            dof=brief(dof, 2),
+            percent=brief(100 * coverage, 3),
+        )
+        report.warning("coverage", "coverage", text)
+    return COVERAGE_FACTOR
+
+
+def _compare_with_nominal(sheet: Worksheet, point: MeasuredPoint, report: Report) -> None:
+    """The error in kelvin against the nominal curve, which also shows up readings under the wrong point."""
+    t, value, nominal = point.figures["temperature"], point.figures["value"], sheet.nominal_curve
+    if point.given.nominal is not None and abs(t - point.given.nominal) > FAR_FROM_NOMINAL:
+        text = message(
+            "%(place)s: the reference reads %(t)s °C. Is this the right point?", place=point.place, t=brief(t)
+        )
+        report.warning("implausible", f"{point.path}.reference", text)
+    if sheet.reads_temperature:
+        error = -value
+    elif nominal:
+        try:
+            error = nominal.temperature(value) - t
+        except OutOfRangeError:
+            error = (value - nominal.at(t)[0]) / nominal.at(t)[1]
+    else:
+        return
+    point.figures["error"] = error
+    point.figures["reported"]["error"] = reported(error, point.figures["U_kelvin"], point.figures["cmc"] or 0)["value"]
+    if abs(error) > FAR_FROM_NOMINAL + 0.02 * abs(t):
+        text = message(
+            "%(place)s: the thermometer is %(kelvin)s K off. Check the point, the unit and the decimal mark.",
+            place=point.place,
+            kelvin=brief(error, 3),
+        )
+        report.warning("implausible", f"{point.path}.indication", text)
+
+
+def _state_conformity(sheet: Worksheet, points: list[MeasuredPoint], report: Report) -> None:
+    """Out of tolerance is a statement on the certificate, not a failed calibration."""
+    assert sheet.conformity
+    requirement = sheet.conformity
+    if any("error" not in point.figures for point in points):
+        need(report, "sensor", message("the nominal curve or span to judge conformity against"))
+        return
+    for point in points:
+        t, figures = point.figures["temperature"], point.figures
+        figures["tolerance"] = requirement.tolerance_at(t)
+        figures["conformity"] = requirement.decide(figures["error"], figures["U_kelvin"], t)
+        name = requirement.tolerance_class
+        if name and not inside(round(t), *conformity.CLASSES[name][2]):
+            text = message("%(place)s lies outside the range of class %(name)s.", place=point.place, name=name)
+            report.warning("class-range", "conformity", text)
+    if outcomes := [point.figures["conformity"] for point in points if not point.given.before_adjustment]:
+        report.figures["conformity"] = {**requirement.model_dump(), "outcome": conformity.worst(outcomes)}

@@ -1,0 +1,111 @@
+"""A calibration point's two quantities, each a mean with the terms of its budget (Annex A)."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+from metrology.budget import DIVISORS, Term, combined, term
+from metrology.curves.characteristic import Characteristic
+from metrology.messages import Message, message, translatable
+from metrology.procedures.common import examine_reference, need
+from metrology.procedures.dkd_r_5_1.worksheet import Point, Quantity, Worksheet
+from metrology.report import Report
+
+
+@dataclass(slots=True)
+class Measured:
+    terms: list[Term]
+    shared: list[bool]
+    series: dict[str, Any] | None = None
+
+    @property
+    def value(self) -> float:
+        return math.fsum([row["sensitivity"] * row["estimate"] for row in self.terms])
+
+    @property
+    def u(self) -> float:
+        return combined(self.terms)
+
+    def add(self, row: Term, shared: bool = True) -> None:
+        self.terms.append(row)
+        self.shared.append(shared)
+
+
+@dataclass(slots=True)
+class MeasuredPoint:
+    given: Point
+    path: str
+    place: Message
+    reference: Measured
+    indication: Measured
+    figures: dict[str, Any] = field(default_factory=dict)
+    slope: float = 0.0
+    """Output per kelvin, with its sign; 0 until it is known."""
+
+    def value(self, sheet: Worksheet) -> float:
+        return self.reference.value - self.indication.value if sheet.reads_temperature else self.indication.value
+
+
+def measure_points(sheet: Worksheet, report: Report) -> list[MeasuredPoint]:
+    """The points that have both their quantities. Every point gets its place in the result."""
+    measured = []
+    for index, point in enumerate(sheet.points):
+        path = f"points.{index}"
+        place = (
+            message("Point %(number)s", number=index + 1)
+            if point.nominal is None
+            else message("Point %(t)s °C", t=point.nominal)
+        )
+        figures: dict[str, Any] = {
+            "nominal": point.nominal,
+            "fixed_point": point.fixed_point,
+            "before_adjustment": point.before_adjustment,
+        }
+        report.figures["points"].append(figures)
+        reference = _measure(point.reference, True, sheet.reference_characteristics, place, path, report)
+        indication = _measure(point.indication, False, [], place, path, report)
+        pairs = (("reference", reference), ("indication", indication))
+        figures["series"] = {key: found.series for key, found in pairs if found and found.series}
+        if reference and indication:
+            if reference.value <= -273.15:
+                raise ArithmeticError("a temperature below absolute zero")
+            measured.append(MeasuredPoint(point, path, place, reference, indication, figures))
+    if not sheet.points:
+        need(report, "points", message("the calibration points"))
+    return measured
+
+
+def _measure(
+    given: Quantity | None, is_reference: bool, curves: list[Characteristic], place: Message, path: str, report: Report
+) -> Measured | None:
+    given = given or Quantity()
+    name = translatable("Reading of the reference") if is_reference else translatable("Reading of the thermometer")
+    if given.mean is not None and given.u is not None:
+        dof = given.n - 1 if given.n and given.n > 1 else None
+        measured = Measured([term("", name, given.u, estimate=given.mean, dof=dof)], [False])
+    else:
+        path += ".reference" if is_reference else ".indication"
+        place = message("%(place)s, reference", place=place) if is_reference else place
+        if given.mean is not None:
+            need(report, f"{path}.u", message("%(place)s, u of the mean", place=place))
+            return None
+        series = examine_reference(given.readings or [], curves, place, f"{path}.readings", report)
+        if series is None:
+            return None
+        measured = Measured([term("", name, series.u, estimate=series.mean, dof=series.n - 1)], [False], series._asdict())
+    for row in given.terms:
+        u = row.U / row.k if row.U is not None else (row.half_width or 0.0) / DIVISORS[row.distribution]
+        measured.terms.append(
+            term(
+                "",
+                row.name,
+                u,
+                row.distribution,
+                source=row.source,
+                estimate=row.estimate,
+                sensitivity=row.sensitivity,
+                dof=row.dof,
+            )
+        )
+        measured.shared.append(row.shared)
+    return measured

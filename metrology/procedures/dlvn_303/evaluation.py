@@ -1,0 +1,205 @@
+"""§7 to §9 of ĐLVN 303: the error at each point, one budget for the range, and the verdict."""
+
+import math
+from typing import Any
+
+from metrology.budget import budget, combined, components, rectangular, scatter, term
+from metrology.limits import above
+from metrology.messages import Message, brief, message, translatable
+from metrology.procedures.common import (
+    accredited,
+    check_condition,
+    check_confirmations,
+    check_count,
+    check_environment,
+    check_standard,
+    cmc_at,
+    examine_reference,
+    has_figures,
+    inspection_passes,
+    need,
+    not_below_cmc,
+    stated,
+)
+from metrology.procedures.dlvn_303.permitted_error import table_row
+from metrology.procedures.dlvn_303.plan import check_plan
+from metrology.procedures.dlvn_303.worksheet import CONFIRMATIONS, Point, Reference, Thermometer, Worksheet
+from metrology.report import Report
+from metrology.rounding import reported
+from metrology.schema import Bath
+from metrology.series import examine
+
+ROOM_TEMPERATURE, ROOM_HUMIDITY = (18.0, 28.0), (0.0, 70.0)  # §5
+REFERENCE_U_LIMIT = BATH_LIMIT = 0.01  # K, Bảng 2
+TRANSFER_RATIO = 3  # Bảng 2
+LEAST_MAGNIFICATION = 4  # Bảng 2
+FEWEST_ROUNDS, STANDING_HOURS, SETTLING_MINUTES = 5, 24, 10  # §7.2.1
+FAR_FROM_NOMINAL = 2.0  # K
+
+Figures = dict[str, Any]
+
+
+def evaluate(sheet: Worksheet, report: Report) -> None:
+    report.figures["points"] = []
+    check_environment(sheet.environment, report, ROOM_TEMPERATURE, ROOM_HUMIDITY, "§5")
+    if not inspection_passes(sheet, report, "§7.1"):
+        return
+    thermometer = sheet.thermometer or Thermometer()
+    _check_conduct(sheet, thermometer, report)
+    name = message("the reference thermometer")
+    reference_complete = check_standard(sheet.reference, "reference", name, REFERENCE_U_LIMIT, "K", report)
+    points = report.figures["points"] = [
+        _compare(sheet, point, message("Point %(t)s °C", t=point.nominal), f"points.{index}", report)
+        for index, point in enumerate(sheet.points)
+    ]
+    baths_complete = _check_baths(sheet, report)
+    _measure_hysteresis(sheet, report)
+    measured = points and all("error" in point for point in points) and "hysteresis" in report.figures
+    if measured and reference_complete and baths_complete and thermometer.division and thermometer.reading_fraction:
+        _evaluate_uncertainty(sheet, thermometer.reading_fraction * thermometer.division, report)
+
+
+def _check_conduct(sheet: Worksheet, thermometer: Thermometer, report: Report) -> None:
+    for key, name in (
+        ("scale_min", message("the start of the scale")),
+        ("scale_max", message("the end of the scale")),
+        ("division", message("the scale division")),
+        ("reading_fraction", message("the fraction of a division that can be read")),
+    ):
+        if getattr(thermometer, key) is None:
+            need(report, f"thermometer.{key}", name)
+    if sheet.standing_hours is None:
+        need(report, "standing_hours", message("time standing upright"))
+    for code, key, name, unit, clause, least in (
+        ("standing-time", "standing_hours", message("time standing upright"), "h", "§7.2.1", STANDING_HOURS),
+        ("settling-time", "settling_minutes", message("time for the bath to settle"), "min", "§7.2.1", SETTLING_MINUTES),
+        ("magnification", "magnification", message("magnification"), "×", "§4", LEAST_MAGNIFICATION),
+    ):
+        check_condition(report, code, key, name, getattr(sheet, key), unit, clause, low=least)
+    check_confirmations(sheet.confirmations, CONFIRMATIONS, report)
+    nominals = [point.nominal for point in sheet.points]
+    if not nominals:
+        need(report, "points", message("the calibration points"))
+    elif thermometer.scale_min is not None and thermometer.scale_max is not None and thermometer.division:
+        check_plan(nominals, thermometer.scale_min, thermometer.scale_max, thermometer.division, report)
+
+
+def _compare(sheet: Worksheet, point: Point, place: Message, field: str, report: Report) -> Figures:
+    """§7.2.3, eq. (1)."""
+    figures = {"nominal": point.nominal, "accredited": accredited(point.nominal, sheet.scope)}
+    figures |= _permitted_error(sheet.thermometer or Thermometer(), point, place, report)
+    if not point.reference and not point.readings:
+        report.missing("readings", f"{field}.reference", message("%(place)s: no readings yet.", place=place))
+        return figures
+    curves = sheet.reference.characteristics if sheet.reference else []
+    of_reference = message("%(place)s, reference", place=place)
+    reference = examine_reference(point.reference, curves, of_reference, f"{field}.reference", report)
+    readings = examine(point.readings, place, f"{field}.readings", report)
+    figures["series"] = {
+        key: series._asdict() for key, series in (("reference", reference), ("readings", readings)) if series
+    }
+    if point.reference_correction is None:
+        need(report, "reference", message("the reference's correction at %(t)s °C", t=point.nominal))
+    if not reference or not readings or point.reference_correction is None:
+        return figures
+    check_count(report, f"{field}.readings", place, readings.n, FEWEST_ROUNDS, "§7.2.1")
+    check_count(report, f"{field}.reference", of_reference, reference.n, readings.n, "§7.2.1")
+    true = reference.mean + point.reference_correction
+    error = readings.mean - true
+    figures |= {"reference": true, "reading": readings.mean, "error": error, "correction": -error}
+    if abs(true - point.nominal) > FAR_FROM_NOMINAL:
+        text = message("%(place)s: the reference reads %(t)s °C. Is this the right point?", place=place, t=brief(true))
+        report.warning("implausible", f"{field}.reference", text)
+    limit = figures.get("permitted_error")
+    if limit and not report.within(message("%(place)s, error", place=place), error, "°C", low=-limit, high=limit):
+        text = message(
+            "§9.1: %(place)s has an error of %(error)s °C; ±%(limit)s °C is permitted.",
+            place=place,
+            error=brief(error, 6),
+            limit=limit,
+        )
+        report.failure("error-limit", f"{field}.readings", text)
+    return figures
+
+
+def _permitted_error(thermometer: Thermometer, point: Point, place: Message, report: Report) -> Figures:
+    if thermometer.permitted_error is not None:
+        return {"permitted_error": thermometer.permitted_error, "table_row": None}
+    if row := table_row(thermometer, point.nominal):
+        return {"permitted_error": row.error, "table_row": row._asdict()}
+    text = message("%(place)s: Phụ lục 3 has no row for this thermometer. State its permitted error.", place=place)
+    report.missing("permitted-error", "thermometer.permitted_error", text)
+    return {}
+
+
+def _check_baths(sheet: Worksheet, report: Report) -> bool:
+    visits = [(f"points.{index}", point) for index, point in enumerate(sheet.points)]
+    complete = all([has_figures(p.bath, f"{at}.bath", _bath_name(p), report) for at, p in visits])
+    visits += [("recheck", sheet.recheck)] if sheet.recheck else []
+    for key, figure in (("stability", message("stability")), ("uniformity", message("uniformity"))):
+        known = [(getattr(p.bath, key), at, p) for at, p in visits if getattr(p.bath, key, None) is not None]
+        if known:
+            value, at, point = max(known, key=lambda visit: visit[0])
+            name = message("%(figure)s of %(standard)s", figure=figure, standard=_bath_name(point))
+            check_condition(report, "standard-unfit", f"{at}.bath", name, value, "K", "§4", high=BATH_LIMIT)
+    return complete
+
+
+def _bath_name(point: Point) -> Message:
+    return message("the bath at %(t)s °C", t=point.nominal)
+
+
+def _measure_hysteresis(sheet: Worksheet, report: Report) -> None:
+    """§7.2.2: the closing recheck, against the first visit of the same point."""
+    if sheet.recheck is None:
+        need(report, "recheck", message("the closing recheck"))
+        return
+    place = message("Recheck at %(t)s °C", t=sheet.recheck.nominal)
+    recheck = report.figures["recheck"] = _compare(sheet, sheet.recheck, place, "recheck", report)
+    first = next((point for point in report.figures["points"] if point["nominal"] == recheck["nominal"]), None)
+    if first is None:
+        report.missing("recheck", "recheck.nominal", message("§7.2.2: the recheck must repeat one of the points."))
+    elif "error" in first and "error" in recheck:
+        report.figures["hysteresis"] = abs(recheck["error"] - first["error"])
+
+
+def _evaluate_uncertainty(sheet: Worksheet, readable: float, report: Report) -> None:
+    """§8 and Phụ lục 2."""
+    points = report.figures["points"]
+    reference = sheet.reference or Reference()
+    bath = max((point.bath or Bath() for point in sheet.points), key=lambda bath: math.hypot(*_widths(bath)))
+
+    def means(key: str) -> list[tuple[float, int]]:
+        return [(p["series"][key]["s"] / math.sqrt(p["series"][key]["n"]), p["series"][key]["n"]) for p in points]
+
+    standards = [
+        scatter("u_ch1", translatable("Scatter of the reference's readings"), means("reference")),
+        term("u_ch2", translatable("Reference thermometer"), reference.u, source=reference.source),
+        rectangular("u_ch3", translatable("Stability and uniformity of the bath"), *_widths(bath), source=bath.source),
+    ]
+    terms = [
+        *standards,
+        scatter("u_bk1", translatable("Scatter of the thermometer's readings"), means("readings")),
+        rectangular("u_bk2", translatable("Hysteresis"), report.figures["hysteresis"]),
+        rectangular("u_bk3", translatable("Reading of the scale"), readable),
+    ]
+    whole_range = message("Whole range")
+    report.budgets.append(found := budget(whole_range, "K", terms))
+    cmc = max((cmc_at(point["nominal"], sheet.scope) or 0.0 for point in points), default=0.0)
+    U = not_below_cmc(found["U"], cmc, whole_range, "points", report)
+    report.figures.update(components=components(terms), U=U, reported={"U": stated(U, cmc)})
+    visits = [*points, report.figures["recheck"]]
+    for point in visits:
+        keys = ("reference", "reading", "error", "correction")
+        point["reported"] = {key: reported(point[key], U, cmc)["value"] for key in keys}
+    if limits := [point["permitted_error"] for point in visits if "permitted_error" in point]:
+        third = min(limits) / TRANSFER_RATIO
+        name = message("U of the standards together")
+        check_condition(report, "standard-unfit", "reference", name, 2 * combined(standards), "K", "§4", high=third)
+        if above(U, third):
+            text = message("U = %(U)s °C is more than a third of the permitted error.", U=brief(U, 3))
+            report.warning("large-uncertainty", "points", text)
+
+
+def _widths(bath: Bath) -> tuple[float, float]:
+    return bath.stability or 0.0, bath.uniformity or 0.0

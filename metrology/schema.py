@@ -1,0 +1,67 @@
+"""The parts that all worksheets share. Bad numbers are refused here, before any arithmetic."""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+_LARGEST = 1e30  # below the 9.9e37 by which meters signal an overload
+
+Real = Annotated[float, Field(ge=-_LARGEST, le=_LARGEST)]
+NonNegative = Annotated[float, Field(ge=0, le=_LARGEST)]
+Positive = Annotated[float, Field(gt=0, le=_LARGEST)]
+Celsius = Annotated[float, Field(gt=-273.15, le=_LARGEST)]
+Name = Annotated[str, Field(max_length=300)]
+MAX_POINTS = 200
+
+
+class Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, defer_build=True)
+
+
+class Certified(Strict):
+    """An expanded uncertainty as a certificate gives it. The sources say where each figure came from."""
+
+    U: NonNegative | None = None
+    k: Positive = 2
+    source: Name = ""
+
+    @property
+    def u(self) -> float:
+        return (self.U or 0.0) / self.k
+
+
+class Drifting(Certified):
+    drift: NonNegative | None = None
+    drift_source: Name = ""
+
+
+class Bath(Strict):
+    stability: NonNegative | None = None
+    uniformity: NonNegative | None = None
+    source: Name = ""
+
+
+class Range(Strict):
+    low: Real
+    high: Real
+
+
+class Environment(Strict):
+    temperature: Celsius | None = None
+    humidity: Annotated[float, Field(ge=0, le=100)] | None = None
+    temperature_limits: Range | None = None
+    humidity_limits: Range | None = None
+
+
+class ScopeRange(Range):
+    """One line of the laboratory's accredited scope; `cmc` is in kelvin."""
+
+    cmc: NonNegative
+
+
+class BaseWorksheet(Strict):
+    format: Literal[1] = 1
+    procedure: str
+    environment: Environment | None = None
+    inspection_passed: bool | None = None
+    scope: list[ScopeRange] | None = None
