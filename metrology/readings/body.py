@@ -1,0 +1,179 @@
+"""Which rows of a grid hold readings."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+
+from .errors import no_readings
+from .kinds import EMPTY, FRACTION, NO_VALUE, NUMBERS, TEXT, TIME, WHOLE, has_number, masked, pattern_of, row_kinds
+from .model import Grid, Row
+from .notes import Skip
+from .numerals import form_of, plain_characters
+from .splitting import SPACES, WIDE_GAPS
+
+_COMMENT = re.compile(r"#(?![A-Z/]+0?[!?]?$|#+$|\d+$)|//|;|%")
+_RULE = re.compile(r"[-=_*:+~ ]*")
+_WRITTEN_FRACTION = re.compile(r"\d[.,]\d")
+_FEWEST_REPEATS = 3
+
+
+@dataclass
+class Body:
+    """A grid's rows, sorted into readings and the rest. Rows are referred to by their index."""
+
+    grid: Grid
+    kinds: list[str]
+    pattern: str
+    """The kinds of cell in the usual row of readings."""
+    width: int
+    weight: int
+    readings: list[int] = field(default_factory=list)
+    reasons: dict[int, Skip] = field(default_factory=dict)
+
+    @property
+    def rows(self) -> list[Row]:
+        return self.grid.rows
+
+    @property
+    def number_positions(self) -> list[int]:
+        return [position for position, kind in enumerate(self.pattern) if kind == FRACTION]
+
+    def leave_out(self, indices: list[int], reason: Skip) -> None:
+        if indices:
+            self.reasons.update(dict.fromkeys(indices, reason))
+            self.readings = [index for index in self.readings if index not in self.reasons]
+
+
+def is_rule(row: Row) -> bool:
+    return any(len(cell) > 2 for cell in row.cells) and all(map(_RULE.fullmatch, row.cells))
+
+
+def _remarks(rows: list[Row], kinds: list[str]) -> set[int]:
+    """Comments, ruled lines and settings such as "Channels: 2", which are not readings even with a number in them."""
+    remarks, settings = set(), {}
+    for index, row in enumerate(rows):
+        if kinds[index].lstrip(EMPTY)[:1] not in (TEXT, NO_VALUE):
+            continue
+        first = next(filter(None, row.cells))
+        if _COMMENT.match(first) or is_rule(row):
+            remarks.add(index)
+        elif first.endswith((":", "=")):
+            settings[index] = masked(first)
+    repeats = Counter(settings.values())
+    return remarks | {index for index, name in settings.items() if repeats[name] < _FEWEST_REPEATS}
+
+
+def _usual_pattern(kinds: list[str]) -> tuple[str, int]:
+    """The pattern with the most numbers. Fractions count more, as a preamble's numbers are mostly whole."""
+    weights: Counter[str] = Counter()
+    for letters, count in Counter(kinds).items():
+        if has_number(letters):
+            weights[pattern_of(letters)] += count * (4 * letters.count(FRACTION) + letters.count(WHOLE))
+    if not weights:
+        raise no_readings()
+    # In a tie the later one wins, since titles come first; and numbers win over a label in their place.
+    return max(reversed(weights.items()), key=lambda pair: (pair[1], -pair[0].count(TEXT)))
+
+
+def _clashes(kinds: str, pattern: str) -> list[int]:
+    """Where a row has text in place of a number or a time, or a number in place of a time."""
+    return [
+        position
+        for position, (kind, usual) in enumerate(zip(kinds, pattern, strict=False))
+        if (usual == FRACTION and kind in (TEXT, TIME)) or (usual == TIME and kind in NUMBERS + TEXT)
+    ]
+
+
+def _is_sound(kinds: str, pattern: str) -> bool:
+    if _clashes(kinds, pattern):
+        return False
+    in_place = any(kind == usual == FRACTION for kind, usual in zip(pattern_of(kinds), pattern, strict=False))
+    return in_place or (has_number(kinds) and TEXT not in kinds[: len(pattern)] and TEXT not in kinds[len(pattern) :])
+
+
+def _is_blemished(body: Body, index: int, between_readings: bool) -> bool:
+    """Whether a row is one of readings with a bad cell, rather than a title, a heading or a labelled result."""
+    kinds, cells = body.kinds[index], body.rows[index].cells
+    clashes = _clashes(kinds, body.pattern)
+    agreeing = [kind for kind, usual in zip(kinds, body.pattern, strict=False) if pattern_of(kind) == usual != EMPTY]
+    if not clashes or len(agreeing) < len(clashes) or not {*NUMBERS, TIME} & set(agreeing):
+        return False
+    if between_readings:
+        return True
+    labelled = clashes[0] == len(body.pattern) - len(body.pattern.lstrip(EMPTY))
+    if labelled:
+        return body.pattern[clashes[0]] == FRACTION and _WRITTEN_FRACTION.search(cells[clashes[0]]) is not None
+    return FRACTION in agreeing or TIME in agreeing or any(_WRITTEN_FRACTION.search(cells[at]) for at in clashes)
+
+
+def _misaligned(body: Body) -> list[int]:
+    """Rows with a delimiter too few or too many, whose numbers may stand in the wrong column."""
+    spaced = body.grid.delimiter in (SPACES, WIDE_GAPS)
+    last_number = body.pattern.rindex(FRACTION)
+    widths = [len(body.rows[index].cells) for index in body.readings]
+    # Columns of unequal length give rows that only ever get shorter.
+    tapering = not spaced and widths == sorted(widths, reverse=True) and widths.count(widths[-1]) > 1
+    found = []
+    for order, (index, width) in enumerate(zip(body.readings, widths, strict=True)):
+        if width == body.width:
+            continue
+        surplus = body.kinds[index][body.width :].partition(TEXT)[0]
+        if (width <= last_number or has_number(surplus)) and not (tapering and (order or widths[1] == width)):
+            found.append(index)
+    return found
+
+
+def _units_in(row: Row) -> list[bool]:
+    forms = (form_of(plain_characters(cell)) for cell in row.cells)
+    return [bool(form and form.unit) for form in forms]
+
+
+def _is_heading_of_numbers(body: Body) -> bool:
+    """Whether the first row is such as "1 mA; 1,414 mA" or "101, 102, 103" rather than readings."""
+    first, rest = body.readings[0], body.readings[1:20]
+    if not rest:
+        return False
+    if any(_units_in(body.rows[first])) and not any(any(_units_in(body.rows[index])) for index in rest):
+        return (
+            FRACTION not in body.kinds[first]
+            or len(body.number_positions) > 1
+            or body.rows[first].cells[-1].endswith("mA")
+        )
+    measured = [at for at in body.number_positions if all(body.kinds[index][at : at + 1] == FRACTION for index in rest)]
+    cells = [cell for at, cell in enumerate(body.rows[first].cells) if at in measured]
+    if len(cells) < 2 or not all(cell.isdecimal() and len(cell) < 6 for cell in cells):
+        return False
+    return [int(cell) - int(cells[0]) for cell in cells] == list(range(len(cells)))
+
+
+def find_body(grid: Grid) -> Body:
+    rows = grid.rows
+    kinds = row_kinds(rows)
+    remarks = _remarks(rows, kinds)
+    candidates = [index for index in range(len(rows)) if index not in remarks]
+    pattern, weight = _usual_pattern([kinds[index] for index in candidates])
+    distinct = set(kinds)
+    usual = {letters for letters in distinct if pattern_of(letters) == pattern}
+    width = Counter(len(rows[index].cells) for index in candidates if kinds[index] in usual).most_common(1)[0][0]
+    body = Body(grid, kinds, pattern, width, weight)
+
+    sound_kinds = {letters for letters in distinct if _is_sound(letters, pattern)}
+    sound = {index for index in candidates if kinds[index] in sound_kinds}
+    blemished = {
+        index
+        for index in candidates
+        if index not in sound and _is_blemished(body, index, index - 1 in sound and index + 1 in sound)
+    }
+    start = min(sound)
+    while start - 1 in blemished:
+        start -= 1
+    body.readings = sorted(sound | {index for index in blemished if index >= start})
+    if _is_heading_of_numbers(body):
+        heading = rows[body.readings[0]].cells
+        body.readings = [index for index in body.readings if rows[index].cells != heading]
+    return body
+
+
+def leave_out_misaligned(body: Body) -> None:
+    if body.grid.delimiter is not None and body.readings:
+        body.leave_out(_misaligned(body), Skip.INCOMPLETE)

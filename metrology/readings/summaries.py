@@ -1,0 +1,140 @@
+"""Means, totals and other results that stand among the readings."""
+
+import math
+import re
+import unicodedata
+
+from .body import Body
+from .edges import decimals_of, numbers_at, rough_value
+from .kinds import FRACTION, TEXT, TIME, cell_at, has_number, masked, pattern_of
+from .notes import Skip
+
+# Matched without accents, since Vietnamese is often typed without them.
+_SUMMARY = re.compile(
+    r"\b(?:mean|average|avg|median|(?:sub)?total|sum|min(?:imum)?|max(?:imum)?|st\.? ?dev\w*|std\w*\.? ?(?:dev|err)\w*"
+    r"|standard (?:dev|err)\w*|variance|uncertainty|spread|count|trung binh|t\.? ?binh|\w?tb|gttb|tong|trung vi"
+    r"|lech chuan|lon nhat|nho nhat|phuong sai|khong dam bao|dkdb|sai so|so hieu chinh|ket qua)\b"
+)
+# Each could also name a channel or a standard.
+_SHORT_SUMMARY = re.compile(r"(?:n|s|u|sd|std|dev|ave|range|error|result|cong|σ|x̄)\W*(?:\(.*\))?")
+_LONGEST_TAIL = 6
+_FEWEST_READINGS = 3
+
+
+def _unaccented(text: str) -> str:
+    letters = unicodedata.normalize("NFD", text[:80].lower().replace("đ", "d").replace("_", " "))
+    return re.sub("[\u0300-\u0303\u0305-\u036f]", "", letters)
+
+
+def _labels(body: Body, index: int) -> list[tuple[int, str]]:
+    """The texts of a row that could name it: not a remark or a side table to the right of the readings."""
+    kinds, cells = body.kinds[index], body.rows[index].cells
+    first_number = pattern_of(kinds).find(FRACTION)
+    complete = pattern_of(kinds).count(FRACTION, 0, len(body.pattern)) >= body.pattern.count(FRACTION)
+    lone_last = index == body.readings[-1] and body.pattern.count(FRACTION) == 1 and TIME not in kinds
+    return [
+        (position, cells[position])
+        for position, kind in enumerate(kinds)
+        if kind == TEXT
+        and (position < first_number or not complete or (lone_last and position == len(kinds) - 1 >= len(body.pattern)))
+    ]
+
+
+def _labelled(body: Body) -> list[int]:
+    """Rows that a word marks as a summary, and the rows with new labels that follow one."""
+    readings = set(body.readings)
+    found: list[int] = []
+    seen: set[tuple[int, str]] = set()
+    marked_before = False
+    for index in range(body.readings[0], len(body.rows)):
+        kinds = body.kinds[index]
+        if TEXT not in kinds or not has_number(kinds):
+            marked_before = False
+            continue
+        new = [(at, text) for at, text in _labels(body, index) if (at, masked(text)) not in seen]
+        words = [_unaccented(text) for _, text in new]
+        late = index not in readings or index >= body.readings[max(-_LONGEST_TAIL, -len(body.readings))]
+        marked = any(_SUMMARY.search(word) for word in words) or (
+            late and len(seen) < index - body.readings[0] and any(map(_SHORT_SUMMARY.fullmatch, words))
+        )
+        marked_before = marked or (marked_before and late and bool(new))
+        if marked_before:
+            found.append(index)
+        else:
+            seen.update((at, masked(text)) for at, text in new)
+    # A logger may label every row "Avg"; and a table of nothing but means is still a table.
+    return found if len(readings.intersection(found)) < 0.8 * len(readings) else []
+
+
+def _stands_apart(body: Body, index: int, above: list[int]) -> bool:
+    """Whether a row differs from those above: after a gap, in its kinds of cell, its label, or by more decimals."""
+    row, recent = body.rows[index], above[-20:]
+    gap = row.line - body.rows[above[-1]].line > body.rows[above[-1]].line - body.rows[above[-2]].line
+    if gap or pattern_of(body.kinds[index]) not in {pattern_of(body.kinds[other]) for other in recent}:
+        return True
+    if body.kinds[index][0] == TEXT and len(shapes := {masked(body.rows[other].cells[0]) for other in recent}) < 3:
+        return masked(row.cells[0]) not in shapes
+    return (
+        all(
+            decimals_of(cell_at(row, at)) > max(decimals_of(cell_at(body.rows[other], at)) for other in recent)
+            for at in body.number_positions
+        )
+        and len(above) >= 5
+    )
+
+
+def _summarises(body: Body, index: int, above: list[int]) -> bool:
+    """Whether each number of a row is the mean or the sum of its column, which must vary for that to say anything."""
+    telling = False
+    for position in body.number_positions:
+        cell = cell_at(body.rows[index], position)
+        if (value := rough_value(cell)) is None:
+            continue
+        _, values = numbers_at(body, above, position)
+        if len(values) < _FEWEST_READINGS:
+            return False
+        total = math.fsum(values)
+        rounding = 0.51 * 10.0 ** -decimals_of(cell) + 1e-13 * abs(value)
+        if "e" in cell.lower():
+            rounding = 0.51 * 10.0 ** -decimals_of(cell) * abs(value)
+        is_total = abs(value - total) <= rounding and abs(total) > 2.5 * max(map(abs, values))
+        if not is_total and abs(value - total / len(values)) > rounding:
+            return False
+        telling |= is_total or min(values) < max(values)
+    return telling
+
+
+def _is_far_larger(body: Body, index: int, above: list[int]) -> bool:
+    position = body.number_positions[-1]
+    value, (_, values) = rough_value(cell_at(body.rows[index], position)), numbers_at(body, above[-20:], position)
+    return value is not None and bool(values) and abs(value) > 2.5 * max(map(abs, values))
+
+
+def _unlabelled(body: Body) -> list[int]:
+    """The last rows, from one that stands apart and equals the mean or the total of those above."""
+    count = len(body.readings)
+    for order in range(max(_FEWEST_READINGS, count - _LONGEST_TAIL), count):
+        index, above = body.readings[order], body.readings[:order]
+        if (_stands_apart(body, index, above) or _is_far_larger(body, index, above)) and _summarises(
+            body, index, above
+        ):
+            following = body.readings[order + 1 :]
+            # More readings after it would show that it only happens to equal the mean.
+            if not any(_resembles_readings(body, other, above) for other in following[:1]):
+                return body.readings[order:]
+    return []
+
+
+def _resembles_readings(body: Body, index: int, above: list[int]) -> bool:
+    position = body.number_positions[-1]
+    value, (_, values) = rough_value(cell_at(body.rows[index], position)), numbers_at(body, above[-20:], position)
+    if value is None or not values:
+        return True
+    spread = max(values) - min(values)
+    return min(values) - 3 * spread <= value <= max(values) + 3 * spread
+
+
+def leave_out_summaries(body: Body) -> None:
+    if body.readings:
+        body.leave_out(_labelled(body), Skip.SUMMARY)
+        body.leave_out(_unlabelled(body), Skip.SUMMARY)

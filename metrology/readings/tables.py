@@ -1,0 +1,177 @@
+"""The table that a grid's rows of readings make."""
+
+import hashlib
+from collections import Counter
+from itertools import pairwise
+
+from metrology.messages import Message, message
+
+from .body import Body, leave_out_misaligned
+from .columns import Source, count_numbers_and_words, read_column
+from .edges import doubts_about_first_row, leave_out_cut_lines
+from .errors import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, no_readings, too_many_cells, too_many_rows
+from .heading_units import UNIT_WORD, heading_units
+from .headings import Section, find_sections, table_unit
+from .kinds import NO_VALUE, has_number, kind_of
+from .marks import Cells, Evidence
+from .model import Label, Mark, Table
+from .notes import Skip, place, quoted, skipped_notes
+from .summaries import leave_out_summaries
+from .units import known_symbol
+
+# With more words than this among its numbers, as in "1 mA" and "√2 mA", a column also serves as a label.
+_LABEL_SHARE = 0.2
+
+
+def _sources(body: Body, sections: list[Section]) -> list[Source]:
+    """The columns that hold anything. Under several headings, cells go to the column of the same name."""
+    total = len(body.readings)
+    found: dict[tuple[str, int], tuple[str, int, list[str]]] = {}
+    start = 0
+    for section in sections:
+        width = max(len(body.kinds[index]) for index in section.readings)
+        rows = [body.rows[index].cells for index in section.readings]
+        repeats: Counter[str] = Counter()
+        for position in range(width):
+            name = section.names[position] if position < len(section.names) else ""
+            key = (name.casefold(), repeats[name.casefold()])
+            repeats[name.casefold()] += 1
+            if key not in found:
+                if len(found) >= MAX_COLUMNS or (len(found) + 1) * total > MAX_CELLS:
+                    raise too_many_cells()
+                found[key] = (name, position, [""] * total)
+            found[key][2][start : start + len(rows)] = [row[position] if position < len(row) else "" for row in rows]
+        start += len(rows)
+    filled = [column for column in found.values() if any(column[2])]
+    units = heading_units([name for name, _, _ in filled])
+    return [
+        Source(name, position, written, Cells.of(written), unit)
+        for (name, position, written), unit in zip(filled, units, strict=True)
+    ]
+
+
+def _unit_texts(source: Source) -> list[str] | None:
+    """The cells of a column that gives its neighbour's unit."""
+    texts = {text for text in set(source.cells.texts) if text}
+    if UNIT_WORD.match(source.name):
+        # "Unit" may also head the names of the units under test.
+        is_units = any(known_symbol(text) for text in texts) and "B" not in texts
+    else:
+        spelled = [text for text in texts if kind_of(text) != NO_VALUE] if len(texts) < 20 else []
+        letters_only = all(len(text) == 1 and text.isascii() for text in spelled)
+        is_units = (
+            bool(spelled) and all(map(known_symbol, spelled)) and not (letters_only and (source.name or "A" in texts))
+        )
+    return source.cells.texts if is_units else None
+
+
+def _has_fractions(source: Source) -> bool:
+    return any(form and form.mark for form in source.cells.forms)
+
+
+def _attach_unit_columns(numeric: list[Source], textual: list[Source]) -> None:
+    by_position = {source.position: source for source in numeric}
+    for source in textual:
+        beside = [by_position[at] for at in (source.position - 1, source.position + 1) if at in by_position]
+        measured = [other for other in numeric if _has_fractions(other)] if UNIT_WORD.match(source.name) else []
+        owners = [other for other in beside if _has_fractions(other)] or (measured if len(measured) == 1 else beside)
+        if owners and owners[0].row_units is None:
+            owners[0].row_units = _unit_texts(source)
+
+
+def _attach_table_unit(numeric: list[Source], symbol: str, line: int) -> list[Message]:
+    measured = [source for source in numeric if _has_fractions(source)] or numeric[-1:]
+    notes = []
+    for source in measured:
+        if not source.unit and not source.row_units and not any(form and form.unit for form in source.cells.forms):
+            source.unit = symbol
+            notes.append(
+                message(
+                    "%(place)s gives %(unit)s as the unit of column %(column)s.",
+                    place=place([line]),
+                    unit=symbol,
+                    column=source.title,
+                )
+            )
+    return notes
+
+
+def _evidence(body: Body, numeric: list[Source], skipped: list[int], decimal: Mark | None) -> Evidence:
+    # An instrument may print a setting such as 1.00mA with a point whatever mark its readings have.
+    bare = [source for source in numeric if not any(form and form.unit for form in set(source.cells.forms))]
+    others = [cell for index in skipped[:200] if has_number(body.kinds[index]) for cell in body.rows[index].cells]
+    in_columns = {mark for source in bare or numeric for mark in source.cells.marks}
+    with_units = {mark for source in numeric for mark in source.cells.marks}
+    return Evidence(decimal, body.grid.delimiter, in_columns, Cells.of(others).marks | with_units)
+
+
+def _row_notes(body: Body, sections: list[Section], skipped: list[int]) -> list[Message]:
+    notes = skipped_notes((body.rows[index], body.reasons.get(index, Skip.NOT_READINGS)) for index in skipped)
+    blank: list[int] = []
+    spanning: list[int] = []
+    for row, following in pairwise(body.rows[body.readings[0] :]):
+        if following.line > row.line + 1:
+            breaks = sum(cell.count("\n") for cell in row.cells) if body.grid.delimiter is not None else 0
+            spanning += range(row.line, row.line + breaks + 1) if breaks else []
+            blank += range(row.line + breaks + 1, following.line)
+    if blank:
+        notes.append(message("%(place)s: blank, left out.", place=place(blank)))
+    if spanning:
+        notes.append(
+            message("%(place)s: joined by a cell in quotes that runs over several lines.", place=place(spanning))
+        )
+    if headings := [body.rows[section.heading_rows[0]] for section in sections[1:]]:
+        notes.append(
+            message(
+                "%(place)s: a new heading (“%(text)s”); the rows below it go to the columns that it names.",
+                place=place(row.line for row in headings),
+                text=quoted(headings[0]),
+            )
+        )
+    return notes
+
+
+def _layout(body: Body, numeric: list[Source], textual: list[Source]) -> str:
+    """Labels count by name only, so that a remark beside one reading does not make another layout."""
+    columns = [(source.position, source.name.casefold()) for source in numeric]
+    labels = [source.name.casefold() for source in textual if all(source.written)]
+    return hashlib.sha256(repr((body.grid.delimiter, columns, labels)).encode()).hexdigest()[:12]
+
+
+def build_table(body: Body, decimal: Mark | None) -> Table:
+    leave_out_summaries(body)
+    leave_out_misaligned(body)
+    doubts = leave_out_cut_lines(body)
+    if not body.readings:
+        raise no_readings()
+    sections = find_sections(body)
+    if len(body.readings) > MAX_ROWS:
+        raise too_many_rows()
+    if not sections[0].names:
+        doubts += doubts_about_first_row(body)
+    used = {index for section in sections for index in section.heading_rows}.union(body.readings)
+    skipped = [index for index in range(len(body.rows)) if index not in used]
+    notes = _row_notes(body, sections, skipped) + doubts
+
+    numeric, textual = [], []
+    for source in _sources(body, sections):
+        numbers, words = count_numbers_and_words(source.cells)
+        if numbers >= words or (numbers and _has_fractions(source)):
+            numeric.append(source)
+        if words > _LABEL_SHARE * (numbers + words):
+            textual.append(source)
+    _attach_unit_columns(numeric, textual)
+    if titled := table_unit(body, sections[0]):
+        notes += _attach_table_unit(numeric, *titled)
+
+    lines = [body.rows[index].line for index in body.readings]
+    evidence = _evidence(body, numeric, skipped, decimal)
+    columns = []
+    for source in numeric:
+        column, column_notes = read_column(source, lines, evidence)
+        columns.append(column)
+        notes += column_notes
+    if not any(any(column.texts) for column in columns):
+        raise no_readings()
+    labels = [Label(source.name, list(map(str, source.written))) for source in textual]
+    return Table(columns, labels, lines, notes, "", [], _layout(body, numeric, textual))

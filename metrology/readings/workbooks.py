@@ -1,0 +1,91 @@
+"""The cells of XLSX, XLS and ODS files."""
+
+import io
+import json
+import subprocess
+import sys
+import zipfile
+import zlib
+from decimal import Decimal
+from pathlib import Path
+
+from metrology.messages import message
+
+from .decoding import clean
+from .errors import MAX_CELLS, MAX_COLUMNS, MAX_LINES, MAX_UNPACKED_BYTES, ReadError, too_many_cells, too_many_rows
+from .model import Row, Sheet, StoredNumber
+
+_ZIP = b"PK\x03\x04"
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
+_WORKER = Path(__file__).with_name("workbook_worker.py")
+_PATIENCE_SECONDS = 30
+_OUT_OF_MEMORY = (b"memory allocation", b"MemoryError", b"capacity overflow", b"limit")
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((_ZIP, _COMPOUND_FILE))
+
+
+def _unreadable() -> ReadError:
+    return ReadError(message("The file is damaged, protected by a password, or not an XLSX, XLS or ODS workbook."))
+
+
+def _unpacks_within_limit(data: bytes) -> bool:
+    """Also unpacks each part, since the sizes and checksums that an archive declares may be wrong."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            parts = archive.infolist()
+            if sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES:
+                return False
+            if any(part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for part in parts):
+                raise _unreadable()
+            if archive.testzip() is not None:
+                raise _unreadable()
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, OverflowError, RuntimeError, ValueError) as error:
+        raise _unreadable() from error
+    return True
+
+
+def _run_worker(data: bytes) -> list[bytes]:
+    limits = map(str, (MAX_LINES, MAX_COLUMNS, MAX_CELLS, MAX_UNPACKED_BYTES // 2))
+    try:
+        run = subprocess.run(
+            [sys.executable, "-P", str(_WORKER), *limits], input=data, capture_output=True, timeout=_PATIENCE_SECONDS
+        )
+    except subprocess.TimeoutExpired as error:
+        raise _unreadable() from error
+    if b"ModuleNotFoundError" in run.stderr:
+        raise ImportError(run.stderr.decode(errors="replace"))
+    if run.returncode:
+        raise too_many_cells() if any(sign in run.stderr for sign in _OUT_OF_MEMORY) else _unreadable()
+    return run.stdout.splitlines()
+
+
+def _text(cell: str | float) -> str:
+    if isinstance(cell, str):
+        return cell.strip() if cell.isascii() and cell.isprintable() else clean(cell).strip()
+    # Spreadsheets show 15 digits; any beyond are binary noise.
+    digits = f"{cell:.15g}"
+    if "e" in digits and 1e-30 < abs(cell) < 1e30:
+        digits = str(int(cell)) if 1e15 <= abs(cell) < 2**53 else format(Decimal(digits), "f")
+    return StoredNumber(digits)
+
+
+def workbook_sheets(data: bytes) -> list[Sheet]:
+    if data.startswith(_ZIP) and not _unpacks_within_limit(data):
+        raise ReadError(
+            message(
+                "The workbook unpacks to more than %(limit)s MB. Copy the part you need to a new file.",
+                limit=MAX_UNPACKED_BYTES >> 20,
+            )
+        )
+    sheets: list[Sheet] = []
+    for record in map(json.loads, _run_worker(data)):
+        if isinstance(record, str):
+            raise too_many_rows() if record == "rows" else too_many_cells()
+        if isinstance(record, dict):
+            sheets.append(Sheet(clean(record["name"]), [], record["hidden"]))
+        else:
+            rows = (Row(line, list(map(_text, cells))) for line, cells in enumerate(record, 1))
+            sheets[-1].rows.extend(row for row in rows if any(row.cells))
+    return sheets
