@@ -5,11 +5,25 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from .errors import no_readings
-from .kinds import EMPTY, FRACTION, NO_VALUE, NUMBERS, TEXT, TIME, WHOLE, has_number, masked, pattern_of, row_kinds
+from .kinds import (
+    EMPTY,
+    FRACTION,
+    NO_VALUE,
+    NUMBERS,
+    TEXT,
+    TIME,
+    WHOLE,
+    has_number,
+    masked,
+    pattern_of,
+    row_kinds,
+    shapes_of,
+)
 from .model import Grid, Row
 from .notes import Skip
 from .numerals import form_of, plain_characters
 from .splitting import SPACES, WIDE_GAPS
+from .units import known_symbol
 
 _COMMENT = re.compile(r"#(?![A-Z/]+0?[!?]?$|#+$|\d+$)|//|;|%")
 _RULE = re.compile(r"[-=_*:+~ ]*")
@@ -45,7 +59,7 @@ class Body:
 
 
 def is_rule(row: Row) -> bool:
-    return any(len(cell) > 2 for cell in row.cells) and all(map(_RULE.fullmatch, row.cells))
+    return sum(map(len, row.cells)) > 1 and all(map(_RULE.fullmatch, row.cells))
 
 
 def _remarks(rows: list[Row], kinds: list[str]) -> set[int]:
@@ -88,7 +102,7 @@ def _is_sound(kinds: str, pattern: str) -> bool:
     if _clashes(kinds, pattern):
         return False
     in_place = any(kind == usual == FRACTION for kind, usual in zip(pattern_of(kinds), pattern, strict=False))
-    return in_place or (has_number(kinds) and TEXT not in kinds[: len(pattern)] and TEXT not in kinds[len(pattern) :])
+    return in_place or (has_number(kinds) and TEXT not in kinds)
 
 
 def _is_blemished(body: Body, index: int, between_readings: bool) -> bool:
@@ -102,7 +116,10 @@ def _is_blemished(body: Body, index: int, between_readings: bool) -> bool:
         return True
     labelled = clashes[0] == len(body.pattern) - len(body.pattern.lstrip(EMPTY))
     if labelled:
-        return body.pattern[clashes[0]] == FRACTION and _WRITTEN_FRACTION.search(cells[clashes[0]]) is not None
+        label = cells[clashes[0]]
+        like_next = any(shapes_of(cells[1:]) == shapes_of(row.cells[1:]) for row in body.rows[index + 1 : index + 2])
+        numbered = like_next and FRACTION in agreeing and "1" in masked(label)
+        return body.pattern[clashes[0]] == FRACTION and (numbered or _WRITTEN_FRACTION.search(label) is not None)
     return FRACTION in agreeing or TIME in agreeing or any(_WRITTEN_FRACTION.search(cells[at]) for at in clashes)
 
 
@@ -123,9 +140,9 @@ def _misaligned(body: Body) -> list[int]:
     return found
 
 
-def _units_in(row: Row) -> list[bool]:
+def _units_in(row: Row) -> set[str | None]:
     forms = (form_of(plain_characters(cell)) for cell in row.cells)
-    return [bool(form and form.unit) for form in forms]
+    return {known_symbol(form.unit) for form in forms if form and form.unit}
 
 
 def _is_heading_of_numbers(body: Body) -> bool:
@@ -133,12 +150,9 @@ def _is_heading_of_numbers(body: Body) -> bool:
     first, rest = body.readings[0], body.readings[1:20]
     if not rest:
         return False
-    if any(_units_in(body.rows[first])) and not any(any(_units_in(body.rows[index])) for index in rest):
-        return (
-            FRACTION not in body.kinds[first]
-            or len(body.number_positions) > 1
-            or body.rows[first].cells[-1].endswith("mA")
-        )
+    units = _units_in(body.rows[first])
+    if units and None not in units and not any(_units_in(body.rows[index]) for index in rest):
+        return FRACTION not in body.kinds[first] or units == {"mA"}
     measured = [at for at in body.number_positions if all(body.kinds[index][at : at + 1] == FRACTION for index in rest)]
     cells = [cell for at, cell in enumerate(body.rows[first].cells) if at in measured]
     if len(cells) < 2 or not all(cell.isdecimal() and len(cell) < 6 for cell in cells):

@@ -1,5 +1,6 @@
 """One column's cells turned into numbers in one unit."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 
@@ -7,12 +8,14 @@ from metrology.messages import Message, message
 
 from .errors import ReadError, excerpt
 from .heading_units import names_difference, names_quantity
-from .kinds import NO_VALUE, kind_of
+from .kinds import NO_VALUE, TEXT, kind_of
 from .marks import Cells, Evidence, settle_marks
 from .model import Column
 from .notes import place
 from .numerals import OVERLOAD, amount_of
 from .units import canonical, convert, known_symbol, symbol_of
+
+_HOLDS_FRACTION = re.compile(r"(?<![\d:.,])\d+[.,]\d")
 
 
 @dataclass
@@ -44,6 +47,16 @@ def count_numbers_and_words(cells: Cells) -> tuple[int, int]:
         # Such as channels 1A and 1B.
         return 0, numbers + others.total()
     return numbers, sum(count for text, count in others.items() if kind_of(text) != NO_VALUE)
+
+
+def unread_number_notes(source: Source) -> list[Message]:
+    """A column of text is left out silently unless it holds numbers in some other notation, such as (29.99)."""
+    first = next((text for text in source.cells.texts if text), "")
+    if kind_of(first) != TEXT or not _HOLDS_FRACTION.search(first[:200]):
+        return []
+    return [
+        message("Column %(column)s was not read as numbers (“%(text)s”).", column=source.title, text=excerpt(first))
+    ]
 
 
 def _symbols(source: Source) -> list[str | None]:

@@ -87,10 +87,13 @@ def _fit(sample: list[str], delimiter: str) -> _Fit:
 def _counts(rows: list[Row], position: int) -> bool:
     """Whether a column steps up evenly, as a count or a clock does and the head or tail of a reading does not."""
     cells = [row.cells[position] for row in rows[:20]]
-    if len(cells) < 3 or not all(cell.isdecimal() and len(cell) < 20 for cell in cells):
+    if len(cells) < 2 or not all(cell.isdecimal() and len(cell) < 20 for cell in cells):
         return False
-    steps = {int(after) - int(before) for before, after in pairwise(cells)}
-    return len(steps) == 1 and min(steps) > 0
+    steps = Counter(int(after) - int(before) for before, after in pairwise(cells))
+    step, count = steps.most_common(1)[0]
+    return (
+        step > 0 and count > 0.6 * steps.total() and (count > 1 or (cells == ["1", "2"] and "." in rows[0].cells[-1]))
+    )
 
 
 def _names_above(sample: list[str], fit: _Fit) -> list[str]:
@@ -169,7 +172,10 @@ def readings_delimiter(lines: list[str], decimal: Mark | None) -> str:
             return ","
         two_columns = serves(spaces) and (_counts(spaces.rows, 0) or _counts(spaces.rows, -1))
         return SPACES if two_columns else ONE_CELL
-    if chosen == "," or (serves(comma) and (comma.has_fractions or _names_above(sample, comma))):
+    comma_is_proven = serves(comma) and (comma.has_fractions or _names_above(sample, comma))
+    if chosen == "," and not comma_is_proven and serves(spaces) and spaces.has_fractions:
+        chosen = SPACES
+    if chosen == "," or comma_is_proven:
         _check_whole_numbers(sample, comma, decimal)
         return ","
     if chosen in (SPACES, WIDE_GAPS):

@@ -5,7 +5,7 @@ import re
 from metrology.messages import Message, message
 
 from .body import Body
-from .kinds import EMPTY, FRACTION, NUMBERS, WHOLE, cell_at, kind_of, masked
+from .kinds import EMPTY, FRACTION, NUMBERS, TEXT, WHOLE, cell_at, kind_of, masked
 from .model import Row
 from .notes import Skip, place, quoted
 from .numerals import OVERLOAD, amount_of, form_of, plain_characters
@@ -72,6 +72,9 @@ def _lost_its_end(body: Body) -> bool | None:
     position = len(row.cells) - 1
     if kinds[position : position + 1] in ("", EMPTY):
         return False
+    above = {cell_at(body.rows[index], position) for index in before}
+    if kinds[position] == TEXT and len(before) > 1 and len(above) == 1:
+        return any(other != row.cells[position] and other.startswith(row.cells[position]) for other in above)
     cells, values = numbers_at(body, before, position)
     cell, value = row.cells[position], rough_value(row.cells[position])
     if len(cells) < 2 or len(cell.lstrip("+-−")) >= min(len(other.lstrip("+-−")) for other in cells):
@@ -92,6 +95,17 @@ def _lost_its_end(body: Body) -> bool | None:
     return (keeps_zeros and decimals_of(cells[0]) >= _INSTRUMENT_DECIMALS) or None
 
 
+def _is_stump(body: Body) -> bool:
+    """Whether the last reading is only the start of one like those above, though a line end was added after it."""
+    position = len(body.kinds[body.readings[-1]]) - 1
+    cell = body.rows[body.readings[-1]].cells[position]
+    cells, values = numbers_at(body, body.readings[-_NEIGHBOURS - 1 : -1], position)
+    value = rough_value(cell)
+    if value is None or len(cells) < _FEWEST_NEIGHBOURS or not all(other.startswith(cell) for other in cells):
+        return False
+    return min(map(decimals_of, cells)) >= _INSTRUMENT_DECIMALS and _is_stray(value, cells, values, 10)
+
+
 def _doubt(row: Row) -> Message:
     return message(
         "%(place)s: kept, but check that it is a whole reading (“%(text)s”).", place=place([row.line]), text=quoted(row)
@@ -104,8 +118,8 @@ def leave_out_cut_lines(body: Body) -> list[Message]:
     if body.readings[0] == 0 and _lost_its_start(body):
         body.leave_out([0], Skip.INCOMPLETE)
     last = body.readings[-1]
-    if body.grid.ends_mid_line and last == len(body.rows) - 1:
-        cut = _lost_its_end(body)
+    if last == len(body.rows) - 1:
+        cut = _lost_its_end(body) if body.grid.ends_mid_line else _is_stump(body)
         if cut is None:
             return [_doubt(body.rows[last])]
         if cut:

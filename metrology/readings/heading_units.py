@@ -33,6 +33,7 @@ _LAST_WORD = re.compile(r"(.*?)[\s_,/:=-]*((?:(?:deg|độ|°)[ _]?)?(?:°|[^\W\
 _ENDS_IN_AMOUNT = re.compile(r"(?<![^\W_])[\d.,]*\d$")
 _ENDS_IN_CHANNEL = re.compile(r"(?:ch|channel|kênh|sensor|probe|lần|kế|đo|#)[ _]?\d+$", re.IGNORECASE)
 _QUANTITIES = {
+    "Ω": re.compile(r"^r\w?\d*\b|resist|điện trở|dien.?tro", re.IGNORECASE),
     "°C": re.compile(r"^t\d*$|temp|nhiệt độ|nhiet.?do", re.IGNORECASE),
     "mA": re.compile(r"^i\d*$|curr|dòng", re.IGNORECASE),
     "V": re.compile(r"^[ue]\d*$|volt|emf|điện áp", re.IGNORECASE),
@@ -42,7 +43,11 @@ _DIFFERENCE = re.compile(
     r"|sai số|sai lệch|độ lệch|chênh|hiệu chính|đkđb|không đảm bảo|ổn định|đồng đều",
     re.IGNORECASE,
 )
-UNIT_WORD = re.compile(r"\W*(?:units?|uom|đơn vị(?: đo| tính)?|don vi|đvt?)\b\W*?[\s:=]*", re.IGNORECASE)
+_UNIT_WORD = r"\b(?:units?|uom|đơn vị(?: đo| tính)?|don vi|đvt?)\b"
+UNIT_WORD = re.compile(rf"\W*{_UNIT_WORD}", re.IGNORECASE)
+_STATED_UNIT = re.compile(
+    rf"{_UNIT_WORD}(?: label| nhiệt độ| điện trở)?[\s:=;,(\[]+([^:=()\[\]]{{1,12}}?)[\s.,;)\]]*$", re.IGNORECASE
+)
 
 
 def _symbol(text: str) -> str | None:
@@ -108,12 +113,11 @@ def title_unit(cells: list[str]) -> str | None:
     """The unit that a line above the table gives to all of it: "Unit: mΩ", or "Resistance (kΩ)" on its own."""
     filled = [cell for cell in cells if cell]
     text = " ".join(filled)[:200]
-    if word := UNIT_WORD.match(text.lstrip("([")):
-        return _symbol(text.lstrip("([")[word.end() :].strip("()[]. "))
+    if stated := _STATED_UNIT.search(text.replace("_", " ")):
+        return None if stated[1] == "A" else _symbol(stated[1])
     bracketed = list(_BRACKETED.finditer(text))
     if len(filled) > 1 or len(bracketed) != 1 or bracketed[0].end() < len(text):
         return None
     name, inside = text[: bracketed[0].start()], bracketed[0][1]
-    word = UNIT_WORD.match(inside)
-    symbol = known_symbol(inside[word.end() :] if word else inside)
-    return symbol if symbol and (word or len(inside) > 1 or symbol == "Ω" or names_quantity(name, symbol)) else None
+    symbol = known_symbol(inside)
+    return symbol if symbol and (len(inside) > 1 or symbol == "Ω" or names_quantity(name, symbol)) else None

@@ -15,7 +15,7 @@ from .splitting import SPACES, WIDE_GAPS
 from .units import canonical, known_symbol
 
 _LONGEST_SETTINGS_TABLE = 3
-_DAMAGED_READING = re.compile(r"(?<![\w.,])\d+[.,]\d+(?![\d ]*[^\W\d])")
+_DAMAGED_READING = re.compile(r"(?<![\w.,])\d+[.,]\d+(?![\d ]*[^\W\d])|[;\t]\d")
 
 
 @dataclass
@@ -57,6 +57,8 @@ def _is_heading(body: Body, index: int, first_reading: int) -> bool:
         return False
     kinds = body.kinds[index]
     if index in body.reasons or (names[0].endswith((":", "=")) and kinds[1:2] != TEXT and len(names) > 1):
+        return False
+    if '"' in names[0] and FRACTION in kinds:
         return False
     if len(kinds) == 1 and (names[0].startswith("```") or _DAMAGED_READING.search(names[0])):
         return False
@@ -163,16 +165,17 @@ def find_sections(body: Body) -> list[Section]:
     return sections
 
 
-def table_unit(body: Body, first: Section) -> tuple[str, int] | None:
-    """The unit that the titles give to the whole table, with its line."""
+def title_units(body: Body, first: Section) -> dict[str, int]:
+    """The units that the titles give to the table, nearest first, each with its line."""
     titles = body.rows[: (first.heading_rows or first.readings)[0]]
     if not first.names and titles and body.grid.delimiter in (SPACES, WIDE_GAPS) and not title_unit(titles[-1].cells):
         _refuse_unplaced_unit(titles[-1].cells, titles[-1].line)
+    found: dict[str, int] = {}
     for distance, row in enumerate(reversed(titles)):
         # "Current (mA)" far up in a preamble is a setting, not the unit of the readings.
         if (symbol := title_unit(row.cells)) and (distance == 0 or canonical(symbol) != "mA"):
-            return symbol, row.line
-    return None
+            found.setdefault(symbol, row.line)
+    return found
 
 
 def _refuse_unplaced_unit(words: list[str], line: int) -> None:

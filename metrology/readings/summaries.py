@@ -6,7 +6,7 @@ import unicodedata
 
 from .body import Body
 from .edges import decimals_of, numbers_at, rough_value
-from .kinds import FRACTION, TEXT, TIME, cell_at, has_number, masked, pattern_of
+from .kinds import FRACTION, TEXT, cell_at, has_number, masked, pattern_of
 from .notes import Skip
 
 # Matched without accents, since Vietnamese is often typed without them.
@@ -26,18 +26,42 @@ def _unaccented(text: str) -> str:
     return re.sub("[\u0300-\u0303\u0305-\u036f]", "", letters)
 
 
+def _label_shape(text: str) -> str:
+    """The same for "Run 9" and "Run 10"."""
+    return masked(text).replace("1", "")
+
+
 def _labels(body: Body, index: int) -> list[tuple[int, str]]:
     """The texts of a row that could name it: not a remark or a side table to the right of the readings."""
     kinds, cells = body.kinds[index], body.rows[index].cells
-    first_number = pattern_of(kinds).find(FRACTION)
-    complete = pattern_of(kinds).count(FRACTION, 0, len(body.pattern)) >= body.pattern.count(FRACTION)
-    lone_last = index == body.readings[-1] and body.pattern.count(FRACTION) == 1 and TIME not in kinds
+    pattern = pattern_of(kinds)
+    gaps = (at for at in body.number_positions if pattern[at : at + 1] != FRACTION)
+    first_number, first_gap = pattern.find(FRACTION), next(gaps, len(kinds))
+    lone_last = index == body.readings[-1] and body.pattern == FRACTION
     return [
         (position, cells[position])
         for position, kind in enumerate(kinds)
-        if kind == TEXT
-        and (position < first_number or not complete or (lone_last and position == len(kinds) - 1 >= len(body.pattern)))
+        if kind == TEXT and (position < first_number or position >= first_gap or lone_last)
     ]
+
+
+def _is_summary_word(text: str) -> bool:
+    word = _unaccented(text)
+    return bool(_SUMMARY.search(word) or _SHORT_SUMMARY.fullmatch(word))
+
+
+def _under_a_label(body: Body) -> list[int]:
+    """The last rows, where each stands alone under a line such as "Mean"."""
+    titles = {tuple(row.cells) for row in body.rows[: body.readings[0]]}
+    found: list[int] = []
+    for index in reversed(body.readings[1:]):
+        above = body.rows[index - 1].cells
+        if has_number(body.kinds[index - 1]) or tuple(above) in titles:
+            break
+        if not all(_is_summary_word(cell) and cell.lower() != "error" for cell in above if cell):
+            break
+        found.append(index)
+    return found
 
 
 def _labelled(body: Body) -> list[int]:
@@ -51,7 +75,7 @@ def _labelled(body: Body) -> list[int]:
         if TEXT not in kinds or not has_number(kinds):
             marked_before = False
             continue
-        new = [(at, text) for at, text in _labels(body, index) if (at, masked(text)) not in seen]
+        new = [(at, text) for at, text in _labels(body, index) if (at, _label_shape(text)) not in seen]
         words = [_unaccented(text) for _, text in new]
         late = index not in readings or index >= body.readings[max(-_LONGEST_TAIL, -len(body.readings))]
         marked = any(_SUMMARY.search(word) for word in words) or (
@@ -61,7 +85,7 @@ def _labelled(body: Body) -> list[int]:
         if marked_before:
             found.append(index)
         else:
-            seen.update((at, masked(text)) for at, text in new)
+            seen.update((at, _label_shape(text)) for at, text in new)
     # A logger may label every row "Avg"; and a table of nothing but means is still a table.
     return found if len(readings.intersection(found)) < 0.8 * len(readings) else []
 
@@ -72,8 +96,9 @@ def _stands_apart(body: Body, index: int, above: list[int]) -> bool:
     gap = row.line - body.rows[above[-1]].line > body.rows[above[-1]].line - body.rows[above[-2]].line
     if gap or pattern_of(body.kinds[index]) not in {pattern_of(body.kinds[other]) for other in recent}:
         return True
-    if body.kinds[index][0] == TEXT and len(shapes := {masked(body.rows[other].cells[0]) for other in recent}) < 3:
-        return masked(row.cells[0]) not in shapes
+    labels = {_label_shape(body.rows[other].cells[0]) for other in recent}
+    if body.kinds[index][0] == TEXT and len(labels) < 3:
+        return _label_shape(row.cells[0]) not in labels
     return (
         all(
             decimals_of(cell_at(row, at)) > max(decimals_of(cell_at(body.rows[other], at)) for other in recent)
@@ -137,4 +162,5 @@ def _resembles_readings(body: Body, index: int, above: list[int]) -> bool:
 def leave_out_summaries(body: Body) -> None:
     if body.readings:
         body.leave_out(_labelled(body), Skip.SUMMARY)
+        body.leave_out(_under_a_label(body), Skip.SUMMARY)
         body.leave_out(_unlabelled(body), Skip.SUMMARY)

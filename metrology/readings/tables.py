@@ -7,11 +7,11 @@ from itertools import pairwise
 from metrology.messages import Message, message
 
 from .body import Body, leave_out_misaligned
-from .columns import Source, count_numbers_and_words, read_column
+from .columns import Source, count_numbers_and_words, read_column, unread_number_notes
 from .edges import doubts_about_first_row, leave_out_cut_lines
 from .errors import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, no_readings, too_many_cells, too_many_rows
-from .heading_units import UNIT_WORD, heading_units
-from .headings import Section, find_sections, table_unit
+from .heading_units import UNIT_WORD, heading_units, names_quantity
+from .headings import Section, find_sections, title_units
 from .kinds import NO_VALUE, has_number, kind_of
 from .marks import Cells, Evidence
 from .model import Label, Mark, Table
@@ -21,6 +21,7 @@ from .units import known_symbol
 
 # With more words than this among its numbers, as in "1 mA" and "√2 mA", a column also serves as a label.
 _LABEL_SHARE = 0.2
+_MOST_UNIT_SPELLINGS = 20
 
 
 def _sources(body: Body, sections: list[Section]) -> list[Source]:
@@ -52,17 +53,16 @@ def _sources(body: Body, sections: list[Section]) -> list[Source]:
 
 def _unit_texts(source: Source) -> list[str] | None:
     """The cells of a column that gives its neighbour's unit."""
-    texts = {text for text in set(source.cells.texts) if text}
-    if UNIT_WORD.match(source.name):
-        # "Unit" may also head the names of the units under test.
-        is_units = any(known_symbol(text) for text in texts) and "B" not in texts
-    else:
-        spelled = [text for text in texts if kind_of(text) != NO_VALUE] if len(texts) < 20 else []
-        letters_only = all(len(text) == 1 and text.isascii() for text in spelled)
-        is_units = (
-            bool(spelled) and all(map(known_symbol, spelled)) and not (letters_only and (source.name or "A" in texts))
-        )
-    return source.cells.texts if is_units else None
+    counts = Counter(filter(None, source.cells.texts))
+    if len(counts) > _MOST_UNIT_SPELLINGS or "B" in counts:
+        return None
+    units = [text for text in counts if known_symbol(text)]
+    if not units or UNIT_WORD.match(source.name):
+        return source.cells.texts if units else None
+    others = sum(count for text, count in counts.items() if text not in units and kind_of(text) != NO_VALUE)
+    # A lone letter may as well be a channel or a type of thermocouple.
+    lettered = all(len(text) == 1 and text.isascii() for text in units) and (source.name or "A" in units)
+    return None if lettered or others >= sum(counts[text] for text in units) else source.cells.texts
 
 
 def _has_fractions(source: Source) -> bool:
@@ -79,11 +79,15 @@ def _attach_unit_columns(numeric: list[Source], textual: list[Source]) -> None:
             owners[0].row_units = _unit_texts(source)
 
 
-def _attach_table_unit(numeric: list[Source], symbol: str, line: int) -> list[Message]:
-    measured = [source for source in numeric if _has_fractions(source)] or numeric[-1:]
+def _attach_title_units(numeric: list[Source], titled: dict[str, int]) -> list[Message]:
+    """Give each unit to the columns named for its quantity, or failing those to all the readings."""
     notes = []
-    for source in measured:
-        if not source.unit and not source.row_units and not any(form and form.unit for form in source.cells.forms):
+    measured = [source for source in numeric if _has_fractions(source)] or numeric[-1:]
+    for symbol, line in titled.items():
+        named = [source for source in numeric if names_quantity(source.name, symbol)]
+        for source in named or (measured if len(titled) == 1 else []):
+            if source.unit or source.row_units or any(form and form.unit for form in source.cells.forms):
+                continue
             source.unit = symbol
             notes.append(
                 message(
@@ -120,6 +124,12 @@ def _row_notes(body: Body, sections: list[Section], skipped: list[int]) -> list[
         notes.append(
             message("%(place)s: joined by a cell in quotes that runs over several lines.", place=place(spanning))
         )
+    for index in sections[0].heading_rows:
+        if has_number(body.kinds[index]):
+            row = body.rows[index]
+            notes.append(
+                message("%(place)s: taken as the heading (“%(text)s”).", place=place([row.line]), text=quoted(row))
+            )
     if headings := [body.rows[section.heading_rows[0]] for section in sections[1:]]:
         notes.append(
             message(
@@ -158,11 +168,12 @@ def build_table(body: Body, decimal: Mark | None) -> Table:
         numbers, words = count_numbers_and_words(source.cells)
         if numbers >= words or (numbers and _has_fractions(source)):
             numeric.append(source)
+        else:
+            notes += unread_number_notes(source)
         if words > _LABEL_SHARE * (numbers + words):
             textual.append(source)
     _attach_unit_columns(numeric, textual)
-    if titled := table_unit(body, sections[0]):
-        notes += _attach_table_unit(numeric, *titled)
+    notes += _attach_title_units(numeric, title_units(body, sections[0]))
 
     lines = [body.rows[index].line for index in body.readings]
     evidence = _evidence(body, numeric, skipped, decimal)

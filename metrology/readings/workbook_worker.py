@@ -1,4 +1,4 @@
-"""Turns the workbook on standard input into JSON lines, in a process of its own.
+"""Turns the workbook on standard input into marshalled lists, in a process of its own.
 
 Calamine lays a sheet out in full, and Rust aborts the process when that takes more memory than there is. So a few
 bytes that name a far-off cell would otherwise end the server. This file imports nothing of its package, to start fast.
@@ -7,7 +7,7 @@ bytes that name a far-off cell would otherwise end the server. This file imports
 import contextlib
 import datetime
 import io
-import json
+import marshal
 import sys
 from collections.abc import Iterator
 
@@ -17,7 +17,7 @@ _MEMORY_BYTES = 768 * 1024 * 1024
 def _plain(cell: object) -> str | float:
     if isinstance(cell, bool):
         return "TRUE" if cell else "FALSE"
-    if isinstance(cell, str | float | int):
+    if isinstance(cell, int):
         return cell
     if isinstance(cell, datetime.datetime):
         return cell.isoformat(" ").removesuffix(" 00:00:00")
@@ -45,7 +45,7 @@ def _records(data: bytes, max_lines: int, max_columns: int, max_cells: int) -> I
             yield "rows" if height > max_lines else "cells"
             return
         rows = sheet.to_python(skip_empty_area=False)
-        yield [[cell if type(cell) is float else _plain(cell) for cell in row] for row in rows]
+        yield [[cell if type(cell) in (float, str) else _plain(cell) for cell in row] for row in rows]
 
 
 def main() -> None:
@@ -55,12 +55,10 @@ def main() -> None:
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         with contextlib.suppress(ValueError, OSError):
             resource.setrlimit(resource.RLIMIT_AS, (_MEMORY_BYTES, _MEMORY_BYTES))
-    max_lines, max_columns, max_cells, characters_left = map(int, sys.argv[1:])
-    for record in _records(sys.stdin.buffer.read(), max_lines, max_columns, max_cells):
-        line = json.dumps(record)
-        # One long shared string can fill every cell.
-        characters_left -= len(line)
-        print(line if characters_left >= 0 else '"cells"')
+    max_lines, max_columns, max_cells, max_bytes = map(int, sys.argv[1:])
+    output = marshal.dumps(list(_records(sys.stdin.buffer.read(), max_lines, max_columns, max_cells)))
+    # One long shared string can fill every cell.
+    sys.stdout.buffer.write(output if len(output) <= max_bytes else marshal.dumps(["cells"]))
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """The cells of XLSX, XLS and ODS files."""
 
 import io
-import json
+import marshal
 import subprocess
 import sys
 import zipfile
@@ -19,7 +19,7 @@ _ZIP = b"PK\x03\x04"
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 _WORKER = Path(__file__).with_name("workbook_worker.py")
 _PATIENCE_SECONDS = 30
-_OUT_OF_MEMORY = (b"memory allocation", b"MemoryError", b"capacity overflow", b"limit")
+_OUT_OF_MEMORY = (b"memory allocation", b"MemoryError", b"capacity overflow", b"Cell limit")
 
 
 def is_workbook(data: bytes) -> bool:
@@ -27,7 +27,10 @@ def is_workbook(data: bytes) -> bool:
 
 
 def _unreadable() -> ReadError:
-    return ReadError(message("The file is damaged, protected by a password, or not an XLSX, XLS or ODS workbook."))
+    # Calamine does not say which of these stopped it from opening a file.
+    return ReadError(
+        message("The file is not an XLSX, XLS or ODS workbook, or is damaged, locked by a password or far too large.")
+    )
 
 
 def _unpacks_within_limit(data: bytes) -> bool:
@@ -46,7 +49,7 @@ def _unpacks_within_limit(data: bytes) -> bool:
     return True
 
 
-def _run_worker(data: bytes) -> list[bytes]:
+def _run_worker(data: bytes) -> bytes:
     limits = map(str, (MAX_LINES, MAX_COLUMNS, MAX_CELLS, MAX_UNPACKED_BYTES // 2))
     try:
         run = subprocess.run(
@@ -58,7 +61,7 @@ def _run_worker(data: bytes) -> list[bytes]:
         raise ImportError(run.stderr.decode(errors="replace"))
     if run.returncode:
         raise too_many_cells() if any(sign in run.stderr for sign in _OUT_OF_MEMORY) else _unreadable()
-    return run.stdout.splitlines()
+    return run.stdout
 
 
 def _text(cell: str | float) -> str:
@@ -80,7 +83,7 @@ def workbook_sheets(data: bytes) -> list[Sheet]:
             )
         )
     sheets: list[Sheet] = []
-    for record in map(json.loads, _run_worker(data)):
+    for record in marshal.loads(_run_worker(data)):
         if isinstance(record, str):
             raise too_many_rows() if record == "rows" else too_many_cells()
         if isinstance(record, dict):
