@@ -59,7 +59,8 @@ class Body:
 
 
 def is_rule(row: Row) -> bool:
-    return sum(map(len, row.cells)) > 1 and all(map(_RULE.fullmatch, row.cells))
+    # Alone on its line, one dash is a missing reading.
+    return len(row.cells) + len(row.cells[0]) > 2 and all(map(_RULE.fullmatch, row.cells))
 
 
 def _remarks(rows: list[Row], kinds: list[str]) -> set[int]:

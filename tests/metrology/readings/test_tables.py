@@ -170,7 +170,7 @@ def test_conversion_is_noted():
         ('",25.1\n"9:15",25.3687\n"9:16",25.3681\n"9:17",25.3684\n', "Line 1: left out"),
         ("1,25.3687\n2,25.3681\n3,25.3684\n4,25.3", "Line 4: left out, cut off"),
         ("1,25.3687\n2,25.3681\n3,25.3684\n4,25.3\n", "Line 4: left out, cut off"),
-        ("n,R\n-,-\n1,25.3687\n2,25.3681\n3,25.3684\n", "Line 2: left out"),
+        ("n,R\n-,\n1,25.3687\n2,25.3681\n3,25.3684\n", "Line 2: left out"),
         ("t,R\n(1.5),25.3687\n(1.6),25.3681\n(1.7),25.3684\n", "Column “t” was not read as numbers"),
         ("1,25.3687\n2,25.3681\n3,25.3684\n4,2", "Line 4: left out, cut off"),
         ("1,25.3687\n2,25.3681\n3,25.3684\n4,", "Line 4: left out, cut off"),
