@@ -52,7 +52,9 @@ class Requirement(Strict):
         return self
 
     def tolerance_at(self, t: float) -> float:
-        a, b = CLASSES[self.tolerance_class][:2] if self.tolerance_class else (self.tolerance, self.tolerance_per_degree)
+        a, b = (
+            CLASSES[self.tolerance_class][:2] if self.tolerance_class else (self.tolerance, self.tolerance_per_degree)
+        )
         return (a or 0.0) + b * abs(t)
 
     def decide(self, error: float, U: float, t: float) -> str:

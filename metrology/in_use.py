@@ -19,6 +19,8 @@ class Calibration(NamedTuple):
     correction_curve: Characteristic | None = None
     corrections: Sequence[tuple[float, float]] = ()
     """(indication, correction) pairs."""
+    current: float | None = None
+    """The measuring current in mA that the curves hold for, if they depend on one."""
 
     @property
     def span(self) -> tuple[float, float]:

@@ -173,9 +173,13 @@ def _evaluate_uncertainty(sheet: Worksheet, report: Report) -> None:
         scatter("u_A1", translatable("Scatter of the standards' readings"), means("reference", "radiation")),
         scatter("u_A2", translatable("Scatter of the source's readings"), means("readings")),
         term("u_B1", translatable("Standard thermometers"), u_thermometers, source=sources("source")),
-        rectangular("u_B2", translatable("Drift of the standard thermometers"), *drifts, source=sources("drift_source")),
+        rectangular(
+            "u_B2", translatable("Drift of the standard thermometers"), *drifts, source=sources("drift_source")
+        ),
         term("u_B3", translatable("Temperature indicator"), indicator.u, source=indicator.source),
-        rectangular("u_B4", translatable("Drift of the indicator"), indicator.drift or 0, source=indicator.drift_source),
+        rectangular(
+            "u_B4", translatable("Drift of the indicator"), indicator.drift or 0, source=indicator.drift_source
+        ),
         rectangular("u_B5", translatable("Stability and uniformity of the bath"), *widths, source=bath.source),
         rectangular("u_B6", translatable("Radiation temperature against true temperature"), largest_gap / 2),
         rectangular("u_B7", translatable("Resolution"), (sheet.resolution or 0.0) / 2),

@@ -110,7 +110,10 @@ def _bath(sheet: Worksheet, points: Points, report: Report) -> Figures:
             continue
         if not logged:
             has_figures(bath, f"{point.path}.bath", message("the bath"), report)
-        for key, name in (("uniformity", translatable("Bath uniformity")), ("stability", translatable("Bath stability"))):
+        for key, name in (
+            ("uniformity", translatable("Bath uniformity")),
+            ("stability", translatable("Bath stability")),
+        ):
             recorded = getattr(bath, key, None) or 0.0
             from_log = logged is not None and logged[key] > recorded
             width, source = (logged[key], "§7") if logged and from_log else (recorded, bath.source if bath else "")

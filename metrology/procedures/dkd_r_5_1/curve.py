@@ -115,7 +115,9 @@ def report_curve(sheet: Worksheet, points: list[MeasuredPoint], report: Report) 
         report.warning("no-spare-points", "curve", text)
     # A correction may rise and fall; what must be monotonic is the indication, t less the correction.
     values = [t * sheet.reads_temperature - fit.curve.at(t)[0] for t in np.linspace(low, high, 201).tolist()]
-    monotonic = report.figures["curve"]["monotonic"] = len({later > earlier for earlier, later in pairwise(values)}) == 1
+    monotonic = report.figures["curve"]["monotonic"] = (
+        len({later > earlier for earlier, later in pairwise(values)}) == 1
+    )
     if not monotonic:
         text = message("The curve is not monotonic: some readings would match two temperatures.")
         report.warning("not-monotonic", "curve", text)

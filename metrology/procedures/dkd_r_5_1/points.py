@@ -92,7 +92,9 @@ def _measure(
         series = examine_reference(given.readings or [], curves, place, f"{path}.readings", report)
         if series is None:
             return None
-        measured = Measured([term("", name, series.u, estimate=series.mean, dof=series.n - 1)], [False], series._asdict())
+        measured = Measured(
+            [term("", name, series.u, estimate=series.mean, dof=series.n - 1)], [False], series._asdict()
+        )
     for row in given.terms:
         u = row.U / row.k if row.U is not None else (row.half_width or 0.0) / DIVISORS[row.distribution]
         measured.terms.append(

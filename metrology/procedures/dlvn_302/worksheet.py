@@ -9,7 +9,12 @@ from metrology.messages import translatable
 from metrology.schema import BaseWorksheet, Bath, Celsius, Certified, Drifting, NonNegative, Positive, Real, Strict
 
 # §7.3.2: each fixed point's series, and the TPW series right after it, in the order of measurement.
-SEQUENCE: dict[str, tuple["SeriesName", "SeriesName"]] = {"Zn": ("FPZn", "TPW2"), "Sn": ("FPSn", "TPW3"), "Ga": ("MPGa", "TPW4"), "Hg": ("TPHg", "TPW5")}
+SEQUENCE: dict[str, tuple["SeriesName", "SeriesName"]] = {
+    "Zn": ("FPZn", "TPW2"),
+    "Sn": ("FPSn", "TPW3"),
+    "Ga": ("MPGa", "TPW4"),
+    "Hg": ("TPHg", "TPW5"),
+}
 MEASURED_FOR = {5: ("Ga", "Hg"), 8: ("Zn", "Sn", "Ga")}
 SOLVED_FROM = {5: ("Hg", "Ga"), 8: ("Sn", "Zn")}
 SPANS = {5: (-38.8344, 29.7646), 8: (0.01, 419.527)}

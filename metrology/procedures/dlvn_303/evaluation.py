@@ -72,7 +72,14 @@ def _check_conduct(sheet: Worksheet, thermometer: Thermometer, report: Report) -
         need(report, "standing_hours", message("time standing upright"))
     for code, key, name, unit, clause, least in (
         ("standing-time", "standing_hours", message("time standing upright"), "h", "§7.2.1", STANDING_HOURS),
-        ("settling-time", "settling_minutes", message("time for the bath to settle"), "min", "§7.2.1", SETTLING_MINUTES),
+        (
+            "settling-time",
+            "settling_minutes",
+            message("time for the bath to settle"),
+            "min",
+            "§7.2.1",
+            SETTLING_MINUTES,
+        ),
         ("magnification", "magnification", message("magnification"), "×", "§4", LEAST_MAGNIFICATION),
     ):
         check_condition(report, code, key, name, getattr(sheet, key), unit, clause, low=least)

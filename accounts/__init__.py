@@ -1,0 +1,1 @@
+"""People and their rights, the laboratory's profile, and the audit trail."""

@@ -1,0 +1,271 @@
+from datetime import date
+from typing import Any, ClassVar
+
+from django.conf import settings
+from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.contrib.auth.validators import UnicodeUsernameValidator
+from django.core.exceptions import ValidationError
+from django.core.validators import RegexValidator
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from common import clock
+from common.models import Frozen, StoredFile, Versioned
+from common.text import fold, identity
+from metrology.procedures import PROCEDURES
+
+
+def procedure_choices() -> list[tuple[str, str]]:
+    return [(code, procedure.standard) for code, procedure in PROCEDURES.items()]
+
+
+class Role(models.TextChoices):
+    TECHNICIAN = "technician", _("Technician")
+    REVIEWER = "reviewer", _("Reviewer")
+    MANAGER = "manager", _("Manager")
+    CUSTOMER = "customer", _("Customer")
+
+
+STAFF = (Role.TECHNICIAN, Role.REVIEWER, Role.MANAGER)
+
+
+class UserManager(BaseUserManager["User"]):
+    def get_by_natural_key(self, username: str | None) -> "User":
+        return self.get(username=identity(username or ""))
+
+    def create_superuser(self, username: str, password: str | None = None, **fields: Any) -> "User":
+        """`labsite createsuperuser` is the way back in when no manager can sign in. It makes a plain manager."""
+        from accounts.audit import store
+
+        user = self.model(username=username, is_manager=True, **fields)
+        user.set_password(password)
+        return store(None, user)
+
+
+class User(Versioned, AbstractBaseUser):
+    USERNAME_FIELD, EMAIL_FIELD = "username", "email"
+    REQUIRED_FIELDS = ["full_name"]
+    unaudited = ("last_login", "search_text")
+    secret = ("password", "feed_key")
+
+    username = models.CharField(_("User name"), max_length=150, unique=True, validators=[UnicodeUsernameValidator()])
+    full_name = models.CharField(_("Full name"), max_length=150)
+    email = models.EmailField(_("E-mail"), blank=True)
+    language = models.CharField(_("Language"), max_length=2, choices=settings.LANGUAGES, default="vi")
+    is_active = models.BooleanField(_("May sign in"), default=True)
+    is_technician = models.BooleanField(_("Technician"), default=False)
+    is_reviewer = models.BooleanField(_("Reviewer"), default=False)
+    is_manager = models.BooleanField(_("Manager"), default=False)
+    is_customer = models.BooleanField(_("Customer"), default=False)
+    feed_key = models.CharField(_("Calendar address"), max_length=64, blank=True, db_index=True, editable=False)
+    search_text = models.TextField(editable=False, blank=True)
+
+    objects: ClassVar[UserManager] = UserManager()
+
+    def __str__(self) -> str:
+        return self.full_name or self.username
+
+    def get_absolute_url(self) -> str:
+        return reverse("user", args=[self.pk])
+
+    def derive(self) -> None:
+        self.username = identity(self.username)
+        self.search_text = fold(self.username, self.full_name, self.email)
+
+    @property
+    def roles(self) -> list[Role]:
+        return [role for role in Role if getattr(self, f"is_{role.value}")]
+
+    def has_role(self, *roles: str) -> bool:
+        return self.is_active and any(role in roles for role in self.roles)
+
+    @property
+    def is_staff(self) -> bool:
+        return self.has_role(*STAFF)
+
+    def is_authorised(self, procedure: str, day: date) -> bool:
+        unexpired = models.Q(valid_until=None) | models.Q(valid_until__gte=day)
+        return self.authorisations.filter(unexpired, procedure=procedure, valid_from__lte=day).exists()
+
+    def card_on(self, day: date) -> "VerifierCard | None":
+        return self.cards.filter(valid_from__lte=day, valid_until__gte=day).order_by("valid_from").last()
+
+
+def check_period(start: date | None, end: date | None, field: str) -> None:
+    if start and end and end < start:
+        raise ValidationError({field: _("This date must not come before the start.")})
+
+
+class Authorisation(Versioned):
+    """A manager's word that a person may perform or review a procedure (ISO/IEC 17025 §6.2.6)."""
+
+    user = models.ForeignKey(User, models.PROTECT, related_name="authorisations", verbose_name=_("Person"))
+    procedure = models.CharField(_("Procedure"), max_length=20, choices=procedure_choices)
+    valid_from = models.DateField(_("Valid from"), default=clock.today)
+    valid_until = models.DateField(_("Valid until"), null=True, blank=True)
+
+    def __str__(self) -> str:
+        return f"{self.user}: {self.get_procedure_display()}"
+
+    @property
+    def page(self) -> User:
+        return self.user
+
+    def clean(self) -> None:
+        check_period(self.valid_from, self.valid_until, "valid_until")
+
+
+class VerifierCard(Versioned):
+    """Thẻ kiểm định viên."""
+
+    user = models.ForeignKey(User, models.PROTECT, related_name="cards", verbose_name=_("Person"))
+    number = models.CharField(_("Card number"), max_length=50)
+    valid_from = models.DateField(_("Valid from"))
+    valid_until = models.DateField(_("Valid until"))
+
+    def __str__(self) -> str:
+        return f"{self.user}: {self.number}"
+
+    @property
+    def page(self) -> User:
+        return self.user
+
+    def clean(self) -> None:
+        check_period(self.valid_from, self.valid_until, "valid_until")
+
+
+_NUMBER_PATTERN = RegexValidator(
+    r"^([^{}]|\{year\})*\{number\}([^{}]|\{year\})*$",
+    _("Write {number} once, and {year} if the series restarts yearly."),
+)
+_LEAD_DAYS = RegexValidator(r"^\d{1,3}([ ,;]+\d{1,3})*$", _("Enter whole days with commas between, such as 60, 30, 7."))
+
+
+class Laboratory(Versioned):
+    """The one profile. Its headings, notes and number patterns are settings, as no official form is claimed."""
+
+    secret = ("signing_key",)
+
+    name = models.CharField(_("Name in Vietnamese"), max_length=200)
+    name_en = models.CharField(_("Name in English"), max_length=200, blank=True)
+    parent = models.CharField(_("Parent organisation"), max_length=200, blank=True)
+    address = models.CharField(_("Address"), max_length=300)
+    phone = models.CharField(_("Phone"), max_length=50, blank=True)
+    email = models.EmailField(_("E-mail"), blank=True)
+    site_url = models.URLField(
+        _("Address of this site"), blank=True, help_text=_("As customers reach it: QR codes and mails link to it.")
+    )
+    registration_number = models.CharField(_("Registration number"), max_length=50, blank=True)
+    accreditation_number = models.CharField(_("Accreditation number"), max_length=50, blank=True)
+    logo = models.ForeignKey(
+        StoredFile, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("Logo")
+    )
+    calibration_heading = models.CharField(
+        _("Heading of calibration certificates"), max_length=100, default="GIẤY CHỨNG NHẬN HIỆU CHUẨN"
+    )
+    verification_heading = models.CharField(
+        _("Heading of verification certificates"), max_length=100, default="GIẤY CHỨNG NHẬN KIỂM ĐỊNH"
+    )
+    legal_note = models.TextField(_("Legal note in Vietnamese"), blank=True, max_length=1000)
+    legal_note_en = models.TextField(_("Legal note in English"), blank=True, max_length=1000)
+    record_pattern = models.CharField(
+        _("Numbers of records"), max_length=40, default="BB-{year}-{number}", validators=[_NUMBER_PATTERN]
+    )
+    calibration_pattern = models.CharField(
+        _("Numbers of calibration certificates"),
+        max_length=40,
+        default="HC-{year}-{number}",
+        validators=[_NUMBER_PATTERN],
+    )
+    verification_pattern = models.CharField(
+        _("Numbers of verification certificates"),
+        max_length=40,
+        default="KĐ-{year}-{number}",
+        validators=[_NUMBER_PATTERN],
+    )
+    due_at_month_end = models.BooleanField(_("Move due dates to the last day of their month"), default=False)
+    reminder_days = models.CharField(
+        _("Days before the due date to remind customers"),
+        max_length=50,
+        default="60, 30, 7",
+        blank=True,
+        validators=[_LEAD_DAYS],
+    )
+    require_second_factor = models.BooleanField(_("Staff must sign in with a second factor"), default=False)
+    signing_key = models.TextField(_("Signing key"), blank=True, editable=False)
+    signer = models.CharField(_("Signer"), max_length=300, blank=True, editable=False)
+    timestamp_url = models.URLField(_("Timestamp server"), blank=True)
+    is_sample = models.BooleanField(_("Sample laboratory"), default=False, editable=False)
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("laboratory")
+
+    @classmethod
+    def current(cls) -> "Laboratory":
+        return cls.objects.first() or cls()
+
+    def clean(self) -> None:
+        if self.calibration_pattern == self.verification_pattern:
+            raise ValidationError({"verification_pattern": _("The two series need different patterns.")})
+
+    def url(self, path: str) -> str:
+        return f"{settings.SITE_URL or self.site_url.rstrip('/')}{path}"
+
+
+class Token(Versioned):
+    """Only the hash is kept; the token itself is shown once."""
+
+    unaudited = ("digest",)
+
+    user = models.ForeignKey(User, models.PROTECT, related_name="tokens", verbose_name=_("Person"))
+    name = models.CharField(_("What it is for"), max_length=100)
+    digest = models.CharField(max_length=64, unique=True, editable=False)
+    can_write = models.BooleanField(_("May write as well as read"), default=False)
+    valid_until = models.DateField(_("Valid until"))
+    revoked = models.BooleanField(_("Revoked"), default=False, editable=False)
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def page(self) -> User:
+        return self.user
+
+    @property
+    def is_valid(self) -> bool:
+        return not self.revoked and clock.today() <= self.valid_until
+
+
+class RememberedPost(models.Model):
+    """The answer to a POST with an Idempotency-Key, given again to a retry."""
+
+    user = models.ForeignKey(User, models.CASCADE)
+    key = models.CharField(max_length=64)
+    fingerprint = models.CharField(max_length=64)
+    status = models.PositiveSmallIntegerField()
+    body = models.TextField()
+    etag = models.CharField(max_length=30, blank=True)
+    created_at = models.DateTimeField(default=clock.now, db_index=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["user", "key"], name="one_answer_per_key")]
+
+
+class AuditEntry(Frozen):
+    """One write. `subject` and `page` read "app.model:id"; `changes` lists [field, before, after]."""
+
+    at = models.DateTimeField(db_index=True)
+    actor = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    actor_name = models.CharField(max_length=150)
+    action = models.CharField(max_length=40)
+    subject = models.CharField(max_length=80)
+    page = models.CharField(max_length=80, db_index=True)
+    label = models.CharField(max_length=300)
+    changes = models.JSONField()
+    reason = models.TextField()
+    search_text = models.TextField()
+    hash = models.CharField(max_length=64)

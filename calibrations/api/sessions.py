@@ -1,0 +1,211 @@
+"""Sessions through the API. Approval is not here: it stays with a signed-in person."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext_lazy as _
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
+from rest_framework import parsers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from accounts.access import SIGNED_IN
+from accounts.api.base import ReasonSerializer, Resource, SyncFilters, check_if_match, idempotent, tagged
+from accounts.models import STAFF, Role
+from calibrations.api import serializers
+from calibrations.columns import SessionFilters
+from calibrations.entry.assessment import Assessment
+from calibrations.entry.frozen import work_of
+from calibrations.entry.layout import JUSTIFIED
+from calibrations.models import Session, Status
+from calibrations.services import entries, review, sessions
+from calibrations.tracing import Link, chain_of
+from common.api_schema import file_of
+from common.downloads import download_stored
+from common.errors import ConflictError
+from common.transactions import writing
+from common.wording import show
+from instruments.api import FileSerializer, visible_to
+from instruments.models import Receipt
+
+
+def _draft(session: Session) -> Response:
+    assessment = Assessment(session)
+    body = {
+        "entries": session.entries,
+        "notices": [
+            {"kind": notice.kind, "key": notice.key, "message": show(notice.text)} for notice in assessment.notices
+        ],
+        "to_justify": [JUSTIFIED + d.code for d in assessment.work.deviations() if not d.justification],
+        "can_submit": session.status == Status.DRAFT and not assessment.blockers(),
+    }
+    return tagged(Response(body), session)
+
+
+def _chain(links: list[Link]) -> list[dict[str, Any]]:
+    return [
+        {
+            "standard": link.certificate.standard_id,
+            "certificate": link.certificate.pk,
+            "number": link.certificate.number,
+            "issuer": link.certificate.issuer,
+            "rests_on": _chain(link.rests_on),
+        }
+        for link in links
+    ]
+
+
+class Sessions(Resource):
+    """A customer's token sees that customer's approved sessions."""
+
+    class Filters(SessionFilters, SyncFilters):
+        pass
+
+    readers, writers = SIGNED_IN, (Role.TECHNICIAN,)
+    queryset = Session.objects.none()
+    serializer_class, filterset_class = serializers.SessionSerializer, Filters
+
+    def get_queryset(self) -> QuerySet[Session]:
+        visible = Session.objects.filter(**visible_to(self.request.user, status=Status.APPROVED)).select_related(
+            "instrument"
+        )
+        return visible.defer("entries") if self.action == "list" else visible
+
+    @extend_schema(request=serializers.OpeningSerializer)
+    @idempotent
+    def create(self, request: Request) -> Response:
+        """Receive an instrument, unless it is in the laboratory already, and open its session."""
+        given = self.given(serializers.OpeningSerializer)
+        receipt = Receipt(**{name: given[name] for name in ("condition", "received_on") if name in given})
+        return self.answer(
+            sessions.receive(self.actor, given["instrument"], receipt, given["procedure"], given.get("run_with")), 201
+        )
+
+    @extend_schema(responses=OpenApiTypes.OBJECT)
+    @action(["GET"], detail=True)
+    def worksheet(self, request: Request, pk: str) -> Response:
+        """The frozen worksheet; for a draft, the worksheet as it stands."""
+        session = self.get_object()
+        return Response(session.submission.worksheet if session.submission else Assessment(session).work.worksheet)
+
+    @extend_schema(responses=OpenApiTypes.OBJECT)
+    @action(["GET"], detail=True)
+    def result(self, request: Request, pk: str) -> Response:
+        """The result of record; for a draft, all that can be computed so far."""
+        if (work := work_of(self.get_object())) is None:
+            raise ConflictError(_("The result of record is not ready yet."))
+        return Response(work.result)
+
+    @extend_schema(responses=serializers.FieldSerializer(many=True))
+    @action(["GET"], detail=True, readers=STAFF, pagination_class=None, filter_backends=[])
+    def fields(self, request: Request, pk: str) -> Response:
+        """The keys that this session's entries may have. They follow its plan."""
+        return Response(
+            [
+                {"key": key, "step": step.slug, "name": str(field.label), "kind": field.kind, "unit": field.unit}
+                | {"choices": list(field.choices), "is_column": is_column, "is_required": field.required}
+                for key, (step, _block, field, is_column) in Assessment(self.get_object()).layout.places.items()
+            ]
+        )
+
+    @extend_schema(responses=serializers.DraftSerializer)
+    @action(["GET"], detail=True, readers=STAFF)
+    def entries(self, request: Request, pk: str) -> Response:
+        """What is entered, as typed, and what still keeps it from being submitted."""
+        return _draft(self.get_object())
+
+    @extend_schema(request=serializers.EntriesSerializer, responses=serializers.DraftSerializer)
+    @entries.mapping.patch
+    def change_entries(self, request: Request, pk: str) -> Response:
+        """As on the page, a value that is no valid number is kept, and comes back as an error among the notices."""
+        with writing():
+            check_if_match(request, session := self.get_object())
+            given = self.given(serializers.EntriesSerializer)
+            entries.save_all(self.actor, session, given["entries"], given["reason"])
+        return _draft(session)
+
+    @extend_schema(request=serializers.ReadingsSerializer, responses=serializers.DraftSerializer)
+    @action(["POST"], detail=True)
+    @idempotent
+    def readings(self, request: Request, pk: str) -> Response:
+        """Append readings as they come. Replacing a series needs If-Match."""
+        with writing():
+            session, given = self.get_object(), self.given(serializers.ReadingsSerializer)
+            check_if_match(request, session, required=given["replace"])
+            entries.put_series(
+                self.actor, session, given["series"], append=not given["replace"], reason=given["reason"]
+            )
+        return _draft(session)
+
+    @extend_schema(request=None)
+    @action(["POST"], detail=True)
+    @idempotent
+    def submit(self, request: Request, pk: str) -> Response:
+        with writing():
+            check_if_match(request, session := self.get_object(), required=False)
+            sessions.submit(self.actor, session)
+        return self.answer(session)
+
+    @extend_schema(request=ReasonSerializer)
+    @action(["POST"], detail=True, writers=(Role.REVIEWER,), url_path="return")
+    @idempotent
+    def return_to_draft(self, request: Request, pk: str) -> Response:
+        review.return_to_draft(self.actor, session := self.get_object(), self.given(ReasonSerializer)["reason"])
+        return self.answer(session)
+
+    @extend_schema(request=ReasonSerializer)
+    @action(["POST"], detail=True, writers=(Role.TECHNICIAN, Role.MANAGER))
+    @idempotent
+    def cancel(self, request: Request, pk: str) -> Response:
+        sessions.cancel(self.actor, session := self.get_object(), self.given(ReasonSerializer)["reason"])
+        return self.answer(session)
+
+    @extend_schema(request=serializers.JoinSerializer)
+    @action(["POST"], detail=True)
+    @idempotent
+    def run(self, request: Request, pk: str) -> Response:
+        """Join another draft's bath run, or leave one."""
+        session = self.get_object()
+        if lead := self.given(serializers.JoinSerializer)["run_with"]:
+            sessions.join_run(self.actor, session, lead)
+        else:
+            sessions.leave_run(self.actor, session)
+        return self.answer(session)
+
+    @extend_schema(responses={200: {"type": "array", "items": {"type": "object"}}})
+    @action(["GET"], detail=True, readers=STAFF)
+    def traceability(self, request: Request, pk: str) -> Response:
+        """The chain of certificates that the submission rests on."""
+        submission = self.get_object().submission
+        return Response(_chain(chain_of(submission)) if submission else [])
+
+    @extend_schema(responses=serializers.AttachmentSerializer(many=True))
+    @action(
+        ["GET"],
+        detail=True,
+        readers=STAFF,
+        pagination_class=None,
+        filter_backends=[],
+        parser_classes=[parsers.MultiPartParser],
+    )
+    def files(self, request: Request, pk: str) -> Response:
+        return Response(serializers.AttachmentSerializer(self.get_object().attachments.all(), many=True).data)
+
+    @extend_schema(request=FileSerializer, responses={201: serializers.AttachmentSerializer})
+    @files.mapping.post
+    @idempotent
+    def attach(self, request: Request, pk: str) -> Response:
+        """Keep a source file with the session. `POST /read/` reads one."""
+        session, sent = self.get_object(), self.given(FileSerializer)["file"]
+        return Response(
+            serializers.AttachmentSerializer(entries.attach(self.actor, session, sent.name, sent.read())).data, 201
+        )
+
+    @extend_schema(responses=file_of("application/octet-stream"), operation_id="sessions_file_retrieve")
+    @action(["GET"], detail=True, readers=STAFF, url_path=r"files/(?P<item>[0-9]+)")
+    def file(self, request: Request, pk: str, item: str) -> HttpResponse:
+        return download_stored(get_object_or_404(self.get_object().attachments, pk=item).file)

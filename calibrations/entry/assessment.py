@@ -1,0 +1,205 @@
+"""A draft, evaluated as it stands, with all that still keeps it from being submitted."""
+
+from collections.abc import Iterator
+from datetime import date
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import Role, User
+from calibrations.entry.inputs import Inputs
+from calibrations.entry.layout import EXCLUDED, WAIVED, Block, Field, Place, split_cell
+from calibrations.entry.work import Work
+from calibrations.models import Session, Stamp
+from calibrations.procedures import PROCEDURES
+from common import clock
+from common.text import identity
+from common.wording import Text, joined, phrase
+from instruments.figures import figures_on
+from instruments.models import ScopeLine, Standard
+from metrology import WorksheetError, evaluate
+from metrology.procedures import PROCEDURES as CALCULATIONS
+from metrology.report import Report
+
+BLOCKING = ("error", "missing")
+KINDS = {
+    "failure": _("Failure"),
+    "error": _("Error"),
+    "deviation": _("Deviation"),
+    "warning": _("Warning"),
+    "missing": _("Missing"),
+}
+
+
+class Notice(NamedTuple):
+    """A finding or a blocker, with the entry that it points to."""
+
+    kind: str
+    text: Any
+    key: str = ""
+    step: str = ""
+    excludable: bool = False
+
+    @property
+    def kind_name(self) -> Text:
+        return KINDS[self.kind]
+
+
+def suits(standard: Standard, field: Field) -> bool:
+    return standard.kind in field.standards and field.fixed_point in ("", standard.fixed_point)
+
+
+def unqualified(person: User, procedure: str, day: date) -> Text:
+    """Why a person may not perform a procedure on a day; empty if they may."""
+    if not person.has_role(Role.TECHNICIAN) or not person.is_authorised(procedure, day):
+        return phrase(
+            "%(person)s is not authorised for %(procedure)s on %(day)s. A manager can authorise them.",
+            person=person,
+            procedure=CALCULATIONS[procedure].standard,
+            day=day,
+        )
+    if PROCEDURES[procedure].is_verification and not person.card_on(day):
+        return phrase("%(person)s has no verifier's card that is valid on %(day)s.", person=person, day=day)
+    return ""
+
+
+def stamp_problem(session: Session, number: str) -> Text:
+    """An amendment keeps the stamp that is already on the instrument."""
+    used = Stamp.objects.filter(key=identity(number)).select_related("session").first()
+    earlier: Session | None = session
+    while used and earlier and earlier != used.session:
+        earlier = earlier.amends
+    return phrase("This stamp was used for %(session)s.", session=used.session) if used and not earlier else ""
+
+
+def scope_of(procedure: str) -> list[dict[str, float]] | None:
+    """None for a laboratory that has entered no scope at all: it claims no accreditation, so nothing is marked."""
+    lines = list(ScopeLine.objects.order_by("low", "pk"))
+    return [{"low": x.low, "high": x.high, "cmc": x.cmc} for x in lines if x.procedure == procedure] if lines else None
+
+
+class Assessment:
+    def __init__(self, session: Session) -> None:
+        self.session, self.procedure = session, PROCEDURES[session.procedure]
+        self.inputs = inputs = Inputs(session.entries)
+        self.layout = self.procedure.layout(inputs)
+        inputs.validate(self.layout)
+        self._choose_standards()
+        worksheet = self.procedure.worksheet(inputs, scope_of(session.procedure))
+        self._refused: list[Notice] = []
+        try:
+            result = evaluate(worksheet)
+        except WorksheetError as error:
+            result = Report(session.procedure).result() | {"verdict": "incomplete"}
+            self._refused = [self._notice("error", f"{path}: {problem}", path) for path, problem in error.problems]
+        self.work = Work(inputs, self.layout, worksheet, result)
+        self._check_the_work()
+
+    def _choose_standards(self) -> None:
+        fields = {key: self.layout.field_of(key) for key in self.inputs.entries if "standard" in key}
+        chosen = {key: field for key, field in fields.items() if field and field.kind == "standard"}
+        ids = [text for key in chosen if (text := self.inputs.entries[key]).isdecimal() and len(text) < 15]
+        standards = {
+            str(s.pk): s for s in Standard.objects.filter(pk__in=ids).prefetch_related("certificates", "holds")
+        }
+        day = self.session.performed_on
+        figures = {pk: figures_on(standard, day) for pk, standard in standards.items()}
+        for key, field in sorted(chosen.items()):
+            standard = standards.get(self.inputs.entries[key])
+            if standard is None or not suits(standard, field):
+                self.inputs.errors[key] = _("Choose one of the options.")
+                continue
+            self.inputs.standards[key] = figures[str(standard.pk)]
+            if standard.instrument_id == self.session.instrument_id:
+                self.inputs.errors[key] = _("An instrument can't be its own standard.")
+            elif problem := standard.problem_on(day):
+                self.inputs.errors[key] = problem
+
+    def _check_the_work(self) -> None:
+        session, errors = self.session, self.inputs.errors
+        if session.performed_on > clock.today():
+            errors["performed_on"] = _("This date lies in the future.")
+        elif session.performed_on < session.receipt.received_on:
+            errors["performed_on"] = phrase(
+                "The instrument was received only on %(day)s.", day=session.receipt.received_on
+            )
+        if self.inputs.text("performed_by") not in ("", str(session.performed_by_id)):
+            errors["performed_by"] = _("Choose one of the options.")
+        elif problem := unqualified(session.performed_by, session.procedure, session.performed_on):
+            errors["performed_by"] = problem
+        if (stamp := self.inputs.text("stamp_number")) and (problem := stamp_problem(session, stamp)):
+            errors["stamp_number"] = problem
+
+    def _notice(self, kind: str, text: Any, path: str, cell: str = "") -> Notice:
+        key = self.inputs.entry_key(path)
+        place = self.layout.nearest(key)
+        if place is None:
+            return Notice(kind, text)
+        if place.is_column and not self.layout.place_of(key):
+            key = f"{place.field.key}.0"
+        return Notice(kind, text, cell or (key if place.is_column else place.field.key), place.step.slug, bool(cell))
+
+    def _from_findings(self) -> Iterator[Notice]:
+        for finding in self.work.result["findings"]:
+            cell = ""
+            if "index" in finding:
+                series = self.inputs.entry_key(finding["field"])
+                cells = self.inputs.cells.get(series) or self.inputs.cells.get(series.removesuffix(".readings"), [])
+                cell = cells[finding["index"]] if cells else ""
+            yield self._notice(finding["kind"], finding, finding["field"], cell)
+
+    def _is_needed(self, block: Block) -> bool:
+        result = self.work.result
+        return {"always": True, "unless-stopped": not result["stopped"], "to-pass": result["verdict"] != "fail"}[
+            block.needed
+        ]
+
+    def _unrecorded(self, place: Place) -> Text:
+        """What a field still lacks, beyond what the calculation itself misses."""
+        field, block, entries = place.field, place.block, self.inputs.entries
+        if place.is_column or not self._is_needed(block):
+            return ""
+        if block.waiver and not self.work.is_filled(block):
+            unexplained = field.key == WAIVED + block.waiver and field.key not in entries
+            return (
+                phrase("%(check)s: record it, or say why it does not apply.", check=block.title) if unexplained else ""
+            )
+        if entries.get(field.key) == "not-applicable" and WAIVED + field.key not in entries:
+            return phrase("Say why this does not apply: %(statement)s", statement=field.label)
+        if field.required and field.key not in entries:
+            if field.kind == "confirmation":
+                return phrase("To confirm: %(statement)s", statement=field.label)
+            return phrase("To enter: %(field)s", field=joined(" · ", block.title, field.label))
+        return ""
+
+    def _unused_readings(self) -> Iterator[Notice]:
+        cells = (key for key in self.inputs.entries if not key.startswith(EXCLUDED) and split_cell(key))
+        if count := sum(not self.layout.place_of(key) for key in cells):
+            text = phrase(
+                "%(count)s entries belong to steps that are no longer in the plan. They are kept, but not used.",
+                count=count,
+            )
+            yield Notice("warning", text)
+
+    @cached_property
+    def notices(self) -> list[Notice]:
+        found = list(self._refused)
+        for kind, texts in (("error", self.inputs.errors), ("warning", self.inputs.cautions)):
+            found += [
+                self._notice(kind, joined(": ", self.layout.label_of(key), text), key) for key, text in texts.items()
+            ]
+        found += self._from_findings()
+        spoken_of = {notice.key for notice in found if notice.kind in BLOCKING}
+        for key, place in self.layout.places.items():
+            if key not in spoken_of and (text := self._unrecorded(place)):
+                found.append(Notice("missing", text, key, place.step.slug))
+        found += self._unused_readings()
+        order = {step.slug: index for index, step in enumerate(self.layout.steps)}
+        return sorted(found, key=lambda notice: (list(KINDS).index(notice.kind), order.get(notice.step, -1)))
+
+    def blockers(self) -> list[Any]:
+        unjustified = [d for d in self.work.deviations() if not d.justification]
+        return [notice.text for notice in self.notices if notice.kind in BLOCKING] + [
+            phrase("Justify this deviation: %(finding)s", finding=deviation.findings[0]) for deviation in unjustified
+        ]

@@ -1,0 +1,137 @@
+"""Typed entries, read as values. A bad entry is kept as typed, has an error, and counts as empty."""
+
+import unicodedata
+from collections import defaultdict
+from collections.abc import Mapping
+from datetime import date
+from functools import cached_property, lru_cache
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext_lazy as _
+
+from calibrations.entry.layout import EXCLUDED, Field, Layout, split_cell
+from common.forms import DayField
+from common.wording import Text, joined, phrase
+from instruments.figures import Figures
+from metrology.readings import ReadError, split_unit
+
+LARGEST = 1e15
+_SPELLINGS = {"ohm": "Ω", "C": "°C", "oC": "°C", "%": "%RH"}
+
+
+@lru_cache(maxsize=20_000)
+def _parse(text: str) -> tuple[str, str | None] | ReadError:
+    try:
+        digits, unit = split_unit(text)
+    except ReadError as error:
+        return error.with_traceback(None)
+    return digits, unit and _SPELLINGS.get(unit, unicodedata.normalize("NFKC", unit))
+
+
+def digits_of(text: str) -> str:
+    """A typed number's digits with a decimal point, trailing zeros kept; empty if it is no number."""
+    parsed = _parse(text) if text else None
+    return parsed[0] if isinstance(parsed, tuple) else ""
+
+
+def day_of(text: str) -> date | None:
+    try:
+        return DayField().to_python(text)
+    except ValidationError:
+        return None
+
+
+def problem_with(text: str, field: Field) -> Text:
+    if field.kind == "date":
+        return "" if day_of(text) else DayField.default_error_messages["invalid"]
+    if field.choices:
+        return "" if text in field.choices else _("Choose one of the options.")
+    if field.kind != "number":
+        return ""
+    parsed = _parse(text)
+    if isinstance(parsed, ReadError):
+        return joined("", parsed.detail)
+    value, unit = float(parsed[0]), parsed[1]
+    if unit and unit != field.unit:
+        return phrase("Enter the number alone, without “%(unit)s”, in the unit shown.", unit=unit)
+    above = -273.15 if field.above is None and field.unit == "°C" else field.above
+    if above is not None and value <= above:
+        return phrase("Enter a number above %(limit)s.", limit=float(above))
+    least, most = -LARGEST if field.least is None else field.least, field.most or LARGEST
+    if value < least:
+        return phrase("Enter at least %(limit)s.", limit=float(least))
+    return phrase("Enter at most %(limit)s.", limit=float(most)) if value > most else ""
+
+
+class Inputs:
+    """All that a worksheet is built from. Building it needs no database, so a frozen one can be built again."""
+
+    def __init__(self, entries: Mapping[str, str], standards: Mapping[str, Figures] | None = None) -> None:
+        self.entries = entries
+        self.standards = dict(standards or {})
+        self.errors: dict[str, Text] = {}
+        self.cautions: dict[str, Text] = {}
+        self.places: dict[str, str] = {}
+        """A worksheet's path → the key of its entries, where the two differ."""
+        self.cells: dict[str, list[str]] = {}
+        """A series' key → the key of each of its readings."""
+
+    def validate(self, layout: Layout) -> None:
+        for key, text in self.entries.items():
+            if (field := layout.field_of(key)) and (problem := problem_with(text, field)):
+                self.errors[key] = problem
+
+    def text(self, key: str) -> str:
+        return "" if key in self.errors else self.entries.get(key, "")
+
+    def number(self, key: str) -> float | None:
+        digits = digits_of(self.text(key))
+        return float(digits) if digits else None
+
+    def numbers(self, prefix: str, *names: str) -> dict[str, float]:
+        """The fields `prefix.name` that are filled in."""
+        values = {name: self.number(f"{prefix}.{name}") for name in names}
+        return {name: value for name, value in values.items() if value is not None}
+
+    @cached_property
+    def _rows(self) -> dict[str, list[int]]:
+        rows = defaultdict(list)
+        for cell in filter(None, map(split_cell, self.entries)):
+            rows[cell[0]].append(cell[1])
+        return rows
+
+    def rows(self, *columns: str) -> list[int]:
+        return sorted({row for column in columns for row in self._rows.get(column, ())})
+
+    def is_excluded(self, key: str) -> bool:
+        return EXCLUDED + key in self.entries
+
+    def series(self, *columns: str) -> list[float]:
+        """The readings that count, row by row."""
+        keys = (f"{column}.{row}" for row in self.rows(*columns) for column in columns)
+        found = {key: value for key in keys if (value := self.number(key)) is not None and not self.is_excluded(key)}
+        self.cells[columns[0]] = list(found)
+        return list(found.values())
+
+    def standard(self, key: str, *used_at: float) -> Figures | None:
+        """The standard chosen under a key. Using it outside its range is an error there."""
+        figures = self.standards.get(key)
+        for x in used_at if figures else ():
+            if figures and not figures.covers(x):
+                where = joined(" ", float(f"{x:.6g}"), figures.range_unit)
+                text = phrase("%(standard)s is not calibrated for use at %(where)s.", standard=figures, where=where)
+                self.errors.setdefault(key, text)
+        return figures
+
+    def figures(self, key: str, form: str, *used_at: float) -> dict[str, Any] | None:
+        """A standard's figures in one of the worksheet's forms: certified, drifting or bath."""
+        standard = self.standard(key, *used_at)
+        return getattr(standard, form)(*used_at) if standard else None
+
+    def entry_key(self, path: str) -> str:
+        parts = path.split(".")
+        for length in range(len(parts), 0, -1):
+            if (known := ".".join(parts[:length])) in self.places:
+                return ".".join([self.places[known], *parts[length:]])
+        return path

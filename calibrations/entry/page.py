@@ -1,0 +1,269 @@
+"""One step of the entry page, as its template and its autosave see it."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from django.db.models import Q
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString, mark_safe
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import User
+from calibrations.entry.assessment import Assessment, Notice, suits
+from calibrations.entry.layout import JUSTIFIED, MOST_ROWS, Block, Field, Offer, Step, reason_field
+from calibrations.models import Session, Status
+from calibrations.procedures import blocks, exhibits
+from calibrations.procedures.exhibits import Exhibit
+from calibrations.services.sessions import set_up_of
+from common.wording import Text, joined, phrase
+from instruments.columns import all_standards
+from instruments.models import Standard
+
+SUBMIT = Step("submit", _("Submit"), [])
+MOST_NOTICES = 40
+
+
+class Control(NamedTuple):
+    """A field, or a grid's column, of one session: in a bath run, a grid holds those of several."""
+
+    of: Assessment
+    field: Field
+    label: Text
+
+    def name(self, key: str = "") -> str:
+        return f"{self.of.session.pk}:{key or self.field.key}"
+
+
+class Page:
+    def __init__(self, session: Session, slug: str) -> None:
+        self.session, self.own = session, Assessment(session)
+        self.step = self.own.layout.step(slug) or SUBMIT
+
+    @cached_property
+    def members(self) -> list[Assessment]:
+        """The sessions whose entries this step shows."""
+        if not any(block.joint for block in self.step.blocks):
+            return [self.own]
+        return [self.own if draft is self.session else Assessment(draft) for draft in self.session.run_drafts()]
+
+    def _columns(self, index: int, block: Block) -> list[Control]:
+        """In a run: the reference, N1 … Nn, then the reference again."""
+        if not block.joint or len(self.members) == 1:
+            return [Control(self.own, column, column.label) for column in block.columns]
+        shared = [Control(self.own, column, column.label) for column in block.columns if column.shared]
+        thermometers = [
+            Control(member, column, f"N{number} · {member.session.instrument.serial}")
+            for number, member in enumerate(self.members, 1)
+            if (step := member.layout.step(self.step.slug))
+            for column in step.blocks[index].columns
+            if not column.shared
+        ]
+        return [*shared[:1], *thermometers, *shared[1:]]
+
+    def _fields(self, block: Block) -> Iterator[Control]:
+        yield from (Control(self.own, field, field.label) for field in block.fields)
+
+    @cached_property
+    def _standards(self) -> list[Standard]:
+        return list(all_standards())
+
+    def _options(self, field: Field, value: str) -> dict[str, Text]:
+        day = self.session.performed_on
+        if field.kind == "standard":
+            offered = (
+                s
+                for s in self._standards
+                if suits(s, field) and (not s.retired_on or s.retired_on > day or str(s.pk) == value)
+            )
+            return {str(s.pk): joined(" — ", s, _("not valid that day") if s.problem_on(day) else "") for s in offered}
+        if field.kind == "person":
+            technicians = User.objects.filter(
+                Q(is_technician=True, is_active=True) | Q(pk=self.session.performed_by_id)
+            )
+            return {str(person.pk): str(person) for person in technicians.order_by("full_name")}
+        return dict(field.choices)
+
+    def _widget(self, control: Control, key: str, label: Text = "") -> SafeString:
+        field, inputs = control.field, control.of.inputs
+        value = inputs.entries.get(key, "")
+        attributes = format_html('id="{0}" name="{0}" data-saved="{1}"', control.name(key), value)
+        if label:
+            attributes += format_html(' aria-label="{}"', label)
+        if field.kind in ("standard", "person") or field.choices:
+            options = {"": "—", **self._options(field, value)}
+            options.setdefault(value, "?")
+            listed = ((option, " selected" * (option == value), text) for option, text in options.items())
+            return format_html(
+                "<select {}>{}</select>", attributes, format_html_join("", '<option value="{}"{}>{}</option>', listed)
+            )
+        if key.startswith(JUSTIFIED):
+            return format_html('<textarea {} rows="2" maxlength="2000">{}</textarea>', attributes, value)
+        kind = mark_safe({"number": 'class="number" inputmode="decimal"', "date": 'class="day"'}.get(field.kind, ""))
+        return format_html('<input {} {} value="{}" autocomplete="off">', attributes, kind, value)
+
+    def _entry(self, field: Field) -> dict[str, Any]:
+        control = Control(self.own, field, field.label)
+        entry = {"field": field, "id": control.name(), "widget": self._widget(control, field.key)}
+        if field.kind == "confirmation" and self.own.inputs.text(field.key) == "not-applicable":
+            entry["reason"] = self._entry(reason_field(field))
+        return entry
+
+    def _grid(self, columns: Sequence[Control], least_rows: int) -> list[list[SafeString]]:
+        last = max((row for column in columns for row in column.of.inputs.rows(column.field.key)), default=-1)
+        return [
+            [self._widget(column, f"{column.field.key}.{row}", f"{column.label} {row + 1}") for column in columns]
+            for row in range(min(max(least_rows, last + 2), MOST_ROWS))
+        ]
+
+    def blocks(self) -> Iterator[dict[str, Any]]:
+        for index, block in enumerate(self.step.blocks):
+            columns, is_filled = self._columns(index, block), self.own.work.is_filled(block)
+            yield {
+                "block": block,
+                "is_open": not block.folded or is_filled,
+                "is_checklist": any(field.choices in (blocks.INSPECTED, blocks.CONFIRMED) for field in block.fields),
+                "entries": [self._entry(field) for field in block.fields],
+                "waiver": block.waiver_field and self._entry(block.waiver_field),
+                "columns": columns,
+                "rows": self._grid(columns, block.rows) if columns else [],
+            }
+
+    def justifications(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "findings": deviation.findings,
+                **self._entry(Field(JUSTIFIED + deviation.code, _("Justification"), "text")),
+            }
+            for deviation in self.own.work.deviations()
+        ]
+
+    def _cells(self) -> Iterator[tuple[Control, str]]:
+        for index, block in enumerate(self.step.blocks):
+            extras = [reason_field(field) for field in block.fields if field.kind == "confirmation"]
+            for field in filter(None, (*block.fields, *extras, block.waiver_field)):
+                yield Control(self.own, field, ""), field.key
+            for column in self._columns(index, block):
+                yield from ((column, f"{column.field.key}.{row}") for row in column.of.inputs.rows(column.field.key))
+        for deviation in self.own.work.deviations() if self.step is SUBMIT else ():
+            yield Control(self.own, Field(JUSTIFIED + deviation.code, ""), ""), JUSTIFIED + deviation.code
+
+    def state(self) -> dict[str, Any]:
+        """What the browser needs after each save. `shape` changes when the step's fields do, and it must reload."""
+        cells = list(self._cells())
+        shape = [
+            (control.name(), control.field.unit, len(control.field.choices), control.field.standards)
+            for index, block in enumerate(self.step.blocks)
+            for control in (*self._fields(block), *self._columns(index, block))
+        ]
+        skipped = [key for _control, key in cells if self.own.inputs.text(key) == "not-applicable"]
+        deviations = [deviation.code for deviation in self.own.work.deviations()] if self.step is SUBMIT else []
+        flagged = {f"{member.session.pk}:{n.key}" for member in self.members for n in member.notices if n.excludable}
+        return {
+            "shape": hashlib.sha256(repr((shape, skipped, deviations)).encode()).hexdigest()[:12],
+            "version": self.session.version,
+            "values": {c.name(key): c.of.inputs.entries[key] for c, key in cells if key in c.of.inputs.entries},
+            "errors": {c.name(key): str(c.of.inputs.errors[key]) for c, key in cells if key in c.of.inputs.errors},
+            "excluded": [c.name(key) for c, key in cells if c.of.inputs.is_excluded(key)],
+            "flagged": sorted(flagged),
+        }
+
+    def navigation(self) -> list[dict[str, Any]]:
+        """Each step with its worst notice, in words."""
+        stopped, found = self.own.work.result["stopped"], []
+        for step in self.own.layout.steps:
+            worst = next((notice for notice in self.own.notices if notice.step == step.slug), None)
+            is_untouched = not any(map(self.own.work.is_filled, step.blocks))
+            if (
+                any(n.kind == "missing" and n.step == step.slug for n in self.own.notices)
+                and worst
+                and worst.kind not in ("failure", "error")
+            ):
+                found.append({"step": step, "kind": "missing", "word": _("To do")})
+            elif worst:
+                found.append({"step": step, "kind": worst.kind, "word": worst.kind_name})
+            else:
+                found.append(
+                    {"step": step, "kind": "done", "word": _("Not needed") if stopped and is_untouched else _("Done")}
+                )
+        ready = not self.own.blockers()
+        return [*found, {"step": SUBMIT, "kind": "done" if ready else "missing", "word": _("Ready") if ready else ""}]
+
+    def next_step(self) -> Step | None:
+        steps = [*self.own.layout.steps, SUBMIT]
+        return next(iter(steps[steps.index(self.step) + 1 :]), None)
+
+    def problems(self) -> list[Notice]:
+        return [notice for notice in self.own.notices if notice.kind != "missing"][:MOST_NOTICES]
+
+    def still_to_do(self) -> list[Notice]:
+        here = (n for n in self.own.notices if self.step is SUBMIT or n.step in (self.step.slug, ""))
+        return [notice for notice in here if notice.kind == "missing"][:MOST_NOTICES]
+
+    def others(self) -> Iterator[dict[str, Any]]:
+        """The other thermometers of the run, at this point."""
+        for member in self.members:
+            if member is not self.own and (step := member.layout.step(self.step.slug)):
+                notices = [n for n in member.notices if n.step == step.slug and n.kind != "missing"]
+                yield {
+                    "session": member.session,
+                    "exhibits": member.procedure.live(step, member.work),
+                    "notices": notices,
+                }
+
+    def results(self) -> list[Exhibit]:
+        work, procedure = self.own.work, self.own.procedure
+        return [
+            *(table for table in procedure.results(work) if not table.long),
+            *procedure.plots(work),
+            *procedure.budgets(work)[:2],
+        ]
+
+    def exhibits(self) -> list[Exhibit]:
+        work, procedure = self.own.work, self.own.procedure
+        if self.step is self.own.layout.steps[0]:
+            return [exhibits.standards_table(work)] if work.standards() else []
+        return [
+            *exhibits.statistics(self.step, work.inputs),
+            *procedure.live(self.step, work),
+            *exhibits.plateaus(self.step, work.inputs),
+        ]
+
+    def offers(self) -> list[Offer]:
+        own = self.own
+        return [
+            *blocks.checklist_offers(self.step, own.inputs),
+            *own.procedure.offers(self.step, own.work),
+            *self._last_set_up(),
+        ]
+
+    def _last_set_up(self) -> list[Offer]:
+        """Until the first reading: the set-up of another sensor of the run, or else of the last session."""
+        session, layout = self.session, self.own.layout
+        if self.step is not layout.steps[0] or any(
+            key.startswith(("points.", "series.", "anneals.")) for key in session.entries if not session.run_id
+        ):
+            return []
+        others = Session.objects.filter(procedure=session.procedure).exclude(pk=session.pk).select_related("instrument")
+        source = others.filter(run=session.run_id).order_by("pk").first() if session.run_id else None
+        source = source or others.filter(status=Status.APPROVED).order_by("-pk").first()
+        if source is None:
+            return []
+        changes = dict.fromkeys(set_up_of(session), "") | set_up_of(source)
+        changes = {
+            key: text
+            for key, text in changes.items()
+            if text != session.entries.get(key, "")
+            and not (session.run_id and (field := layout.field_of(key)) and field.shared)
+        }
+        return (
+            [
+                Offer(
+                    phrase("Use the set-up of %(session)s", session=joined(" · ", source, source.instrument.serial)),
+                    changes,
+                )
+            ]
+            if changes
+            else []
+        )

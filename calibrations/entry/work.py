@@ -1,0 +1,68 @@
+"""A session's entries, worksheet and result together: live for a draft, frozen for a submission."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from calibrations.entry.inputs import Inputs
+from calibrations.entry.layout import JUSTIFIED, WAIVED, Block, Layout
+from common.wording import Text
+from instruments.figures import Figures
+from metrology.messages import Message
+from metrology.report import Result
+
+
+class Deviation(NamedTuple):
+    """The findings of one code share a justification."""
+
+    code: str
+    findings: list[Message]
+    justification: str
+
+
+@dataclass
+class Work:
+    inputs: Inputs
+    layout: Layout
+    worksheet: dict[str, Any]
+    result: Result
+
+    def deviations(self) -> list[Deviation]:
+        by_code: dict[str, list[Message]] = {}
+        for finding in self.result["findings"]:
+            if finding["kind"] == "deviation":
+                by_code.setdefault(finding["code"], []).append(finding)
+        return [Deviation(code, found, self.inputs.text(JUSTIFIED + code)) for code, found in by_code.items()]
+
+    def findings(self, kind: str) -> list[Message]:
+        return [finding for finding in self.result["findings"] if finding["kind"] == kind]
+
+    def is_filled(self, block: Block) -> bool:
+        """Whether anything was measured here; a choice or a standard may merely have been carried over."""
+        measured = [field for field in block.fields if field.kind == "number" and not field.carried]
+        typed = any(field.key in self.inputs.entries for field in measured or block.fields)
+        return typed or bool(self.inputs.rows(*(column.key for column in block.columns)))
+
+    def waivers(self) -> list[tuple[Text, str]]:
+        """What was marked not applicable, and why."""
+        found = []
+        for block in (block for step in self.layout.steps for block in step.blocks):
+            if block.waiver and not self.is_filled(block):
+                found.append((block.title, self.inputs.text(WAIVED + block.waiver)))
+            skipped = (field for field in block.fields if self.inputs.text(field.key) == "not-applicable")
+            found += [(field.label, self.inputs.text(WAIVED + field.key)) for field in skipped]
+        return [(what, why) for what, why in found if why]
+
+    def standards(self) -> list[Figures]:
+        return list({figures.standard: figures for figures in self.inputs.standards.values()}.values())
+
+
+def dump_standards(standards: Mapping[str, Figures]) -> str:
+    return json.dumps(
+        {key: figures.model_dump(mode="json", exclude_defaults=True) for key, figures in standards.items()}
+    )
+
+
+def load_standards(text: str) -> dict[str, Figures]:
+    return {key: Figures(**figures) for key, figures in json.loads(text).items()}

@@ -1,0 +1,146 @@
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from calibrations.models import Session, Status, TermTemplate
+from calibrations.procedures.dkd_r_5_1 import terms
+from common import clock
+from common.forms import DayField, ModelForm, NumberField, PlainForm
+from common.text import tidy
+from common.wording import joined, phrase
+from instruments.forms import customer_name_field, customer_named
+from instruments.models import Customer, Instrument, Kind, Receipt, Standard
+from instruments.models.register import instrument_kinds
+
+
+class ReceiveForm(PlainForm):
+    """For an instrument that is known. One already in the laboratory needs no second receipt."""
+
+    procedure = forms.ChoiceField(label=_("Procedure"), choices=lambda: [("", "—"), *instrument_kinds()])
+    received_on = DayField(label=_("Received on"), initial=clock.today)
+    condition = forms.CharField(
+        label=_("Condition on receipt"), max_length=500, initial=_("Complete, with no visible damage")
+    )
+
+    def __init__(self, *args: Any, is_here: bool = False, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if is_here:
+            del self.fields["received_on"], self.fields["condition"]
+
+    def receipt(self) -> Receipt:
+        return Receipt(
+            **{name: value for name, value in self.cleaned_data.items() if name in ("received_on", "condition")}
+        )
+
+
+class ReceiveNewForm(ReceiveForm, ModelForm):
+    sections = (
+        (_("Customer"), "customer_name customer_address"),
+        (_("Instrument"), "procedure name model serial tag maker year specification"),
+        (_("Receipt"), "received_on condition"),
+    )
+    customer_name = customer_name_field()
+    customer_address = forms.CharField(
+        label=_("Address"), max_length=300, required=False, help_text=_("For a new customer.")
+    )
+
+    class Meta(ModelForm.Meta):
+        model = Instrument
+        fields = ["procedure", "name", "model", "serial", "tag", "maker", "year", "specification"]
+
+    def clean(self) -> dict[str, Any] | None:
+        given = super().clean() or {}
+        if name := given.get("customer_name"):
+            known = customer_named(name)
+            if not known and not given.get("customer_address"):
+                self.add_error("customer_address", _("This customer is new: give its address, or pick a known one."))
+            self.instance.customer = known or Customer(name=name, address=given.get("customer_address", ""))
+        return given
+
+
+class JoinForm(PlainForm):
+    session = forms.ModelChoiceField(Session.objects.none(), label=_("Draft to add to this run"))
+
+    def __init__(self, *args: Any, lead: Session, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        field: Any = self.fields["session"]
+        drafts = Session.objects.listed().filter(procedure=lead.procedure, status=Status.DRAFT, amends=None)
+        field.queryset = drafts.exclude(pk__in=[draft.pk for draft in lead.run_drafts()]).order_by("pk")
+        field.label_from_instance = lambda session: f"{session} · {session.instrument} · {session.customer}"
+
+
+class ApproveForm(PlainForm):
+    submission = forms.IntegerField(widget=forms.HiddenInput)
+    accepted = forms.MultipleChoiceField(
+        label=_("I accept these deviations"), widget=forms.CheckboxSelectMultiple, required=False
+    )
+    password = forms.CharField(
+        label=_("Your password"), strip=False, widget=forms.PasswordInput({"autocomplete": "current-password"})
+    )
+
+    def __init__(self, *args: Any, deviations: list[Any], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["accepted"].choices = [(d.code, joined("", d.findings[0])) for d in deviations]  # type: ignore[attr-defined]
+        if not deviations:
+            del self.fields["accepted"]
+
+
+class PeriodForm(PlainForm):
+    since = DayField(label=_("From"))
+    until = DayField(label=_("To"))
+
+
+class StudyForm(PlainForm):
+    def __init__(self, *args: Any, standard: Standard, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        offset = (
+            _("The cell was warmer than believed by")
+            if standard.kind == Kind.CELL
+            else _("True values were higher than believed by")
+        )
+        figures = {"offset": offset, "U": _("Expanded uncertainty U"), "drift": _("Drift ±")}
+        if standard.kind in (Kind.BATH, Kind.FURNACE):
+            figures = {"stability": _("Stability ±"), "uniformity": _("Uniformity ±")}
+        for name, label in figures.items():
+            unit = joined("", label, " (", standard.unit or _("relative"), ")")
+            self.fields[name] = NumberField(
+                label=unit, required=False, min_value=-100 if name == "offset" else 0, max_value=100
+            )
+
+
+class TemplateForm(ModelForm):
+    """The same table as on the entry page, with some empty rows to spare."""
+
+    sections = (("", "name"),)
+    SPARE_ROWS = 5
+
+    class Meta(ModelForm.Meta):
+        model = TermTemplate
+        fields = ["name"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.count = len(self.instance.terms) + self.SPARE_ROWS
+        for row, term in enumerate([*self.instance.terms, *[{}] * self.SPARE_ROWS]):
+            for name, column in zip(terms.NAMES, terms.COLUMNS, strict=True):
+                attributes = {
+                    "aria-label": phrase("%(field)s, line %(line)s", field=column.label, line=row + 1),
+                    "class": column.kind,
+                }
+                widget = (
+                    forms.Select(attributes, [("", "—"), *column.choices.items()])
+                    if column.choices
+                    else forms.TextInput(attributes)
+                )
+                self.fields[f"{name}-{row}"] = forms.CharField(
+                    widget=widget, required=False, max_length=100, initial=term.get(name)
+                )
+
+    def table(self) -> list[list[forms.BoundField]]:
+        return [[self[f"{name}-{row}"] for name in terms.NAMES] for row in range(self.count)]
+
+    def edited(self) -> Any:
+        rows = ({name: tidy(self.cleaned_data[f"{name}-{row}"]) for name in terms.NAMES} for row in range(self.count))
+        self.instance.terms = [{name: text for name, text in row.items() if text} for row in rows if any(row.values())]
+        return super().edited()

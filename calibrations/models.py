@@ -1,0 +1,228 @@
+import json
+from functools import cached_property
+from typing import Any
+
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import User, procedure_choices
+from common import clock
+from common.listing import Badge
+from common.models import Sealed, StoredFile, Versioned
+from common.text import fold
+from instruments.models import Customer, Instrument, Receipt, Standard, StandardCertificate
+
+VERDICTS = {"pass": Badge(_("Pass"), "good"), "fail": Badge(_("Fail"), "bad"), "incomplete": Badge(_("Incomplete"))}
+
+
+class Status(models.TextChoices):
+    DRAFT = "draft", _("Draft")
+    SUBMITTED = "submitted", _("Awaiting review")
+    APPROVED = "approved", _("Approved")
+    CANCELLED = "cancelled", _("Cancelled")
+
+
+class Run(models.Model):
+    """A bath run. Each of its sessions keeps its own copy of the shared entries, so none depends on another."""
+
+
+class SessionQuerySet(models.QuerySet["Session"]):
+    def listed(self) -> "SessionQuerySet":
+        return self.select_related("instrument", "customer", "performed_by").defer("entries")
+
+
+class Session(Versioned):
+    """One instrument's calibration. `entries` maps each field's key to its text exactly as typed."""
+
+    unaudited = ("entries", "search_text", "submission")
+
+    number = models.CharField(_("Record number"), max_length=60, unique=True)
+    procedure = models.CharField(_("Procedure"), max_length=20, choices=procedure_choices)
+    instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="sessions", verbose_name=_("Instrument"))
+    customer = models.ForeignKey(Customer, models.PROTECT, related_name="sessions", verbose_name=_("Customer"))
+    receipt = models.ForeignKey(Receipt, models.PROTECT, related_name="sessions", verbose_name=_("Receipt"))
+    status = models.CharField(_("Status"), max_length=10, choices=Status.choices, default=Status.DRAFT)
+    verdict = models.CharField(
+        _("Verdict"), max_length=10, blank=True, choices=[(k, v.text) for k, v in VERDICTS.items()]
+    )
+    performed_on = models.DateField(_("Date of work"))
+    performed_by = models.ForeignKey(User, models.PROTECT, related_name="performed", verbose_name=_("Performed by"))
+    entries = models.JSONField(default=dict, blank=True)
+    editors = models.ManyToManyField(User, related_name="edited")
+    run = models.ForeignKey(
+        Run, models.PROTECT, null=True, blank=True, related_name="sessions", verbose_name=_("Bath run")
+    )
+    submission = models.OneToOneField("Submission", models.PROTECT, null=True, blank=True, related_name="current_of")
+    returned_because = models.TextField(_("Returned because"), blank=True)
+    amends = models.ForeignKey(
+        "self", models.PROTECT, null=True, blank=True, related_name="amendments", verbose_name=_("Amends")
+    )
+    amended_because = models.TextField(_("Amended because"), blank=True)
+    standard_certificate = models.OneToOneField(
+        StandardCertificate, models.PROTECT, null=True, blank=True, related_name="session", verbose_name=_("Serves as")
+    )
+    search_text = models.TextField(editable=False, blank=True)
+
+    objects = SessionQuerySet.as_manager()
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["status", "id"]),
+            models.Index(fields=["procedure", "id"]),
+            models.Index(fields=["verdict", "id"]),
+            models.Index(fields=["performed_on", "id"]),
+        ]
+
+    def __str__(self) -> str:
+        return self.number
+
+    def get_absolute_url(self) -> str:
+        return reverse("session", args=[self.pk])
+
+    def derive(self) -> None:
+        self.search_text = fold(self.number, self.instrument.search_text)
+
+    @property
+    def standing(self) -> Badge:
+        if self.status == Status.DRAFT and self.returned_because:
+            return Badge(_("Returned"), "warn")
+        return Badge(self.get_status_display(), {"submitted": "info", "approved": "good"}.get(self.status, ""))
+
+    @property
+    def verdict_badge(self) -> Badge | None:
+        return VERDICTS.get(self.verdict)
+
+    def run_drafts(self) -> list["Session"]:
+        """The drafts that share this draft's entries, itself among them, in reading order."""
+        if not self.run_id or self.status != Status.DRAFT:
+            return [self]
+        drafts = Session.objects.filter(run=self.run_id, status=Status.DRAFT).select_related("instrument", "receipt")
+        return [self if draft == self else draft for draft in drafts.order_by("pk")]
+
+    @property
+    def changes_need_a_reason(self) -> bool:
+        return bool(self.amends_id) or self.submissions.exists()
+
+
+class SessionRecord(Sealed):
+    session: models.ForeignKey[Session, Session]
+
+    class Meta:
+        abstract = True
+
+    def __str__(self) -> str:
+        return str(self.session)
+
+    @property
+    def page(self) -> Session:
+        return self.session
+
+
+class Submission(SessionRecord):
+    """A frozen worksheet, with the entries and the standards' figures that it was built from."""
+
+    sealed = ("session_id", "at", "by_id", "worksheet_json", "sha256", "entries_json", "standards_json", "software")
+
+    session = models.ForeignKey(Session, models.PROTECT, related_name="submissions")
+    at = models.DateTimeField(default=clock.now)
+    by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    worksheet_json = models.TextField()
+    sha256 = models.CharField("SHA-256", max_length=64)
+    entries_json = models.TextField()
+    standards_json = models.TextField()
+    software = models.CharField(max_length=40)
+
+    @cached_property
+    def worksheet(self) -> Any:
+        return json.loads(self.worksheet_json)
+
+
+class StandardUse(models.Model):
+    """An index of the certificates named in a submission, for tracing."""
+
+    submission = models.ForeignKey(Submission, models.PROTECT, related_name="uses")
+    certificate = models.ForeignKey(StandardCertificate, models.PROTECT, related_name="uses")
+
+
+class Outcome(SessionRecord):
+    """The result of record, and the Monte Carlo check of each of its budgets."""
+
+    sealed = ("session_id", "submission_id", "result_json", "monte_carlo_json", "software")
+
+    session = models.ForeignKey(Session, models.PROTECT, related_name="+")
+    submission = models.OneToOneField(Submission, models.PROTECT, related_name="outcome")
+    result_json = models.TextField()
+    monte_carlo_json = models.TextField()
+    software = models.CharField(max_length=40)
+
+    @cached_property
+    def result(self) -> Any:
+        return json.loads(self.result_json)
+
+
+class Approval(SessionRecord):
+    sealed = ("session_id", "submission_id", "at", "by_id")
+
+    session = models.OneToOneField(Session, models.PROTECT, related_name="approval")
+    submission = models.OneToOneField(Submission, models.PROTECT, related_name="+")
+    at = models.DateTimeField(default=clock.now, db_index=True)
+    by = models.ForeignKey(User, models.PROTECT, related_name="+")
+
+
+class Stamp(models.Model):
+    """A verification stamp that has been used."""
+
+    key = models.CharField(max_length=300, unique=True)
+    session = models.ForeignKey(Session, models.PROTECT, related_name="+")
+
+
+class Attachment(SessionRecord):
+    sealed = ("session_id", "file_id", "sha256")
+
+    session = models.ForeignKey(Session, models.PROTECT, related_name="attachments")
+    file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
+    name = models.CharField(_("File"), max_length=200)
+    sha256 = models.CharField("SHA-256", max_length=64)
+
+
+class ImportMapping(models.Model):
+    """How a layout of file was last mapped onto a kind of grid."""
+
+    layout = models.CharField(max_length=200, unique=True)
+    choices = models.JSONField()
+
+
+class TermTemplate(Versioned):
+    """A manager's set of budget terms; `terms` holds rows of the terms table, as typed."""
+
+    name = models.CharField(_("Name"), max_length=100, unique=True)
+    terms = models.JSONField(_("Terms"), default=list)
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("termtemplate", args=[self.pk])
+
+
+class Study(models.Model):
+    """What a bad standard did: its dependants, evaluated anew with corrected figures. No record is changed by it."""
+
+    standard = models.ForeignKey(Standard, models.PROTECT, related_name="studies")
+    since = models.DateField()
+    until = models.DateField()
+    corrected = models.JSONField()
+    by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    at = models.DateTimeField(default=clock.now)
+    findings = models.JSONField(null=True)
+
+    def __str__(self) -> str:
+        return str(self.standard)
+
+    def get_absolute_url(self) -> str:
+        return reverse("study", args=[self.pk])
+
+    @property
+    def page(self) -> Standard:
+        return self.standard

@@ -1,0 +1,11 @@
+"""The registry of procedures as the laboratory carries them out. Their arithmetic is in `metrology.procedures`."""
+
+from calibrations.procedures.base import Procedure
+from calibrations.procedures.dkd_r_5_1 import ResistanceThermometer
+from calibrations.procedures.dlvn_244 import Blackbody
+from calibrations.procedures.dlvn_302 import Sprt
+from calibrations.procedures.dlvn_303 import Glass
+
+PROCEDURES: dict[str, Procedure] = {
+    procedure.code: procedure for procedure in (Sprt, Glass, Blackbody, ResistanceThermometer)
+}

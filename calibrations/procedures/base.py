@@ -1,0 +1,74 @@
+"""What a procedure must say of itself, for everything else to work with it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from calibrations.entry.inputs import Inputs
+from calibrations.entry.layout import Layout, Offer, Step
+from calibrations.entry.work import Work
+from calibrations.procedures import exhibits
+from calibrations.procedures.exhibits import Exhibit
+from common.tables import Table
+from common.wording import Text
+from metrology.in_use import Calibration
+from metrology.report import Result
+
+
+class Response(NamedTuple):
+    """What the instrument gave at a true temperature, in a form that compares across procedures and years."""
+
+    t: float
+    indication: float
+    slope: float
+    U: float
+
+    def kelvins_from(self, earlier: "Response") -> float:
+        return (self.indication - earlier.indication) / self.slope - (self.t - earlier.t)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Procedure:
+    """Its Biên bản is the template `procedures/<code>.html`."""
+
+    code: str
+    interval_months: int | None
+    is_verification: bool = False
+    shares_runs: bool = False
+    defaults: Mapping[str, str] = field(default_factory=dict)
+
+    steps: Callable[[Inputs], list[Step]]
+    build: Callable[[Inputs], dict[str, Any]]
+    """The procedure's part of the worksheet."""
+    offers: Callable[[Step, Work], Sequence[Offer]] = lambda step, work: ()
+    remembered: Callable[[Result], Mapping[str, str]] = lambda result: {}
+    """Entries that the instrument's last result gives to its next session."""
+
+    live: Callable[[Step, Work], Sequence[Exhibit]]
+    results: Callable[[Work], Sequence[Table]]
+    """The certificate's tables; for unfinished or failed work, as far as they go."""
+    plots: Callable[[Work], Sequence[Exhibit]] = lambda work: ()
+    budgets: Callable[[Work], Sequence[Exhibit]] = exhibits.budgets
+    statements: Callable[[Work], Sequence[Text]]
+    """The certificate's statement of conformity with its decision rule, and what else the procedure has it say."""
+    record: Callable[[Work], dict[str, Any]]
+
+    responses: Callable[[Result], list[Response]]
+    calibration: Callable[[Result], Calibration | None] = lambda result: None
+
+    def layout(self, inputs: Inputs) -> Layout:
+        return Layout(self.steps(inputs))
+
+    def worksheet(self, inputs: Inputs, scope: list[dict[str, float]] | None) -> dict[str, Any]:
+        sheet = {"format": 1, "procedure": self.code, **self.build(inputs), "scope": scope}
+        return _without_blanks(sheet)  # type: ignore[no-any-return]
+
+
+def _without_blanks(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _without_blanks(item) for key, item in value.items() if item is not None}
+    return (
+        [_without_blanks(item) for item in value]
+        if isinstance(value, list) and value and isinstance(value[0], dict)
+        else value
+    )

@@ -1,0 +1,140 @@
+"""The parts of the entry page that procedures share, each with its part of the worksheet."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from calibrations.entry.inputs import Inputs
+from calibrations.entry.layout import Block, Field, Offer, Step
+from common.wording import Text, phrase
+from instruments.models import Kind
+from metrology.schema import MAX_POINTS
+
+INSPECTED = {"pass": _("Satisfactory"), "fail": _("Not satisfactory")}
+CONFIRMED = {"yes": _("Yes"), "no": _("No"), "not-applicable": _("Not applicable")}
+YES_NO = {"no": _("No"), "yes": _("Yes")}
+REFERENCE = "standard.reference"
+
+
+def standard(role: str, label: Text, *kinds: str, required: bool = True, shared: bool = True, **more: Any) -> Field:
+    return Field(
+        f"standard.{role}", label, "standard", standards=kinds, required=required, shared=shared, carried=True, **more
+    )
+
+
+def setting(key: str, label: Text, choices: Mapping[str, Text] | None = None, **more: Any) -> Field:
+    """A part of the set-up: a choice or a number that the next session starts from."""
+    return Field(key, label, "choice" if choices else "number", choices=choices or {}, carried=True, **more)
+
+
+def conditions() -> list[Block]:
+    work = [
+        Field("performed_on", _("Date of work"), "date", required=True, shared=True),
+        Field("performed_by", _("Performed by"), "person", required=True, shared=True),
+        Field("location", _("Place of work"), "text", required=True, shared=True, carried=True),
+    ]
+    room = [
+        Field("environment.temperature", _("Room temperature"), unit="°C", required=True, shared=True),
+        Field(
+            "environment.humidity", _("Relative humidity"), unit="%RH", required=True, shared=True, least=0, most=100
+        ),
+        standard("room_monitor", _("Room monitor"), Kind.ROOM_MONITOR),
+    ]
+    return [Block(_("The work"), work, needed="always"), Block(_("Conditions"), room, needed="always")]
+
+
+def inspection(clause: str, items: Mapping[str, Text]) -> Block:
+    fields = [
+        Field(f"inspection.{key}", text, "choice", choices=INSPECTED, required=True) for key, text in items.items()
+    ]
+    return Block(phrase("External inspection (%(clause)s)", clause=clause), fields)
+
+
+def confirmations(statements: Mapping[str, str], *more: Block) -> Step:
+    fields = [
+        Field(f"confirmations.{key}", _(text), "confirmation", choices=CONFIRMED, required=True, shared=True)
+        for key, text in statements.items()
+    ]
+    return Step("confirmations", _("Confirmations"), [*more, Block(_("What the figures can't show"), fields)])
+
+
+def common_part(inputs: Inputs, inspected: Mapping[str, Text], statements: Mapping[str, str]) -> dict[str, Any]:
+    findings = [inputs.text(f"inspection.{key}") for key in inspected]
+    answers = {key: inputs.text(f"confirmations.{key}") for key in statements}
+    return {
+        "environment": inputs.numbers("environment", "temperature", "humidity"),
+        "inspection_passed": False if "fail" in findings else True if all(findings) else None,
+        "confirmations": {key: answer == "yes" for key, answer in answers.items() if answer in YES_NO},
+    }
+
+
+def checklist_offers(step: Step, inputs: Inputs) -> list[Offer]:
+    """One key for the usual case, on a checklist's open items only."""
+    blank = [field for block in step.blocks for field in block.fields if field.key not in inputs.entries]
+    return [
+        Offer(label, changes)
+        for label, choices, answer in ((_("All satisfactory"), INSPECTED, "pass"), (_("Confirm all"), CONFIRMED, "yes"))
+        if (changes := {field.key: answer for field in blank if field.choices is choices})
+    ]
+
+
+def reference_fields(required: bool = True) -> list[Field]:
+    units = {"celsius": "°C", "ohm": _("Ω, converted with its certificate's coefficients")}
+    return [
+        standard("reference", _("Reference thermometer"), Kind.THERMOMETER, required=required),
+        setting("reference_in", _("The reference is read in"), units, shared=True, required=required),
+    ]
+
+
+def reads_ohms(inputs: Inputs) -> bool:
+    return inputs.text("reference_in") == "ohm"
+
+
+def reference_column(key: str, inputs: Inputs, label: Text = _("Reference")) -> Field:
+    return (
+        Field(key, label, unit="Ω", shared=True, above=0)
+        if reads_ohms(inputs)
+        else Field(key, label, unit="°C", shared=True)
+    )
+
+
+def reference_curves(inputs: Inputs) -> list[dict[str, Any]] | None:
+    reference = inputs.standard(REFERENCE)
+    if not reference or not reads_ohms(inputs):
+        return None
+    if reference.certificate and not reference.curves:
+        inputs.errors["reference_in"] = _("The reference's certificate has no coefficients. Read it in °C.")
+    return [curve.model_dump() for curve in reference.curves]
+
+
+def reference_correction(inputs: Inputs, t: float) -> float | None:
+    reference = inputs.standard(REFERENCE, t)
+    if not reference or not reference.certificate:
+        return None
+    if not reference.corrections and not reference.curves:
+        inputs.cautions[REFERENCE] = _("Its certificate lists no corrections, so none is applied.")
+    return reference.correction_at(t, by_curve=reads_ohms(inputs))
+
+
+def plan_columns(label: Text, *kinds: str) -> list[Field]:
+    return [
+        Field("plan.nominal", _("Point"), unit="°C", shared=True, carried=True, most=2000),
+        Field("plan.standard", label, "standard", standards=kinds, shared=True, carried=True),
+    ]
+
+
+def planned(inputs: Inputs) -> dict[int, float]:
+    """Each point's row in the plan, and its nominal temperature. The row is its lasting name in the entries."""
+    nominals = {row: inputs.number(f"plan.nominal.{row}") for row in inputs.rows("plan.nominal")[:MAX_POINTS]}
+    return {row: t for row, t in nominals.items() if t is not None}
+
+
+def medium_key(inputs: Inputs, row: int) -> str:
+    """Where a point was measured: its own bath or cell, else the session's usual bath."""
+    own = f"plan.standard.{row}"
+    return own if own in inputs.entries else "standard.bath"
+
+
+def point_title(t: float) -> Text:
+    return phrase("Point %(t)s °C", t=t)

@@ -1,0 +1,129 @@
+"""The worksheet of DKD-R 5-1, from its entries."""
+
+from statistics import fmean
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from calibrations.entry.inputs import Inputs
+from calibrations.procedures import blocks
+from calibrations.procedures.dkd_r_5_1 import checks, standards_terms, terms
+from calibrations.procedures.dkd_r_5_1.entry import CONFIRMATIONS, INSPECTED, is_at_fixed_point, unit_of
+from common.wording import phrase
+from instruments.models import Kind
+from metrology.its90 import FIXED_POINTS
+
+
+def _quantity(inputs: Inputs, key: str) -> dict[str, Any]:
+    readings, mean = inputs.series(key), inputs.number(f"{key}_mean")
+    inputs.places[f"{key}.u"] = f"{key}_u"
+    if mean is not None and readings:
+        inputs.errors[f"{key}_mean"] = _("Give either the readings or their mean, not both.")
+    if mean is None or readings:
+        return {"readings": readings}
+    n = inputs.number(f"{key}_n")
+    return {"mean": mean, "u": inputs.number(f"{key}_u"), "n": n and round(n)}
+
+
+def _temperature(inputs: Inputs, row: int, t: float, automatic: bool) -> dict[str, Any]:
+    """A point's reference, and its bath or fixed point."""
+    key = blocks.medium_key(inputs, row)
+    medium = inputs.standard(key)
+    in_cell = medium is not None and medium.kind == Kind.CELL
+    if is_at_fixed_point(inputs, row) != in_cell:
+        inputs.errors[f"plan.method.{row}"] = _("A fixed point needs a cell, and a comparison a bath.")
+    elif medium and in_cell:
+        defined = FIXED_POINTS[medium.fixed_point]
+        if abs(defined - t) > 1:
+            inputs.errors[f"plan.nominal.{row}"] = phrase("This cell stands at %(t)s °C.", t=defined)
+        found = standards_terms.at_fixed_point(inputs, key, medium) if automatic else []
+        return {"fixed_point": medium.fixed_point, "reference": {"mean": defined, "u": 0.0, "terms": found}}
+    elif medium is None:
+        inputs.errors.setdefault(key, _("Choose the bath."))
+    reference = _quantity(inputs, f"points.{row}.reference")
+    if not automatic:
+        return {"reference": reference | {"terms": []}}
+    return {
+        "reference": reference | {"terms": standards_terms.by_comparison(inputs, t)},
+        "bath": inputs.figures(key, "bath", t),
+    }
+
+
+def _points(inputs: Inputs, unit: str, automatic: bool) -> list[dict[str, Any]]:
+    planned = blocks.planned(inputs)
+    typed = list(terms.typed(inputs, list(planned.values())))
+    points = []
+    for index, (row, t) in enumerate(planned.items()):
+        at = f"points.{index}"
+        inputs.places |= {at: f"points.{row}", f"{at}.bath": blocks.medium_key(inputs, row)}
+        inputs.places[f"{at}.sensitivity"] = f"plan.sensitivity.{row}"
+        indication = _quantity(inputs, f"points.{row}.indication")
+        value = fmean(indication["readings"]) if indication.get("readings") else indication.get("mean")
+        indication["terms"] = (
+            standards_terms.of_indication(inputs, unit, value) if automatic and value is not None else []
+        )
+        point = {
+            "nominal": t,
+            "before_adjustment": bool(inputs.text(f"plan.stage.{row}")),
+            "sensitivity": (inputs.number(f"plan.sensitivity.{row}") or None) if unit != "°C" else None,
+            "indication": indication,
+            **_temperature(inputs, row, t, automatic),
+        }
+        for quantity, only_at, term in typed:
+            if only_at in (None, t):
+                point[quantity]["terms"].append(term)
+        points.append(point)
+    return points
+
+
+def _nominal_curve(inputs: Inputs, unit: str) -> dict[str, Any]:
+    if unit == "Ω":
+        material = inputs.text("sensor.material")
+        sensor = inputs.numbers("sensor", "nominal_resistance", *["beta"] * (material == "thermistor"))
+        known = material and "nominal_resistance" in sensor
+        return {"sensor": {"material": material, **sensor} if known else None, "current": inputs.number("current")}
+    span = inputs.numbers("transmitter", "temperature_low", "temperature_high", "output_low", "output_high")
+    if unit == "°C" or len(span) < 4:
+        return {}
+    for name in ("temperature", "output"):
+        if span[f"{name}_low"] == span[f"{name}_high"]:
+            inputs.errors[f"transmitter.{name}_high"] = _("The two ends of the span must differ.")
+            return {}
+    return {"transmitter": span}
+
+
+def _curve(inputs: Inputs) -> dict[str, Any]:
+    curve, degree = inputs.text("curve"), inputs.text("curve_options.degree")
+    options = {
+        "weighted": inputs.text("curve_options.weighted") == "yes",
+        "hold_C": curve == "callendar-van-dusen" and inputs.text("curve_options.hold_C") == "yes",
+        "degree": int(degree) if degree and curve in ("polynomial", "its-90") else None,
+        "origin": inputs.number("curve_options.origin") if curve == "polynomial" else None,
+    }
+    return {"curve": curve, "curve_options": options} if curve else {}
+
+
+def _conformity(inputs: Inputs) -> dict[str, Any] | None:
+    asked, rule = inputs.text("conformity.tolerance_class"), inputs.text("conformity.rule")
+    if asked != "stated":
+        return {"rule": rule, "tolerance_class": asked} if asked and rule else None
+    stated = inputs.numbers("conformity", "tolerance", "tolerance_per_degree")
+    return {"rule": rule, **stated} if rule and "tolerance" in stated else None
+
+
+def build(inputs: Inputs) -> dict[str, Any]:
+    unit, automatic = unit_of(inputs), inputs.text("automatic_terms") != "no"
+    inputs.places |= {"points": "plan.nominal", "confirmations.standards_terms": "automatic_terms"}
+    sheet = blocks.common_part(inputs, INSPECTED, CONFIRMATIONS)
+    sheet["confirmations"]["standards_terms"] = automatic
+    return sheet | {
+        "output": inputs.text("output") or None,
+        **_nominal_curve(inputs, unit),
+        "target_uncertainty": inputs.number("target_uncertainty"),
+        "reference_characteristics": blocks.reference_curves(inputs),
+        "coverage": inputs.text("coverage") or None,
+        **_curve(inputs),
+        "conformity": _conformity(inputs),
+        **checks.build(inputs, unit),
+        "points": _points(inputs, unit, automatic),
+    }

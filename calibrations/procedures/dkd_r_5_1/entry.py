@@ -1,0 +1,181 @@
+"""The entry page of DKD-R 5-1. Its checks and its table of terms have modules of their own."""
+
+from django.utils.translation import gettext_lazy as _
+
+from calibrations.entry.inputs import Inputs
+from calibrations.entry.layout import Block, Field, Offer, Step
+from calibrations.entry.work import Work
+from calibrations.procedures import blocks
+from calibrations.procedures.blocks import YES_NO, setting, standard
+from calibrations.procedures.dkd_r_5_1 import checks, terms
+from common.wording import joined
+from instruments.models import Kind
+from instruments.standard_forms import CURVE_NAMES
+from metrology.conformity import CLASSES
+from metrology.curves.characteristic import MAX_DEGREE
+from metrology.procedures.dkd_r_5_1 import worksheet
+
+INSPECTED = {
+    "undamaged": _("It is complete and undamaged, with the manual of any transmitter or display."),
+    "markings": _("Maker, type and serial number identify it beyond doubt."),
+}
+CONFIRMATIONS = {"equilibrium": worksheet.CONFIRMATIONS["equilibrium"]}
+OUTPUTS = {
+    "resistance": _("Resistance"),
+    "temperature": _("Temperature: a display or a recorder"),
+    "current": _("Transmitter: current"),
+    "voltage": _("Transmitter: voltage"),
+    "digital": _("Transmitter: digital, in °C"),
+}
+MATERIALS = {"platinum": _("Platinum"), "nickel": _("Nickel"), "copper": _("Copper"), "thermistor": _("Thermistor")}
+RULES = {
+    "simple": _("Simple acceptance"),
+    "guard-band": _("Guard band w = U"),
+    "four-outcomes": _("Four outcomes of ILAC G8"),
+}
+_COVERAGES = {"k2": "k = 2", "student": _("From Student's t"), "monte-carlo": _("From Monte Carlo")}
+_METERS = {"Ω": (Kind.OHMMETER, Kind.BRIDGE), "mA": (Kind.AMMETER,), "V": (Kind.VOLTMETER,)}
+READINGS_A_POINT = 10
+
+
+def unit_of(inputs: Inputs) -> str:
+    return worksheet.UNITS.get(inputs.text("output"), "Ω")
+
+
+def _item(inputs: Inputs) -> Block:
+    unit, fields = unit_of(inputs), [setting("output", _("Output"), OUTPUTS, required=True)]
+    if unit == "Ω":
+        is_thermistor = inputs.text("sensor.material") == "thermistor"
+        nominal = _("Resistance at 25 °C") if is_thermistor else _("Resistance at 0 °C")
+        fields += [
+            setting("sensor.material", _("Sensor"), MATERIALS, required=True),
+            setting("sensor.nominal_resistance", nominal, unit="Ω", above=0, required=True),
+            *([setting("sensor.beta", "β", unit="K", above=0, most=20000)] if is_thermistor else []),
+            setting("current", _("Measuring current"), unit="mA", above=0),
+        ]
+    elif unit == "°C":
+        fields.append(setting("resolution", _("Resolution of the display"), unit="°C", least=0, required=True))
+    else:
+        fields += [
+            setting("transmitter.temperature_low", _("Span from"), unit="°C", required=True),
+            setting("transmitter.temperature_high", _("Span to"), unit="°C", required=True),
+            setting("transmitter.output_low", _("Output at its start"), unit=unit, required=True),
+            setting("transmitter.output_high", _("Output at its end"), unit=unit, required=True),
+        ]
+    fields.append(setting("target_uncertainty", _("Target uncertainty"), unit="K", above=0, required=True))
+    return Block(_("What is calibrated"), fields)
+
+
+def is_at_fixed_point(inputs: Inputs, row: int) -> bool:
+    return inputs.text(f"plan.method.{row}") == "fixed-point"
+
+
+def _standards(inputs: Inputs) -> Block:
+    unit, planned = unit_of(inputs), blocks.planned(inputs)
+    compares = not planned or not all(is_at_fixed_point(inputs, row) for row in planned)
+    readouts = (Kind.OHMMETER, Kind.BRIDGE, *(() if blocks.reads_ohms(inputs) else (Kind.INDICATOR,)))
+    fields = [
+        *blocks.reference_fields(),
+        standard("readout", _("The reference's readout"), *readouts, required=blocks.reads_ohms(inputs)),
+        standard("bath", _("Bath"), Kind.BATH, Kind.FURNACE, required=False),
+    ] * compares
+    if unit in _METERS:
+        fields.append(standard("meter", _("Meter for the thermometer"), *_METERS[unit], shared=False))
+    if unit == "Ω" or blocks.reads_ohms(inputs):
+        fields.append(
+            standard("resistor", _("The bridge's standard resistor"), Kind.RESISTOR, required=False, shared=False)
+        )
+    return Block(_("Standards"), fields)
+
+
+def _result(inputs: Inputs) -> Block:
+    curves = CURVE_NAMES if unit_of(inputs) == "Ω" else {"polynomial": CURVE_NAMES["polynomial"]}
+    curve, tolerance = inputs.text("curve"), inputs.text("conformity.tolerance_class")
+    fields = [setting("curve", _("Curve"), curves)]
+    if curve in ("polynomial", "its-90"):
+        degrees = {str(n): str(n) for n in range(1, 1 + (MAX_DEGREE if curve == "polynomial" else 3))}
+        fields.append(setting("curve_options.degree", _("Degree"), degrees, required=True))
+    if curve == "polynomial":
+        fields.append(setting("curve_options.origin", _("In powers of t less"), unit="°C"))
+    if curve == "callendar-van-dusen":
+        fields.append(setting("curve_options.hold_C", _("Hold C at IEC 60751's value"), YES_NO))
+    if curve:
+        fields.append(setting("curve_options.weighted", _("Weight the points by their uncertainty"), YES_NO))
+    tolerances = {name: f"IEC 60751 {name}" for name in CLASSES} | {"stated": _("A stated tolerance")}
+    fields.append(setting("coverage", _("Coverage factor"), _COVERAGES, required=True))
+    fields.append(setting("conformity.tolerance_class", _("State conformity with"), tolerances))
+    if tolerance == "stated":
+        fields.append(setting("conformity.tolerance", _("Tolerance ±"), unit="K", above=0, required=True))
+        fields.append(
+            setting("conformity.tolerance_per_degree", _("Plus, for each degree from 0 °C"), unit="K", least=0)
+        )
+    if tolerance:
+        fields.append(setting("conformity.rule", _("Decision rule"), RULES, required=True))
+    return Block(_("What the customer asked for"), fields)
+
+
+def _plan(inputs: Inputs) -> Step:
+    nominal, medium = blocks.plan_columns(_("Cell, or bath if not the usual one"), Kind.BATH, Kind.FURNACE, Kind.CELL)
+    columns = [
+        nominal,
+        setting(
+            "plan.method", _("Method"), {"comparison": _("Comparison"), "fixed-point": _("Fixed point")}, shared=True
+        ),
+        medium,
+        Field("plan.stage", _("Adjustment"), "choice", choices={"before": _("Before adjustment")}),
+    ]
+    if unit_of(inputs) != "°C":
+        columns.append(setting("plan.sensitivity", _("Sensitivity, if known"), unit=f"{unit_of(inputs)}/K"))
+    hint = _("A point is by comparison in the usual bath, unless its row says otherwise.")
+    return Step(
+        "plan", _("Plan"), [Block(_("Points, in the order of measurement"), columns=columns, rows=5, help=hint)]
+    )
+
+
+def _point(inputs: Inputs, row: int, t: float) -> Step:
+    path, unit = f"points.{row}", unit_of(inputs)
+    columns = [Field(f"{path}.indication", _("Thermometer"), unit=unit, above=0 if unit == "Ω" else None)]
+    means = [("indication", _("Thermometer"), unit, unit.replace("°C", "K"), False)]
+    if not is_at_fixed_point(inputs, row):
+        columns.insert(0, blocks.reference_column(f"{path}.reference", inputs))
+        means.insert(0, ("reference", _("Reference"), "°C", "K", True))
+    summaries = [
+        field
+        for key, name, of_mean, of_u, shared in means
+        for field in (
+            Field(f"{path}.{key}_mean", joined(" · ", name, _("Mean")), unit=of_mean, shared=shared),
+            Field(f"{path}.{key}_u", joined(" · ", name, _("u of the mean")), unit=of_u, least=0, shared=shared),
+            Field(f"{path}.{key}_n", joined(" · ", name, "n"), least=1, most=1e9, shared=shared),
+        )
+    ]
+    before = _("Before adjustment") if inputs.text(f"plan.stage.{row}") else ""
+    return Step(
+        f"point-{row + 1}",
+        joined(" · ", blocks.point_title(t), before),
+        [
+            Block(_("Readings"), columns=columns, rows=READINGS_A_POINT, holds_readings=True, across=True, joint=True),
+            Block(_("Or the means, as an instrument gave them"), summaries, folded=True),
+        ],
+        path,
+    )
+
+
+def steps(inputs: Inputs) -> list[Step]:
+    unit = unit_of(inputs)
+    return [
+        Step("set-up", _("Set-up"), [*blocks.conditions(), _item(inputs), _standards(inputs), _result(inputs)]),
+        Step(
+            "inspection",
+            _("Inspection and ageing"),
+            [blocks.inspection("§5", INSPECTED), *checks.on_receipt(inputs, unit)],
+        ),
+        _plan(inputs),
+        *(_point(inputs, row, t) for row, t in blocks.planned(inputs).items()),
+        Step("checks", _("Checks"), checks.during_calibration(inputs, unit)),
+        Step("budget", _("Budget"), terms.table()),
+        blocks.confirmations(CONFIRMATIONS),
+    ]
+
+
+def offers(step: Step, work: Work) -> list[Offer]:
+    return terms.template_offers(work.inputs) if step.slug == "budget" else []

@@ -1,0 +1,257 @@
+"""The results of DKD-R 5-1 on pages and paper."""
+
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from calibrations.entry.layout import Step
+from calibrations.entry.work import Work
+from calibrations.procedures import blocks, exhibits
+from calibrations.procedures.base import Response
+from calibrations.procedures.dkd_r_5_1 import checks
+from calibrations.procedures.exhibits import DISTRIBUTIONS, Exhibit, reported
+from common.charts import Plot, Trace
+from common.tables import Heading, Quantities, Table
+from common.wording import Text, digits, figure, joined, phrase, scientific
+from instruments.standard_forms import CURVE_NAMES
+from metrology.curves.characteristic import Characteristic
+from metrology.in_use import Calibration
+from metrology.messages import brief
+from metrology.report import Result
+
+OUTCOMES = {
+    "pass": _("Conforms"),
+    "conditional-pass": _("Conditionally conforms"),
+    "conditional-fail": _("Conditionally does not conform"),
+    "fail": _("Does not conform"),
+}
+_RULES = {
+    "simple": _("simple acceptance: the error must lie within the tolerance, with no allowance for U"),
+    "guard-band": _("guard band w = U: the error plus U must lie within the tolerance"),
+    "four-outcomes": _("ILAC G8:09/2019 with w = U: within U of the tolerance, the outcome is conditional"),
+}
+_EQUATIONS: dict[str, Text] = {
+    "callendar-van-dusen": _(
+        "R = R0·(1 + A·t + B·t² + C·(t − 100)·t³), with t in °C; the C term applies below 0 °C only."
+    ),
+    "steinhart-hart": _("1/T = A + B·ln R + C·(ln R)³, with T in K and R in Ω."),
+    "its-90": _("W − Wr = a(W − 1) + b(W − 1)² + c(W − 1)³, with W = R/R_TPW."),
+}
+_VALUE_NAMES = {"Ω": _("Resistance"), "°C": _("Correction"), "mA": _("Output current"), "V": _("Output voltage")}
+
+
+def _evaluated(result: Result, before_adjustment: bool | None = False) -> list[dict[str, Any]]:
+    return [p for p in result.get("points", ()) if "U" in p and before_adjustment in (None, p["before_adjustment"])]
+
+
+def live(step: Step, work: Work) -> list[Exhibit]:
+    result = work.result
+    if step.slug in ("inspection", "checks"):
+        return list(checks.tables(result))
+    if step.slug == "budget":
+        return budgets(work)[:2]
+    paths = [f"points.{row}" for row in blocks.planned(work.inputs)]
+    point = dict(zip(paths, result.get("points", ()), strict=False)).get(step.path, {})
+    if "U" not in point:
+        return []
+    unit = result["unit"]
+    rows = [
+        [_("True temperature"), reported(point, "temperature"), "°C"],
+        [_VALUE_NAMES[unit], reported(point, "value"), unit],
+        ["U", reported(point, "U"), unit],
+        *([["U", reported(point, "U_kelvin"), "K"]] if unit != "°C" else []),
+        *([[_("Error"), reported(point, "error"), "K"]] if "error" in point else []),
+        *([[_("Conformity"), OUTCOMES[point["conformity"]], ""]] if "conformity" in point else []),
+    ]
+    return [Quantities(_("Results so far"), rows)]
+
+
+def _points_table(title: Text, points: list[dict[str, Any]], unit: str) -> Table:
+    columns: list[tuple[Heading, Any]] = [(Heading(_("True temperature"), "°C", "basic_referenceValue"), "temperature")]
+    if unit == "°C":
+        columns += [
+            (Heading(_("Indication"), "°C", "basic_measuredValue"), "indication"),
+            (Heading(_("Correction"), "°C", "labsite_correction", U=3), "value"),
+            (Heading("U", "°C"), "U"),
+        ]
+    else:
+        columns += [
+            (Heading(_VALUE_NAMES[unit], unit, "basic_measuredValue", U=2), "value"),
+            (Heading("U", unit), "U"),
+            (Heading("U", "K"), "U_kelvin"),
+        ]
+    if any(point["k"] != 2 for point in points):
+        columns.append((Heading("k"), lambda point: figure(point["k"], 2)))
+    if all("conformity" in point for point in points):
+        columns += [
+            (Heading(_("Error"), "K", "labsite_errorInKelvin"), "error"),
+            (Heading(_("Tolerance ±"), "K", "basic_toleranceLimitUpper"), lambda point: figure(point["tolerance"], 3)),
+            (Heading(_("Conformity")), lambda point: OUTCOMES[point["conformity"]]),
+        ]
+    if any(point["fixed_point"] for point in points):
+        columns.append((Heading(_("Fixed point")), lambda point: point["fixed_point"]))
+    rows = [[value(p) if callable(value) else reported(p, value) for _heading, value in columns] for p in points]
+    table = Table(title, [heading for heading, _value in columns], rows, k=[point["k"] for point in points])
+    return exhibits.with_scope_marks(table, points)
+
+
+def _curve_tables(curve: dict[str, Any], unit: str) -> list[Table]:
+    units = {"R0": "Ω", "R_TPW": "Ω"}
+    if curve["model"] == "callendar-van-dusen":
+        units |= {"A": "1/K", "B": "1/K²", "C": "1/K⁴"}
+    # Ten digits: rounded coefficients must still give the table, though their terms may nearly cancel.
+    rows = [[name, scientific(value, 10), units.get(name, "")] for name, value in curve["coefficients"].items()]
+    rows += [["t0", figure(curve["origin"]), "°C"]] * bool(curve["origin"])
+    rows += [["t_min", figure(curve["low"]), "°C"], ["t_max", figure(curve["high"]), "°C"]]
+    variable = "(t − t0)" if curve["origin"] else "t"
+    polynomial = phrase(
+        "%(value)s in %(unit)s = a0 + a1·%(t)s + a2·%(t)s² + …, with t in °C.",
+        value=_VALUE_NAMES[unit],
+        unit=unit,
+        t=variable,
+    )
+    title = joined(" · ", _("Curve"), CURVE_NAMES[curve["model"]])
+    headings = [
+        Heading("t", "°C"),
+        Heading(_VALUE_NAMES[unit], unit),
+        Heading("U", unit),
+        *[Heading("U", "K")] * (unit != "°C"),
+    ]
+    table = [
+        [figure(row["t"]), *(reported(row, key) for key in ("value", "U", "U_kelvin"))][: len(headings)]
+        for row in curve["table"]
+    ]
+    note = phrase("U is the curve's own expanded uncertainty, with k = %(k)s.", k=curve["k"])
+    return [
+        Quantities(
+            title,
+            rows,
+            _EQUATIONS.get(curve["model"], polynomial),
+            role="gp_coefficients" if unit == "Ω" else "labsite_coefficients",
+        ),
+        Table(_("Table of the curve"), headings, table, [note], long=True),
+    ]
+
+
+def results(work: Work) -> list[Table]:
+    result = work.result
+    before, final, unit = _evaluated(result, True), _evaluated(result), result.get("unit", "")
+    return [
+        *([_points_table(_("Before adjustment"), before, unit)] if before else []),
+        *(
+            [_points_table(_("After adjustment") if before else _("At the calibration points"), final, unit)]
+            if final
+            else []
+        ),
+        *checks.tables(result, work.worksheet.get("current")),
+        *(_curve_tables(result["curve"], unit) if "curve" in result else []),
+    ]
+
+
+def plots(work: Work) -> list[Exhibit]:
+    points = _evaluated(work.result)
+    found = exhibits.errors_plot(
+        [(p["temperature"], p["error"], p["U_kelvin"], p.get("tolerance")) for p in points if "error" in p]
+    )
+    if curve := work.result.get("curve"):
+        traces = [Trace(_("Residuals"), [(row["t"], row["kelvin"]) for row in curve["residuals"]])]
+        for sign in (1, -1):
+            band = [(row["t"], sign * row["U_kelvin"]) for row in curve["table"]]
+            traces.append(Trace(_("U of the curve") if sign > 0 else "", band, "limit"))
+        found.append(Plot(_("Residuals"), "t (°C)", "K", traces, 520, 240))
+    return found
+
+
+def _annex_table(budget: dict[str, Any], point: dict[str, Any]) -> Table:
+    """Annex A's two tables in one: the temperature's terms (A.1), then the thermometer's."""
+
+    def line(row: dict[str, Any]) -> list[Any]:
+        figures = (
+            figure(brief(row["estimate"], 9)),
+            digits(row["u"], 3),
+            figure(brief(row["sensitivity"])),
+            digits(row["contribution"], 3),
+        )
+        return [_(row["name"]), exhibits.source_text(row["source"]), DISTRIBUTIONS[row["distribution"]], *figures]
+
+    split, c = budget["reference_terms"], abs(point["sensitivity"])
+    temperature = figure(brief(point["temperature"], 9)), digits(point["u_temperature"], 3), figure(brief(c))
+    dof = "∞" if budget["dof"] is None or budget["dof"] > 9999 else figure(budget["dof"], 0)
+    rows = [
+        *map(line, budget["terms"][:split]),
+        [_("= Temperature of the thermometer"), "", "", *temperature, digits(c * point["u_temperature"], 3)],
+        *map(line, budget["terms"][split:]),
+        [_("= Result"), "", "", figure(brief(point["value"], 9)), "", "", digits(budget["u"], 3)],
+        [phrase("Expanded uncertainty, k = %(k)s", k=budget["k"]), "", "", "", "", "", digits(budget["U"], 3)],
+    ]
+    names = (_("Source of uncertainty"), _("Taken from"), _("Distribution"), _("Estimate"), "u", _("Sensitivity"))
+    headings = [*map(Heading, names), Heading(_("Contribution"), budget["unit"])]
+    return Table(
+        exhibits.budget_title(budget), headings, rows, [phrase("Effective degrees of freedom: %(dof)s.", dof=dof)]
+    )
+
+
+def budgets(work: Work) -> list[Exhibit]:
+    """The point with the largest U comes first, with its chart."""
+    pairs = sorted(
+        zip(work.result["budgets"], _evaluated(work.result, None), strict=True), key=lambda pair: -pair[1]["U_kelvin"]
+    )
+    tables: list[Exhibit] = [_annex_table(*pair) for pair in pairs]
+    return [tables[0], exhibits.budget_chart(pairs[0][0]), *tables[1:]] if pairs else []
+
+
+def statements(work: Work) -> list[Text]:
+    found: list[Text] = [_("The uncertainty includes nothing for long-term drift or for conditions of use.")]
+    if work.result["unit"] == "°C":
+        found.insert(0, _("True temperature = indication + correction."))
+    if asked := work.result.get("conformity"):
+        stated = joined("", "±", asked["tolerance"], " K")
+        if asked["tolerance_per_degree"]:
+            stated = joined("", "±(", asked["tolerance"], " + ", asked["tolerance_per_degree"], "·|t|) K")
+        found.append(
+            phrase(
+                "Against %(tolerance)s, at the points calibrated: %(outcome)s. Decision rule: %(rule)s.",
+                tolerance=phrase("IEC 60751 class %(name)s", name=asked["tolerance_class"])
+                if asked["tolerance_class"]
+                else stated,
+                outcome=OUTCOMES[asked["outcome"]],
+                rule=_RULES[asked["rule"]],
+            )
+        )
+    return found
+
+
+def record(work: Work) -> dict[str, Any]:
+    tables: list[Table] = []
+    if curve := work.result.get("curve"):
+        unit = work.result["unit"]
+        rows = [[figure(row["t"], 3), digits(row["residual"]), digits(row["kelvin"])] for row in curve["residuals"]]
+        tables.append(
+            Table(_("Residuals"), [Heading("t", "°C"), Heading(_("Residual"), unit), Heading(_("Residual"), "K")], rows)
+        )
+        tables.append(
+            Quantities(
+                _("Standard uncertainties of the coefficients"),
+                [[name, scientific(u, 2), ""] for name, u in curve["uncertainties"].items()],
+            )
+        )
+    return {"tables": tables}
+
+
+def responses(result: Result) -> list[Response]:
+    return [Response(p["temperature"], p["indication"], p["sensitivity"], p["U_kelvin"]) for p in _evaluated(result)]
+
+
+def calibration(result: Result) -> Calibration | None:
+    points, unit, curve = _evaluated(result), result["unit"], result.get("curve")
+    if curve and curve["monotonic"]:
+        fitted = Characteristic(**{key: curve[key] for key in ("model", "coefficients", "low", "high", "origin")})
+        along = [(row["t"], row["U_kelvin"]) for row in curve["table"]]
+        if unit == "°C":
+            return Calibration(unit, along, curve["k"], correction_curve=fitted)
+        return Calibration(unit, along, curve["k"], curves=[fitted])
+    if unit != "°C":
+        return None
+    corrections = {float(p["reported"]["indication"]): float(p["reported"]["value"]) for p in points}
+    along = [(p["temperature"], float(p["reported"]["U"])) for p in points]
+    return Calibration(unit, along, min(p["k"] for p in points), corrections=sorted(corrections.items()))

@@ -1,0 +1,101 @@
+"""The results of ĐLVN 244 on pages and paper."""
+
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from calibrations.entry.layout import Step
+from calibrations.entry.work import Work
+from calibrations.procedures import exhibits
+from calibrations.procedures.base import Response
+from calibrations.procedures.exhibits import Exhibit, reported
+from common.tables import Heading, Quantities, Table
+from common.wording import Text, figure, phrase
+from metrology.procedures.dlvn_244 import ERROR_LIMIT, NOMINALS
+from metrology.report import Result
+
+EMISSIVITY = _("ε by §7.2.1.2 e")
+
+
+def _measured(result: Result) -> list[dict[str, Any]]:
+    return [point for point in result.get("points", ()) if "error" in point]
+
+
+def live(step: Step, work: Work) -> list[Exhibit]:
+    point = {f"points.{index}": point for index, point in enumerate(work.result.get("points", ()))}.get(step.path, {})
+    figures = (
+        (_("True temperature"), point.get("reference"), 4, "°C"),
+        (_("Error"), point.get("error"), 4, "°C"),
+        (EMISSIVITY, point.get("emissivity"), 5, ""),
+        (_("Largest error + U (limit 0.05)"), work.result.get("total_error") if point else None, 4, "°C"),
+    )
+    rows = [[name, figure(value, decimals), unit] for name, value, decimals, unit in figures if value is not None]
+    return [Quantities(_("Results so far"), rows)] if rows else []
+
+
+def results(work: Work) -> list[Table]:
+    result, points = work.result, _measured(work.result)
+    headings = [
+        Heading(_("True temperature"), "°C", "basic_referenceValue"),
+        Heading(_("Indication"), "°C", "basic_measuredValue"),
+        Heading(_("Radiation temperature"), "°C"),
+        Heading(_("Error"), "°C", "basic_measurementError", U=4),
+        Heading("U", "°C"),
+        Heading(EMISSIVITY),
+    ]
+    rows = [
+        [
+            *(reported(p, key) for key in ("reference", "reading", "radiation", "error")),
+            reported(result, "U"),
+            reported(p, "emissivity", 5),
+        ]
+        for p in points
+    ]
+    table = exhibits.with_scope_marks(Table(_("Errors and emissivity"), headings, rows), points)
+    if "total_error" in result:
+        table.notes.append(
+            phrase(
+                "Largest error + U = %(total)s °C (limit 0.05 °C). Smallest ε = %(emissivity)s (limit 0.9995).",
+                total=reported(result, "total_error"),
+                emissivity=reported(result, "emissivity"),
+            )
+        )
+    return [table] if rows else []
+
+
+def plots(work: Work) -> list[Exhibit]:
+    U = work.result.get("U", 0.0)
+    return exhibits.errors_plot([(p["nominal"], p["error"], U, ERROR_LIMIT) for p in _measured(work.result)])
+
+
+def statements(work: Work) -> list[Text]:
+    return [
+        _(
+            "Conclusion: the source meets the metrological requirements of ĐLVN 244:2011. "
+            "Decision rule: the largest error plus U must not exceed 0.05 °C."
+        )
+    ]
+
+
+def record(work: Work) -> dict[str, Any]:
+    points = work.result.get("points") or [{"nominal": t} for t in NOMINALS]
+    keys = ("reference", "reading", "radiation", "error")
+    failures = {finding["code"] for finding in work.findings("failure")}
+    corrections = [
+        [figure(t, 1), figure(point["reference_correction"], 4), figure(point["radiation_correction"], 4)]
+        for t, point in zip(NOMINALS, work.worksheet["points"], strict=True)
+    ]
+    headings = [Heading(text, "°C") for text in (_("Point"), _("Reference"), _("Radiation thermometer"))]
+    return {
+        "rows": [[figure(point["nominal"], 1), *(reported(point, key) for key in keys)] for point in points],
+        "emissivity": reported(work.result, "emissivity", 5),
+        "emissivity_passed": "emissivity" not in failures if "emissivity" in work.result else None,
+        "total_error": reported(work.result, "total_error"),
+        "tables": []
+        if work.result["stopped"]
+        else [Table(_("Corrections applied to the standards"), headings, corrections)],
+    }
+
+
+def responses(result: Result) -> list[Response]:
+    return [Response(p["reference"], p["reading"], 1.0, result.get("U", 0.0)) for p in _measured(result)]

@@ -1,0 +1,188 @@
+"""The entry page of ĐLVN 302, and the worksheet that it fills."""
+
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from calibrations.entry.inputs import Inputs
+from calibrations.entry.layout import Block, Field, Offer, Step
+from calibrations.entry.work import Work
+from calibrations.procedures import blocks
+from calibrations.procedures.blocks import setting, standard
+from common.wording import Text, joined, phrase
+from instruments.models import Kind
+from metrology.its90 import FIXED_POINTS
+from metrology.procedures.dlvn_302.evaluation import MOST_ANNEALS
+from metrology.procedures.dlvn_302.measurement import FEWEST_READINGS
+from metrology.procedures.dlvn_302.worksheet import CONFIRMATIONS, SEQUENCE, points_for
+
+INSPECTED = {
+    "markings": _("Type, markings, country of origin and technical documents are complete."),
+    "sheath": _("The sheath is not cracked, broken or dented."),
+}
+POINT_NAMES = {
+    "Zn": _("Freezing point of zinc"),
+    "Sn": _("Freezing point of tin"),
+    "Ga": _("Melting point of gallium"),
+    "Hg": _("Triple point of mercury"),
+    "TPW": _("Triple point of water"),
+}
+SUBRANGES = {
+    "5+8": _("5 and 8: mercury to zinc"),
+    "5": _("5: mercury to gallium"),
+    "8": _("8: water to zinc"),
+}
+CURRENTS = {"i1": 1.0, "i2": 1.414}
+
+
+def _subranges(inputs: Inputs) -> list[int]:
+    chosen = inputs.text("subranges")
+    return [int(subrange) for subrange in chosen.split("+")] if chosen in SUBRANGES else []
+
+
+def anneal_count(inputs: Inputs) -> int:
+    return {"2": 2, "3": 3}.get(inputs.text("anneal_count"), 1)
+
+
+def _grid(inputs: Inputs, title: Text, series: dict[str, str], **more: Any) -> Block:
+    unit = "Ω" if inputs.text("readings_in") == "ohm" else ""
+    columns = [
+        Field(f"{path}.{key}", joined("", name, " · ", mA, " mA"), unit=unit, above=0)
+        for path, name in series.items()
+        for key, mA in CURRENTS.items()
+    ]
+    return Block(title, columns=columns, rows=FEWEST_READINGS, holds_readings=True, **more)
+
+
+def _set_up(inputs: Inputs) -> Step:
+    thermometer = [
+        setting("nominal_resistance", _("Nominal resistance"), {"25": "25 Ω", "100": "100 Ω"}, required=True),
+        setting("subranges", _("Sub-ranges"), SUBRANGES, required=True),
+        setting(
+            "readings_in", _("Readings are"), {"ratio": _("Ratios to the resistor"), "ohm": _("Ohms")}, required=True
+        ),
+    ]
+    standards = [
+        *(standard(p, POINT_NAMES[p], Kind.CELL, fixed_point=p) for p in ("TPW", *points_for(_subranges(inputs)))),
+        standard("bridge", _("Resistance bridge"), Kind.BRIDGE),
+        standard("resistor", _("Standard resistor"), Kind.RESISTOR),
+        standard("resistor_bath", _("Bath of the standard resistor"), Kind.BATH),
+    ]
+    return Step(
+        "set-up",
+        _("Set-up"),
+        [*blocks.conditions(), Block(_("Thermometer"), thermometer), Block(_("Standards"), standards)],
+    )
+
+
+def _inspection(inputs: Inputs) -> Step:
+    insulation = [
+        Field("insulation.measured", _("Measured"), unit="MΩ", least=0, required=True),
+        setting("insulation.required", _("Least, by the maker"), unit="MΩ", least=0, required=True),
+        standard("megohmmeter", _("Megohmmeter"), Kind.MEGOHMMETER),
+    ]
+    measured = Block(_("Insulation resistance (§7.2.1)"), insulation)
+    measured.needed = "always" if "insulation.measured" in inputs.entries else "unless-stopped"
+    return Step("inspection", _("Inspection and insulation"), [blocks.inspection("§7.1", INSPECTED), measured])
+
+
+def _anneal(inputs: Inputs, index: int) -> Step:
+    path, title = f"anneals.{index}", phrase("Anneal %(number)s", number=index + 1)
+    fields = [
+        Field(f"{path}.temperature", _("Temperature"), unit="°C", required=True),
+        Field(f"{path}.hours", _("Duration"), unit="h", least=0, required=True),
+    ]
+    before, after = {f"{path}.before": "TPW0"}, {f"{path}.after": "TPW1"}
+    if index == 0:
+        fields.append(standard("furnace", _("Furnace"), Kind.FURNACE))
+        fields.append(Field("anneal_count", _("Anneals made"), "choice", choices={n: n for n in "123"}))
+        grids = [_grid(inputs, _("TPW before and after"), before | after)]
+    else:
+        anew = _("Leave empty to take the TPW after the previous anneal.")
+        grids = [
+            _grid(inputs, _("TPW after"), after),
+            _grid(inputs, _("TPW before, if measured anew"), before, help=anew, folded=True),
+        ]
+    annealing = Block(title, fields, help=_("About 4 hours at 450 °C, then cooling in air (§7.2.2)."), waiver=path)
+    return Step(f"anneal-{index + 1}", title, [annealing, *grids], path)
+
+
+def steps(inputs: Inputs) -> list[Step]:
+    interval = Field("reading_interval", _("Time between readings"), unit="s", least=0, required=True)
+    return [
+        _set_up(inputs),
+        _inspection(inputs),
+        *(_anneal(inputs, index) for index in range(anneal_count(inputs))),
+        *(
+            Step(
+                point.lower(),
+                " → ".join(SEQUENCE[point]),
+                [_grid(inputs, POINT_NAMES[point], {f"series.{name}": name for name in SEQUENCE[point]})],
+                point,
+            )
+            for point in points_for(_subranges(inputs))
+        ),
+        blocks.confirmations(CONFIRMATIONS, Block(_("Spacing of the readings"), [interval], waiver="reading_interval")),
+    ]
+
+
+def offers(step: Step, work: Work) -> list[Offer]:
+    count = anneal_count(work.inputs)
+    if step.path == f"anneals.{count - 1}" and count < MOST_ANNEALS:
+        if any(finding["code"] == "stability" for finding in work.findings("missing")):
+            return [Offer(_("Anneal again"), {"anneal_count": str(count + 1)})]
+    return []
+
+
+def before_path(inputs: Inputs, index: int) -> str:
+    """The TPW after one anneal is the TPW before the next, unless it was measured anew."""
+    own = f"anneals.{index}.before"
+    return f"anneals.{index - 1}.after" if index and not inputs.rows(f"{own}.i1", f"{own}.i2") else own
+
+
+def _series(inputs: Inputs, path: str) -> dict[str, list[float]]:
+    return {key: inputs.series(f"{path}.{key}") for key in CURRENTS}
+
+
+def _cell(inputs: Inputs, point: str) -> dict[str, Any] | None:
+    cell = inputs.standard(f"standard.{point}")
+    inputs.places[f"cells.{point}"] = f"standard.{point}"
+    return cell and cell.drifting() | {"immersion_depth": cell.immersion_depth, "correction": cell.offset or None}
+
+
+def _resistor(inputs: Inputs) -> dict[str, Any] | None:
+    resistor = inputs.standard("standard.resistor")
+    if resistor is None:
+        return None
+    value = resistor.value and resistor.value * (1 + resistor.offset)
+    own = {"nominal": resistor.nominal, "value": value, "temperature_coefficient": resistor.temperature_coefficient}
+    return resistor.certified() | own
+
+
+def build(inputs: Inputs) -> dict[str, Any]:
+    points, count = points_for(_subranges(inputs)), anneal_count(inputs)
+    inputs.places |= {role: f"standard.{role}" for role in ("bridge", "resistor", "resistor_bath")}
+    inputs.places |= {f"anneals.{index}.before": before_path(inputs, index) for index in range(1, count)}
+    inputs.places[f"anneals.{count}"] = f"anneals.{count - 1}.hours"
+    anneals = [
+        {"before": _series(inputs, before_path(inputs, index)), "after": _series(inputs, f"anneals.{index}.after")}
+        | inputs.numbers(f"anneals.{index}", "temperature", "hours")
+        for index in range(count)
+    ]
+    inputs.standard("standard.furnace", *(anneal["temperature"] for anneal in anneals if "temperature" in anneal))
+    nominal = inputs.number("nominal_resistance")
+    hottest = max((FIXED_POINTS[point] for point in points), default=0.0)
+    inputs.standard("standard.bridge", *([nominal * (1 + hottest / 260)] if nominal else []))
+    return blocks.common_part(inputs, INSPECTED, CONFIRMATIONS) | {
+        "nominal_resistance": nominal,
+        "subranges": _subranges(inputs),
+        "insulation": {key: MΩ * 1e6 for key, MΩ in inputs.numbers("insulation", "measured", "required").items()},
+        "cells": {point: _cell(inputs, point) for point in (*points, "TPW")},
+        "bridge": inputs.figures("standard.bridge", "certified"),
+        "resistor": _resistor(inputs),
+        "resistor_bath": inputs.figures("standard.resistor_bath", "bath"),
+        "readings_in": inputs.text("readings_in") or None,
+        "reading_interval": inputs.number("reading_interval"),
+        "anneals": anneals,
+        "series": {name: _series(inputs, f"series.{name}") for point in points for name in SEQUENCE[point]},
+    }

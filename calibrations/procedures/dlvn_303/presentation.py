@@ -1,0 +1,132 @@
+"""The results of ĐLVN 303 on pages and paper."""
+
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from calibrations.entry.layout import Step
+from calibrations.entry.work import Work
+from calibrations.procedures import exhibits
+from calibrations.procedures.base import Response
+from calibrations.procedures.dlvn_303.entry import own_points
+from calibrations.procedures.exhibits import Exhibit, reported
+from common.tables import Heading, Quantities, Table
+from common.wording import Text, figure, phrase
+from metrology.in_use import Calibration
+from metrology.report import Result
+
+
+def _visits(work: Work) -> dict[str, dict[str, Any]]:
+    """Each point's figures, by the path of its entries."""
+    paths = [f"points.{row}" for row in own_points(work.inputs)]
+    visits = dict(zip(paths, work.result.get("points", ()), strict=False))
+    return visits | ({"recheck": work.result["recheck"]} if "recheck" in work.result else {})
+
+
+def _measured(result: Result) -> list[dict[str, Any]]:
+    return sorted((point for point in result.get("points", ()) if "error" in point), key=lambda point: point["nominal"])
+
+
+def _row_used(point: dict[str, Any]) -> Text:
+    if row := point.get("table_row"):
+        return phrase(
+            "Phụ lục 3: %(low)s to %(high)s °C, division %(division)s °C",
+            **{k: float(row[k]) for k in ("low", "high", "division")},
+        )
+    return _("Stated, not from Phụ lục 3") if "permitted_error" in point else ""
+
+
+def _limits(work: Work) -> Table:
+    rows = [
+        [figure(p["nominal"]), figure(p.get("permitted_error")), _row_used(p)] for p in work.result.get("points", ())
+    ]
+    headings = [Heading(_("Point"), "°C"), Heading(_("Permitted error ±"), "°C"), Heading(_("Taken from"))]
+    return Table(_("Permitted errors"), headings, rows)
+
+
+def live(step: Step, work: Work) -> list[Exhibit]:
+    if step.slug == "plan":
+        return [_limits(work)]
+    point = _visits(work).get(step.path, {})
+    names = {"reference": _("True temperature"), "error": _("Error"), "permitted_error": _("Permitted error ±")}
+    rows = [[name, figure(point[key], 3), "°C"] for key, name in names.items() if key in point]
+    if step.path == "recheck" and "hysteresis" in work.result:
+        rows.append([_("Hysteresis"), figure(work.result["hysteresis"], 3), "°C"])
+    return [Quantities(_("Results so far"), rows)] if rows else []
+
+
+def results(work: Work) -> list[Table]:
+    points, U = _measured(work.result), reported(work.result, "U")
+    headings = [
+        Heading(_("True temperature"), "°C", "basic_referenceValue"),
+        Heading(_("Indication"), "°C", "basic_measuredValue"),
+        Heading(_("Error"), "°C", "basic_measurementError", U=4),
+        Heading(_("Correction"), "°C", "labsite_correction", U=4),
+        Heading("U", "°C"),
+        Heading(_("Permitted error ±"), "°C", "basic_toleranceLimitUpper"),
+    ]
+    rows = [
+        [
+            *(reported(p, key) for key in ("reference", "reading", "error", "correction")),
+            U,
+            figure(p.get("permitted_error")),
+        ]
+        for p in points
+    ]
+    notes = [_("True temperature = indication + correction, at total immersion.")]
+    return [exhibits.with_scope_marks(Table(_("Corrections"), headings, rows, notes), points)] if rows else []
+
+
+def plots(work: Work) -> list[Exhibit]:
+    U = work.result.get("U", 0.0)
+    return exhibits.errors_plot(
+        [(p["nominal"], p["error"], U, p.get("permitted_error")) for p in _measured(work.result)]
+    )
+
+
+def statements(work: Work) -> list[Text]:
+    scale = work.worksheet["thermometer"]
+    main = [
+        p["nominal"] for p in _measured(work.result) if scale["scale_min"] <= p["nominal"] <= scale["scale_max"]
+    ] or [0.0]
+    limit = (
+        _("the stated permitted error")
+        if "permitted_error" in scale
+        else _("the permitted error of ĐLVN 303:2016, Phụ lục 3")
+    )
+    return [
+        phrase("Range calibrated: %(low)s °C to %(high)s °C.", low=main[0], high=main[-1]),
+        phrase(
+            "At every point the error lies within %(limit)s. Decision rule: simple acceptance, with no allowance for U.",
+            limit=limit,
+        ),
+    ]
+
+
+def record(work: Work) -> dict[str, Any]:
+    rows = [
+        {key: reported(point, key) for key in ("reference", "reading", "error")} | {"is_recheck": path == "recheck"}
+        for path, point in _visits(work).items()
+        if "error" in point
+    ]
+    corrections = [[figure(p["nominal"]), figure(p.get("reference_correction"), 4)] for p in work.worksheet["points"]]
+    headings = [Heading(_("Point"), "°C"), Heading(_("Correction"), "°C")]
+    return {
+        "rows": rows,
+        "tables": [_limits(work), Table(_("Corrections of the reference"), headings, corrections)] if rows else [],
+        "hysteresis": figure(work.result.get("hysteresis"), 4),
+    }
+
+
+def responses(result: Result) -> list[Response]:
+    return [Response(p["reference"], p["reading"], 1.0, result.get("U", 0.0)) for p in _measured(result)]
+
+
+def calibration(result: Result) -> Calibration:
+    """Corrections at the scale marks. An auxiliary 0 °C mark is left out: nothing lies between it and the scale."""
+    points, U = _measured(result), float(result["reported"]["U"])
+    if len(points) > 2 and points[0]["nominal"] == 0:
+        if points[1]["nominal"] > 1.001 * (points[2]["nominal"] - points[1]["nominal"]):
+            points = points[1:]
+    corrections = {p["nominal"]: float(p["reported"]["correction"]) for p in points}
+    return Calibration("°C", [(t, U) for t in corrections], corrections=list(corrections.items()))

@@ -1,0 +1,224 @@
+"""Tables and charts that look the same in every procedure."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from calibrations.entry.inputs import Inputs, digits_of
+from calibrations.entry.layout import Block, Field, Step
+from calibrations.entry.work import Work
+from common.charts import Bars, Plot, Trace
+from common.listing import Badge
+from common.tables import Heading, Table
+from common.wording import Excluded, Figure, Text, digits, figure, joined, lazy_text, phrase
+from instruments.figures import FROM_HISTORY, FROM_MAKER
+from metrology.messages import brief
+from metrology.series import summarise
+
+Exhibit = Table | Plot | Bars
+DISTRIBUTIONS = {
+    "normal": _("normal"),
+    "rectangular": _("rectangular"),
+    "triangular": _("triangular"),
+    "u-shaped": _("U-shaped"),
+}
+OUTSIDE_SCOPE = _("* Outside the laboratory's accredited scope.")
+
+
+def scope_mark(point: Mapping[str, Any]) -> str:
+    return "*" if point.get("accredited") is False else ""
+
+
+def with_scope_marks(table: Table, points: Sequence[Mapping[str, Any]]) -> Table:
+    if any(map(scope_mark, points)):
+        table.headings = [*table.headings, Heading(_("Note"))]
+        table.rows = [[*row, scope_mark(point)] for row, point in zip(table.rows, points, strict=True)]
+        table.notes.append(OUTSIDE_SCOPE)
+    return table
+
+
+def reported(point: Mapping[str, Any], key: str, decimals: int = 4) -> Figure:
+    """As the certificate states it, once there is a U to round it by."""
+    return figure(point["reported"][key]) if key in point.get("reported", ()) else figure(point.get(key), decimals)
+
+
+def source_text(source: str) -> Text:
+    return lazy_text(
+        lambda: source.replace(FROM_MAKER, gettext(FROM_MAKER)).replace(FROM_HISTORY, gettext(FROM_HISTORY))
+    )
+
+
+def budget_table(budget: Mapping[str, Any]) -> Table:
+    headings = [_("Symbol"), _("Source of uncertainty"), _("Taken from"), _("Distribution")]
+    rows = [
+        [
+            row["symbol"],
+            _(row["name"]),
+            source_text(row["source"]),
+            DISTRIBUTIONS[row["distribution"]],
+            digits(row["contribution"], 3),
+        ]
+        for row in budget["terms"]
+    ]
+    rows.append(["u_c", _("Combined standard uncertainty"), "", "", digits(budget["u"], 3)])
+    rows.append(["U", phrase("Expanded uncertainty, k = %(k)s", k=budget["k"]), "", "", digits(budget["U"], 3)])
+    return Table(budget_title(budget), [*map(Heading, headings), Heading("u", budget["unit"])], rows)
+
+
+def budget_title(budget: Mapping[str, Any]) -> Text:
+    return joined(" · ", _("Uncertainty budget"), budget["name"])
+
+
+def budget_chart(budget: Mapping[str, Any]) -> Bars:
+    bars = [(row["symbol"].replace("_", " ") or _(row["name"]), row["contribution"]) for row in budget["terms"]]
+    return Bars(joined("", _("Contributions"), " · ", budget["name"], f" ({budget['unit']})"), bars)
+
+
+def budgets(work: Work) -> list[Exhibit]:
+    return [exhibit for budget in work.result["budgets"] for exhibit in (budget_table(budget), budget_chart(budget))]
+
+
+def limits_table(work: Work) -> Table:
+    def allowed(limit: Mapping[str, Any]) -> Text:
+        low, high = (None if limit[end] is None else brief(limit[end], 7) for end in ("low", "high"))
+        if low is None or high is None:
+            return joined(" ", "≤" if low is None else "≥", high if low is None else low)
+        return joined(" ", "±", high) if low == -high else joined(" … ", low, high)
+
+    rows = [
+        [
+            limit["name"],
+            figure(brief(limit["value"], 7 if abs(limit["value"]) > 0.5 else 3)),
+            allowed(limit),
+            limit["unit"],
+            Badge(_("Met"), "good") if limit["met"] else Badge(_("Not met"), "bad"),
+        ]
+        for limit in work.result["limits"]
+    ]
+    return Table(
+        _("Limits"), [Heading(text) for text in (_("Quantity"), _("Value"), _("Limit"), _("Unit"), _("Outcome"))], rows
+    )
+
+
+def monte_carlo_table(work: Work, checks: Sequence[Mapping[str, Any]]) -> Table:
+    rows = [
+        [
+            budget["name"],
+            digits(budget["U"], 3),
+            digits(check["U"], 3),
+            budget["unit"],
+            figure(100 * check["coverage"], 1),
+            figure(check["k"], 2),
+            Badge(_("About 95 %"), "good") if check["agrees"] else Badge(_("Not 95 %"), "warn"),
+        ]
+        for budget, check in zip(work.result["budgets"], checks, strict=True)
+    ]
+    names = (
+        _("Budget"),
+        _("U of the budget"),
+        _("U for 95 %"),
+        _("Unit"),
+        _("±U covers (%)"),
+        _("k for 95 %"),
+        _("Outcome"),
+    )
+    note = _("JCGM 101, a million trials with a fixed seed. It is a check only, and changes no stated U.")
+    return Table(_("Monte Carlo check"), [Heading(name) for name in names], rows, [note])
+
+
+def standards_table(work: Work) -> Table:
+    rows = [[str(s), s.number, s.issuer, s.valid_until] for s in work.standards()]
+    return Table(
+        _("Standards"),
+        [Heading(text) for text in (_("Standard"), _("Certificate"), _("Issuer"), _("Valid until"))],
+        rows,
+    )
+
+
+def entries_table(work: Work, checklists: bool = True) -> Table:
+    """All that was entered outside the grids, apart from the people and standards, which are named elsewhere."""
+    rows = []
+    for key, (_step, block, field, is_column) in work.layout.places.items():
+        if (
+            not checklists
+            and work.inputs.text(key) in ("pass", "yes")
+            and key.startswith(("inspection.", "confirmations."))
+        ):
+            continue
+        if (text := work.inputs.text(key)) and not is_column and field.kind not in ("standard", "person", "date"):
+            value = (
+                joined(" ", Figure(digits_of(text)), field.unit)
+                if field.kind == "number"
+                else field.choices.get(text, text)
+            )
+            rows.append([block.title, field.label, value])
+    return Table(_("Other entries"), [Heading(_("Part")), Heading(_("Entry")), Heading(_("Value"))], rows)
+
+
+def reading(inputs: Inputs, key: str) -> Figure:
+    """A reading with its digits as typed."""
+    return (Excluded if inputs.is_excluded(key) else Figure)(digits_of(inputs.entries.get(key, "")))
+
+
+def typed_readings(inputs: Inputs, *columns: str) -> list[Any]:
+    keys = (f"{column}.{row}" for row in inputs.rows(*columns) for column in columns)
+    return [reading(inputs, key) for key in keys if key in inputs.entries]
+
+
+def readings_table(step: Step, block: Block, inputs: Inputs) -> Table:
+    rows = inputs.rows(*(column.key for column in block.columns))
+    headings = [Heading("#"), *(Heading(column.label, column.unit) for column in block.columns)]
+    cells = [[Figure(row + 1), *(reading(inputs, f"{column.key}.{row}") for column in block.columns)] for row in rows]
+    return Table(joined(" · ", step.title, block.title), headings, cells)
+
+
+def readings_tables(work: Work) -> list[Table]:
+    blocks = ((step, block) for step in work.layout.steps for block in step.blocks if block.holds_readings)
+    return [table for step, block in blocks if (table := readings_table(step, block, work.inputs)).rows]
+
+
+def _counted(inputs: Inputs, column: Field) -> list[tuple[int, float]]:
+    cells = ((row, f"{column.key}.{row}") for row in inputs.rows(column.key))
+    return [
+        (row + 1, value)
+        for row, key in cells
+        if (value := inputs.number(key)) is not None and not inputs.is_excluded(key)
+    ]
+
+
+def statistics(step: Step, inputs: Inputs) -> list[Exhibit]:
+    rows = []
+    for column in step.reading_columns:
+        values = [value for _row, value in _counted(inputs, column)]
+        series = summarise(values)
+        decimals = min(max((len(figure(value).partition(".")[2]) for value in values), default=0) + 1, 12)
+        rows.append(
+            [column.label, Figure(len(values)), figure(series and series.mean, decimals), digits(series and series.s)]
+        )
+    return [Table(_("Readings"), [Heading(""), Heading("n"), Heading(_("Mean")), Heading("s")], rows)] if rows else []
+
+
+def plateaus(step: Step, inputs: Inputs) -> list[Exhibit]:
+    """Columns of one series and one unit share a plot."""
+    groups: dict[tuple[str, str], list[Trace]] = {}
+    for column in step.reading_columns:
+        if points := _counted(inputs, column):
+            groups.setdefault((column.key.rpartition(".")[0], column.unit), []).append(Trace(column.label, points))
+    return [
+        Plot(
+            traces[0].label if len(traces) == 1 else _("Course of the readings"), _("Reading"), unit, traces, height=180
+        )
+        for (_series, unit), traces in groups.items()
+    ]
+
+
+def errors_plot(points: Sequence[tuple[float, float, float, float | None]]) -> list[Exhibit]:
+    """From (t, error, U, permitted error) at each point."""
+    limited = sorted((t, limit) for t, _error, _U, limit in points if limit)
+    traces = [Trace(_("Error ± U"), [point[:3] for point in points])]  # type: ignore[misc]
+    traces += [
+        Trace(_("Limit") if sign > 0 else "", [(t, sign * limit) for t, limit in limited], "limit") for sign in (1, -1)
+    ]
+    return [Plot(_("Errors"), "t (°C)", "°C", traces, 520, 240)] if points else []

@@ -1,0 +1,143 @@
+"""Saving what is typed. Text is kept as typed, valid or not, and each change keeps the old value, who and when."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from typing import NamedTuple
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.utils.translation import gettext_lazy as _
+
+from accounts import audit
+from accounts.access import require
+from accounts.models import Role, User
+from calibrations.entry.assessment import unqualified
+from calibrations.entry.inputs import Inputs, day_of
+from calibrations.entry.layout import JUSTIFIED, MOST_ROWS, Field
+from calibrations.models import Attachment, Session, Status
+from calibrations.procedures import PROCEDURES
+from common import clock
+from common.errors import ConflictError
+from common.models import StoredFile
+from common.text import file_name, tidy
+from common.transactions import writing
+from common.wording import Text, phrase
+
+LONGEST_TEXT, LONGEST_VALUE, MOST_ENTRIES = 2000, 100, 50_000
+
+
+class Edit(NamedTuple):
+    """`seen` lists the values that the editor may have been looking at; None overwrites whatever is there."""
+
+    key: str
+    value: str
+    seen: Sequence[str] | None = None
+
+
+class Saved(NamedTuple):
+    conflicts: dict[str, str]
+    """The stored value of each entry that someone else changed first."""
+    refused: dict[str, Text]
+
+
+def require_performer(actor: User, procedure: str, day: date) -> None:
+    require(actor, Role.TECHNICIAN)
+    if (problem := unqualified(actor, procedure, day)) and unqualified(actor, procedure, clock.today()):
+        raise PermissionDenied(problem)
+
+
+def require_draft(actor: User, session: Session) -> None:
+    """Call under the write lock: it reads the session anew."""
+    session.refresh_from_db()
+    require_performer(actor, session.procedure, session.performed_on)
+    if session.status != Status.DRAFT:
+        raise ConflictError(_("This session is no longer a draft, so its entries can't change."))
+
+
+def write(actor: User, session: Session, values: Mapping[str, str], reason: str) -> None:
+    """For services that hold the lock and have checked the right to edit. An empty value clears its entry."""
+    changes = [(key, old, new) for key, new in values.items() if (old := session.entries.get(key, "")) != new]
+    if not changes:
+        return
+    session.entries = {key: text for key, text in (session.entries | values).items() if text}
+    session.performed_on = day_of(session.entries.get("performed_on", "")) or session.performed_on
+    if (person := values.get("performed_by", "")).isdecimal() and len(person) < 15:
+        session.performed_by = User.objects.filter(pk=person, is_technician=True).first() or session.performed_by
+    session.version += 1
+    session.updated_at = clock.now()
+    session.save(update_fields=["entries", "performed_on", "performed_by", "version", "updated_at"])
+    session.editors.add(actor)
+    audit.record(actor, "entered", session, changes, reason)
+
+
+def _refusal(field: Field | None, value: str) -> Text:
+    if field is None:
+        return _("The session's plan has no such entry.")
+    longest = LONGEST_TEXT if field.kind == "text" else LONGEST_VALUE
+    return phrase("Enter at most %(count)s characters.", count=longest) if len(value) > longest else ""
+
+
+@writing()
+def save_entries(actor: User, session: Session, edits: Sequence[Edit], reason: str = "") -> Saved:
+    """Shared entries also go to the other drafts of the bath run, and never to a session already submitted."""
+    require_draft(actor, session)
+    procedure, saved, accepted = PROCEDURES[session.procedure], Saved({}, {}), {}
+    proposed = session.entries | {edit.key: tidy(edit.value) for edit in edits}
+    if len(proposed) > MOST_ENTRIES:
+        raise ValidationError(phrase("A session holds %(count)s entries at most.", count=MOST_ENTRIES))
+    # One request may both add a point to the plan and give its readings.
+    after = procedure.layout(Inputs({key: text for key, text in proposed.items() if text}))
+    for key, _typed, seen in edits:
+        value, stored = proposed[key], session.entries.get(key, "")
+        field = after.field_of(key) or procedure.layout(Inputs(session.entries)).field_of(key)
+        if value != stored and (refusal := _refusal(field, value)):
+            saved.refused[key] = refusal
+        elif seen is not None and stored not in (*seen, value):
+            saved.conflicts[key] = stored
+        elif field and value != stored:
+            accepted[key] = field
+    if not reason.strip() and any(not key.startswith(JUSTIFIED) for key in accepted) and session.changes_need_a_reason:
+        raise ValidationError({"reason": _("This session was submitted before, so a change needs a reason.")})
+    for draft in session.run_drafts() if any(field.shared for field in accepted.values()) else [session]:
+        values = {key: proposed[key] for key, field in accepted.items() if field.shared or draft is session}
+        write(actor, draft, values, tidy(reason))
+    return saved
+
+
+@writing()
+def save_all(actor: User, session: Session, values: Mapping[str, str], reason: str = "") -> None:
+    """All of the values, or none."""
+    refused = save_entries(actor, session, [Edit(key, value) for key, value in values.items()], reason).refused
+    if refused:
+        raise ValidationError({f"entries.{key}": text for key, text in refused.items()})
+
+
+@writing()
+def put_series(
+    actor: User, session: Session, series: Mapping[str, Sequence[str]], *, append: bool, reason: str = ""
+) -> None:
+    """Whole columns of readings, after those already there or in their place."""
+    require_draft(actor, session)
+    inputs, values = Inputs(session.entries), {}
+    layout = PROCEDURES[session.procedure].layout(inputs)
+    for column, readings in series.items():
+        place, rows = layout.places.get(column), inputs.rows(column)
+        if not place or not place.is_column or not place.block.holds_readings:
+            raise ValidationError({f"series.{column}": _("The session's plan has no such series of readings.")})
+        first = rows[-1] + 1 if append and rows else 0
+        if first + len(readings) > MOST_ROWS:
+            raise ValidationError(
+                phrase("A series holds %(count)s readings at most. Pick a shorter span.", count=MOST_ROWS)
+            )
+        values |= {f"{prefix}{column}.{row}": "" for row in rows if not append for prefix in ("", "excluded.")}
+        values |= {f"{column}.{row}": text for row, text in enumerate(readings, first)}
+    save_all(actor, session, values, reason)
+
+
+@writing()
+def attach(actor: User, session: Session, name: str, content: bytes) -> Attachment:
+    """A source file stays with the session, with its hash."""
+    require_draft(actor, session)
+    file = StoredFile.keep(name, content)
+    attachment = Attachment(session=session, file=file, name=file_name(name), sha256=file.sha256)
+    changes = [("name", "", attachment.name), ("sha256", "", file.sha256)]
+    return session.attachments.filter(file=file).first() or audit.seal(actor, "attached", attachment, changes)

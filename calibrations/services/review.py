@@ -1,0 +1,137 @@
+"""The result of record, and a reviewer's decision on it."""
+
+import json
+from collections.abc import Collection
+
+from django.contrib.auth import authenticate
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from accounts import audit
+from accounts.access import require
+from accounts.models import Role, User
+from calibrations.entry.assessment import stamp_problem
+from calibrations.entry.frozen import frozen_work
+from calibrations.entry.work import Work
+from calibrations.models import Approval, Outcome, Session, Stamp, Status, Submission
+from calibrations.services.sessions import required_reason
+from calibrations.signals import session_approved
+from common import clock, jobs
+from common.errors import ConflictError
+from common.text import identity
+from common.transactions import writing
+from common.version import VERSION
+from common.wording import Text, phrase
+from instruments.columns import all_standards
+from metrology import evaluate, monte_carlo
+
+
+@jobs.handles("evaluate")
+def compute_outcome(submission_id: int) -> None:
+    submission = Submission.objects.get(pk=submission_id)
+    result = evaluate(submission.worksheet)
+    checks = [monte_carlo.check(budget) for budget in result["budgets"]]
+    texts = {"result_json": json.dumps(result, ensure_ascii=False), "monte_carlo_json": json.dumps(checks)}
+    with writing():
+        if Outcome.objects.filter(submission=submission).exists():
+            return
+        session = Session.objects.get(pk=submission.session_id)
+        audit.seal(None, "evaluated", Outcome(session=session, submission=submission, software=VERSION, **texts))
+        if session.submission_id == submission.pk:
+            audit.update(None, session, verdict=result["verdict"])
+
+
+def why_not_approver(actor: User, session: Session) -> Text:
+    """Four eyes, with no exception for any role."""
+    if not actor.has_role(Role.REVIEWER):
+        return _("Only a reviewer can approve.")
+    if actor == session.performed_by or session.editors.filter(pk=actor.pk).exists():
+        return _("You entered or changed this session's data, so another reviewer must approve it.")
+    if not actor.is_authorised(session.procedure, clock.today()):
+        return _("You are not authorised to review this procedure. A manager can authorise you.")
+    return ""
+
+
+def obstacles(session: Session, work: Work) -> list[Text]:
+    """What has come to light since submission: a hold set afterwards, a withdrawn certificate, a stamp now used."""
+    used = {figures.standard: figures.certificate for figures in work.standards()}
+    found = []
+    for standard in all_standards().filter(pk__in=used):
+        if used[standard.pk] not in [certificate.pk for certificate in standard.history()]:
+            found.append(phrase("The certificate of %(standard)s that was used has been withdrawn.", standard=standard))
+        found.append(standard.problem_on(session.performed_on))
+    if work.result["verdict"] == "pass" and (stamp := work.inputs.text("stamp_number")):
+        found.append(stamp_problem(session, stamp))
+    return [text for text in found if text]
+
+
+def _under_review(session: Session) -> Submission:
+    session.refresh_from_db()
+    if session.status != Status.SUBMITTED or session.submission is None:
+        raise ConflictError(_("This session is not awaiting review."))
+    return session.submission
+
+
+@writing()
+def return_to_draft(actor: User, session: Session, reason: str) -> None:
+    """It leaves its bath run, whose other sessions may have moved on."""
+    require(actor, Role.REVIEWER)
+    _under_review(session)
+    reason = required_reason(reason)
+    audit.update(
+        actor,
+        session,
+        reason,
+        "returned",
+        status=Status.DRAFT,
+        verdict="",
+        submission=None,
+        run=None,
+        returned_because=reason,
+    )
+
+
+def approve(
+    actor: User,
+    session: Session,
+    submission_id: int,
+    password: str,
+    accepted: Collection[str] = (),
+    request: HttpRequest | None = None,
+) -> Approval:
+    """Approve the submission that the reviewer looked at. With the request, a wrong password counts towards lockout."""
+    require(actor, Role.REVIEWER)
+    right = (
+        authenticate(request, username=actor.username, password=password) if request else actor.check_password(password)
+    )
+    if not right:
+        raise ValidationError({"password": _("The password is wrong.")})
+    with writing():
+        return _approve(actor, session, submission_id, accepted)
+
+
+def _approve(actor: User, session: Session, submission_id: int, accepted: Collection[str]) -> Approval:
+    # The second half of a double click finds its own approval.
+    if done := Approval.objects.filter(session=session, submission=submission_id, by=actor).first():
+        return done
+    submission = _under_review(session)
+    if problem := why_not_approver(actor, session):
+        raise PermissionDenied(problem)
+    if submission.pk != submission_id:
+        raise ConflictError(_("The session was submitted anew since you opened it. Review it again."))
+    work = frozen_work(submission)
+    if work is None or work.result["verdict"] == "incomplete":
+        raise ConflictError(_("The result of record is not ready yet."))
+    if problems := obstacles(session, work):
+        raise ConflictError(problems)
+    codes = [deviation.code for deviation in work.deviations()]
+    if not set(codes) <= set(accepted):
+        raise ValidationError({"accepted": _("Accept each deviation, or return the session.")})
+    if work.result["verdict"] == "pass" and (stamp := work.inputs.text("stamp_number")):
+        Stamp.objects.get_or_create(key=identity(stamp), defaults={"session": session})
+    changes = [("SHA-256", "", submission.sha256), *(("deviation", "", code) for code in codes)]
+    approval = audit.seal(actor, "approved", Approval(session=session, submission=submission, by=actor), changes)
+    audit.update(actor, session, status=Status.APPROVED)
+    session_approved.send(Session, approval=approval)
+    return approval

@@ -1,0 +1,210 @@
+"""A session's life up to review: opened, joined to a run, submitted, cancelled, or copied for an amendment."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from datetime import date
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.utils.translation import gettext_lazy as _
+
+from accounts import audit
+from accounts.access import require
+from accounts.models import Laboratory, Role, User
+from calibrations.entry.assessment import Assessment, suits, unqualified
+from calibrations.entry.inputs import Inputs
+from calibrations.entry.layout import Field
+from calibrations.entry.work import dump_standards
+from calibrations.models import Run, Session, StandardUse, Status, Submission
+from calibrations.procedures import PROCEDURES
+from calibrations.services import entries
+from common import clock, jobs
+from common.errors import ConflictError, StaleError
+from common.numbering import next_number
+from common.transactions import writing
+from common.version import VERSION
+from common.wording import show
+from instruments.columns import all_standards
+from instruments.models import Instrument, Receipt
+from instruments.services import register
+
+MOST_IN_A_RUN = 24
+
+
+def _fields(session: Session) -> dict[str, Field]:
+    """The field of each entry that is in the session's plan."""
+    layout = PROCEDURES[session.procedure].layout(Inputs(session.entries))
+    return {key: field for key in session.entries if (field := layout.field_of(key))}
+
+
+def set_up_of(session: Session) -> dict[str, str]:
+    """What a later session may start from. An ice point belongs to one instrument alone."""
+    own = PROCEDURES[session.procedure].remembered({})
+    return {key: session.entries[key] for key, field in _fields(session).items() if field.carried and key not in own}
+
+
+def _first_entries(instrument: Instrument, procedure: str, day: date) -> dict[str, str]:
+    """The instrument's last set-up, and the standards and place that the procedure was last done with."""
+    earlier = Session.objects.filter(procedure=procedure).exclude(status=Status.CANCELLED).order_by("-pk")
+    found = {"location": Laboratory.current().address, **PROCEDURES[procedure].defaults}
+    latest, own = earlier.first(), earlier.filter(instrument=instrument).first()
+    if latest:
+        found |= {key: text for key, text in latest.entries.items() if key.startswith("standard.") or key == "location"}
+    if own:
+        found |= set_up_of(own)
+    if approved := earlier.filter(instrument=instrument, status=Status.APPROVED).first():
+        found |= PROCEDURES[procedure].remembered(approved.submission.outcome.result if approved.submission else {})
+    usable = [s for s in all_standards() if not s.problem_on(day) and s.instrument_id != instrument.pk]
+    for key, place in PROCEDURES[procedure].layout(Inputs(found)).places.items():
+        if place.field.kind == "standard" and not place.is_column:
+            candidates = [str(standard.pk) for standard in usable if suits(standard, place.field)]
+            if (
+                found.get(key) not in candidates
+                and len(candidates) == 1
+                and (place.field.required or key == "standard.bath")
+            ):
+                found[key] = candidates[0]
+    return {key: text for key, text in found.items() if text}
+
+
+def _create(actor: User, session: Session, first: Mapping[str, str], reason: str = "") -> Session:
+    session.number = next_number("record", Laboratory.current().record_pattern).number
+    audit.store(actor, session, reason)
+    entries.write(actor, session, first, "")
+    return session
+
+
+@writing()
+def open_session(actor: User, instrument: Instrument, procedure: str = "", performed_on: date | None = None) -> Session:
+    procedure, day = procedure or instrument.procedure, performed_on or clock.today()
+    entries.require_performer(actor, procedure, day)
+    receipt = register.stay_of(instrument)
+    if receipt is None:
+        raise ConflictError(_("Receive the instrument first."))
+    if instrument.sessions.filter(status__in=[Status.DRAFT, Status.SUBMITTED], amends=None).exists():
+        raise ConflictError(_("This instrument has an open session already."))
+    first = _first_entries(instrument, procedure, day) | {
+        "performed_on": f"{day:%d/%m/%Y}",
+        "performed_by": str(actor.pk),
+    }
+    session = Session(
+        procedure=procedure,
+        instrument=instrument,
+        customer=instrument.customer,
+        receipt=receipt,
+        performed_on=day,
+        performed_by=actor,
+    )
+    return _create(actor, session, first)
+
+
+@writing()
+def receive(
+    actor: User, instrument: Instrument, receipt: Receipt, procedure: str, run_with: Session | None = None
+) -> Session:
+    """Intake in one step: a new customer and instrument are saved on the spot, or nothing is."""
+    if instrument.customer.pk is None:
+        instrument.customer = register.save_customer(actor, instrument.customer)
+    if instrument.pk is None:
+        register.save_instrument(actor, instrument)
+    if not register.stay_of(instrument):
+        receipt.instrument = instrument
+        register.save_receipt(actor, receipt)
+    session = open_session(actor, instrument, procedure)
+    if run_with:
+        join_run(actor, session, run_with)
+    return session
+
+
+@writing()
+def join_run(actor: User, session: Session, lead: Session) -> None:
+    """The session takes over the run's shared entries: date, conditions, standards, plan and reference readings."""
+    for draft in (session, lead):
+        entries.require_draft(actor, draft)
+    if session == lead or session.procedure != lead.procedure or not PROCEDURES[lead.procedure].shares_runs:
+        raise ConflictError(_("Only two drafts of one comparison procedure can share a bath run."))
+    if session.changes_need_a_reason or lead.changes_need_a_reason or len(session.run_drafts()) > 1:
+        raise ConflictError(_("A session that was submitted before, or is in a run already, can't join another."))
+    if any(key.startswith(("points.", "recheck.r", "recheck.c")) for key in session.entries):
+        raise ConflictError(_("This session has readings of its own, so it can't join a run."))
+    if len(lead.run_drafts()) >= MOST_IN_A_RUN:
+        raise ConflictError(_("The run is full."))
+    if lead.run is None:
+        audit.update(actor, lead, run=Run.objects.create())
+    audit.update(actor, session, run=lead.run)
+    changes = {key: "" for key, field in _fields(session).items() if field.shared}
+    changes |= {key: lead.entries[key] for key, field in _fields(lead).items() if field.shared}
+    entries.write(actor, session, changes, "")
+    session.editors.add(*lead.editors.all())
+
+
+@writing()
+def leave_run(actor: User, session: Session) -> None:
+    entries.require_draft(actor, session)
+    audit.update(actor, session, run=None)
+
+
+def canonical(worksheet: Mapping[str, object]) -> str:
+    return json.dumps(worksheet, sort_keys=True, separators=(",", ":"), ensure_ascii=False)
+
+
+@writing()
+def submit(actor: User, session: Session, version: int | None = None) -> Submission:
+    """Freeze the worksheet. `version` is the one that the technician last saw."""
+    entries.require_draft(actor, session)
+    if version not in (None, session.version):
+        raise StaleError(_("The entries changed after you last saw them. Look again, then submit."), session.version)
+    if problem := unqualified(actor, session.procedure, session.performed_on):
+        raise PermissionDenied(problem)
+    assessment = Assessment(session)
+    if blockers := assessment.blockers():
+        raise ConflictError([show(text) for text in blockers])
+    worksheet, standards = canonical(assessment.work.worksheet), assessment.inputs.standards
+    submission = Submission(
+        session=session,
+        by=actor,
+        worksheet_json=worksheet,
+        sha256=hashlib.sha256(worksheet.encode()).hexdigest(),
+        entries_json=json.dumps(session.entries, ensure_ascii=False),
+        standards_json=dump_standards(standards),
+        software=VERSION,
+    )
+    audit.seal(actor, "submitted", submission, [("sha256", "", submission.sha256)])
+    used = {figures.certificate for figures in standards.values() if figures.certificate}
+    StandardUse.objects.bulk_create(StandardUse(submission=submission, certificate_id=pk) for pk in used)
+    session.editors.add(actor)
+    audit.update(actor, session, status=Status.SUBMITTED, submission=submission, returned_because="")
+    jobs.owe("evaluate", submission.pk, audit.reference(session))
+    return submission
+
+
+@writing()
+def cancel(actor: User, session: Session, reason: str) -> None:
+    require(actor, Role.TECHNICIAN, Role.MANAGER)
+    session.refresh_from_db()
+    if session.status != Status.DRAFT:
+        raise ConflictError(_("Only a draft can be cancelled."))
+    audit.update(actor, session, required_reason(reason), "cancelled", status=Status.CANCELLED, run=None)
+
+
+def required_reason(reason: str) -> str:
+    if not reason.strip():
+        raise ValidationError({"reason": _("Give a reason.")})
+    return reason.strip()
+
+
+@writing()
+def copy_for_amendment(actor: User, original: Session, reason: str) -> Session:
+    """Whoever entered the original's data can't approve the amendment either."""
+    entries.require_performer(actor, original.procedure, original.performed_on)
+    if original.amendments.exclude(status=Status.CANCELLED).exists():
+        raise ConflictError(_("An amendment of this certificate exists already."))
+    same = {
+        name: getattr(original, name)
+        for name in ("procedure", "instrument", "customer", "receipt", "performed_on", "performed_by")
+    }
+    session = _create(
+        actor, Session(**same, amends=original, amended_because=required_reason(reason)), original.entries, reason
+    )
+    session.editors.add(*original.editors.all())
+    return session

@@ -1,0 +1,6 @@
+"""How the apps above hear of a change here. Receivers run inside the change's transaction."""
+
+from django.dispatch import Signal
+
+session_approved = Signal()
+"""Sent with `approval`. Issuing answers it, so that approval and number stand or fall together."""

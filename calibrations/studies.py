@@ -1,0 +1,107 @@
+"""What a bad standard did: each dependant's frozen entries, evaluated anew with the corrected figures."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext_lazy as _
+
+from accounts import audit
+from accounts.access import require
+from accounts.models import STAFF, User
+from calibrations.as_standard import certified_figures
+from calibrations.entry.frozen import inputs_of
+from calibrations.models import Session, Study
+from calibrations.procedures import PROCEDURES
+from calibrations.tracing import dependants_of
+from common import jobs
+from common.transactions import writing
+from instruments.figures import Figures
+from instruments.models import Standard
+from metrology import WorksheetError, evaluate
+from metrology.curves.characteristic import Characteristic
+from metrology.report import Result
+
+CORRECTABLE = ("offset", "U", "drift", "stability", "uniformity")
+
+
+@writing()
+def start_study(
+    actor: User, standard: Standard, since: date, until: date, corrected: Mapping[str, float | None]
+) -> Study:
+    require(actor, *STAFF)
+    given = {name: corrected[name] for name in CORRECTABLE if corrected.get(name) is not None}
+    if not given:
+        raise ValidationError(_("Give at least one corrected figure."))
+    study = Study.objects.create(standard=standard, since=since, until=until, corrected=given, by=actor)
+    audit.record(actor, "created", study, [(name, "", str(value)) for name, value in given.items()])
+    jobs.owe("study", study.pk, audit.reference(study))
+    return study
+
+
+def _corrected(figures: Figures, corrected: Mapping[str, float]) -> Figures:
+    """A corrected figure holds over the whole range."""
+    columns = {"U": 2, "stability": 2, "uniformity": 3}
+    ranges = [list(row) for row in figures.ranges]
+    for row in ranges:
+        for name in corrected.keys() & columns:
+            if columns[name] < len(row) and (name == "U") == (len(row) == 3):
+                row[columns[name]] = corrected[name]
+    return figures.model_copy(
+        update={**corrected, "ranges": ranges, **({"U_relative": None} if "U" in corrected else {})}
+    )
+
+
+def _passed_on(result: Result) -> dict[str, Any]:
+    """An in-house standard was read by its old coefficients, and really followed the new ones."""
+    figures = certified_figures(result) if result.get("reported") else None
+    if figures is None:
+        return {}
+    true_curves = [Characteristic(**curve) for curve in figures["curves"]]
+    return {"U": figures["U"], "corrections": figures["corrections"], "true_curves": true_curves}
+
+
+def _evaluate_anew(session: Session, study: Study, upstream: dict[int, dict[str, Any]]) -> Result:
+    assert session.submission
+    procedure, inputs = PROCEDURES[session.procedure], inputs_of(session.submission)
+    for key, figures in inputs.standards.items():
+        if figures.standard == study.standard_id and study.since <= session.performed_on <= study.until:
+            figures = _corrected(figures, study.corrected)
+        inputs.standards[key] = figures.model_copy(update=upstream.get(figures.certificate or 0, {}))
+    return evaluate(procedure.worksheet(inputs, session.submission.worksheet.get("scope")))
+
+
+def _summary(result: Result) -> dict[str, Any]:
+    return {
+        "verdict": result["verdict"],
+        "U": result.get("U"),
+        "conformity": result.get("conformity", {}).get("outcome"),
+        "deviations": sorted({finding["code"] for finding in result["findings"] if finding["kind"] == "deviation"}),
+    }
+
+
+@jobs.handles("study")
+def carry_out(study_id: int) -> None:
+    study, findings = Study.objects.get(pk=study_id), []
+    upstream: dict[int, dict[str, Any]] = {}
+    for listed, through in dependants_of(study.standard, study.since, study.until):
+        session = Session.objects.select_related("submission").defer("entries").get(pk=listed.pk)
+        if session.submission is None:
+            continue  # returned to draft a moment ago
+        outcome = getattr(session.submission, "outcome", None)
+        before = outcome.result if outcome else evaluate(session.submission.worksheet)
+        try:
+            after = _evaluate_anew(session, study, upstream)
+        except WorksheetError:
+            after = {"procedure": session.procedure, "verdict": "incomplete", "findings": []}
+        if session.standard_certificate_id:
+            upstream[session.standard_certificate_id] = _passed_on(after)
+        pairs = zip(*(PROCEDURES[session.procedure].responses(result) for result in (before, after)), strict=False)
+        shift, t = max(
+            ((new.kelvins_from(old), old.t) for old, new in pairs), key=lambda move: abs(move[0]), default=(None, None)
+        )
+        moves = {"shift": shift, "t": t, "before": _summary(before), "after": _summary(after)}
+        findings.append({"session": session.pk, "through": str(through or ""), **moves})
+    with writing():
+        Study.objects.filter(pk=study_id).update(findings=findings)

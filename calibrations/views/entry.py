@@ -1,0 +1,166 @@
+"""The entry page, its autosave and its paste."""
+
+import json
+from typing import Any
+
+import pydantic
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.http import Http404, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.template.loader import render_to_string
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from accounts.access import Request, allow
+from accounts.models import Role
+from calibrations.entry.page import SUBMIT, Page
+from calibrations.importing import unit_problem
+from calibrations.models import VERDICTS, Session, Status
+from calibrations.services import entries, sessions
+from calibrations.services.entries import Edit
+from common.errors import ConflictError, error_body
+from common.json_input import parse_object
+from common.transactions import writing
+from common.wording import number, say, show
+from metrology.readings import AmbiguousError, ReadError, read_table
+
+
+class Change(pydantic.BaseModel):
+    name: str = pydantic.Field(pattern=r"^[0-9]{1,12}:", max_length=200)
+    value: str
+    seen: list[str] | None = None
+
+
+class Changes(pydantic.BaseModel):
+    changes: list[Change]
+    reason: str = pydantic.Field("", max_length=2000)
+
+
+def _session(pk: int) -> Session:
+    return get_object_or_404(Session.objects.select_related("instrument", "customer", "receipt", "performed_by"), pk=pk)
+
+
+def _live(page: Page) -> dict[str, Any]:
+    """The parts of the page that each save draws anew."""
+    offers = [(offer.label, json.dumps(offer.changes)) for offer in page.offers()]
+    context = {
+        "page": page,
+        "session": page.session,
+        "verdict": VERDICTS[page.own.work.result["verdict"]],
+        "offers": offers,
+    }
+    context["address"] = reverse("entry", args=[page.session.pk])
+    parts = {
+        name: render_to_string(f"calibrations/entry/{name}.html", context) for name in ("steps", "panel", "offers")
+    }
+    return page.state() | {"parts": parts}
+
+
+@allow(Role.TECHNICIAN)
+def entry(request: Request, pk: int, slug: str = "") -> HttpResponse:
+    session = _session(pk)
+    if session.status != Status.DRAFT:
+        return redirect(session)
+    entries.require_performer(request.user, session.procedure, session.performed_on)
+    page = Page(session, slug)
+    if page.step.slug != slug:
+        to_do = (item["step"] for item in page.navigation() if item["kind"] in ("missing", "error"))
+        return redirect("entry-step", pk, next(to_do, SUBMIT).slug)
+    live = _live(page)
+    context = {
+        "page": page,
+        "session": session,
+        "parts": live.pop("parts"),
+        "state": live,
+        "is_last": page.step is SUBMIT,
+        "needs_reason": session.changes_need_a_reason,
+        "run": session.run_drafts(),
+    }
+    return render(request, "calibrations/entry/page.html", context)
+
+
+def _refusal(error: ValidationError) -> JsonResponse:
+    field = next(iter(getattr(error, "error_dict", [None])))
+    status = 409 if isinstance(error, ConflictError) else 400
+    return JsonResponse(error_body("refused", [(field, text) for text in error.messages]), status=status)
+
+
+@writing()
+def _apply(request: Request, pk: int, sent: Changes) -> dict[str, Any]:
+    """A run's grid sends the entries of several sessions at once."""
+    edits: dict[int, list[Edit]] = {}
+    for change in sent.changes:
+        owner, _colon, key = change.name.partition(":")
+        edits.setdefault(int(owner), []).append(Edit(key, change.value, change.seen))
+    outcome: dict[str, Any] = {"conflicts": {}, "refused": {}}
+    for owner, its_edits in edits.items():
+        try:
+            saved = entries.save_entries(request.user, get_object_or_404(Session, pk=owner), its_edits, sent.reason)
+        except ConflictError as error:
+            if owner == pk:
+                raise
+            # One thermometer of the run was submitted meanwhile; that must not hold up the rest.
+            saved = entries.Saved({}, {edit.key: error.messages[0] for edit in its_edits})
+        outcome["conflicts"] |= {f"{owner}:{key}": stored for key, stored in saved.conflicts.items()}
+        outcome["refused"] |= {f"{owner}:{key}": str(text) for key, text in saved.refused.items()}
+    return outcome
+
+
+@allow(Role.TECHNICIAN)
+@require_POST
+def save(request: Request, pk: int, slug: str) -> HttpResponse:
+    try:
+        outcome = _apply(request, pk, Changes.model_validate(parse_object(request.body)))
+    except ValidationError as error:
+        return _refusal(error)
+    except pydantic.ValidationError as error:
+        return _refusal(ValidationError(str(error)))
+    return JsonResponse(outcome | _live(Page(_session(pk), slug)))
+
+
+@allow(Role.TECHNICIAN)
+@require_POST
+def paste(request: Request) -> HttpResponse:
+    """Pasted text goes through the same reader as files. `units` are those of the columns from the cursor on."""
+    # A selection is whole, so its last line must not be taken for one that was cut off.
+    text, units = request.POST.get("text", "").encode(errors="replace") + b"\n", request.POST.getlist("units")
+    mark: Any = request.POST.get("decimal") if request.POST.get("decimal") in (".", ",") else None
+    try:
+        try:
+            table = read_table(text, decimal=mark)
+        except AmbiguousError:
+            if "Ω" in units:
+                return JsonResponse(
+                    {"ask": _("Is the mark in these numbers a decimal mark, or does it group thousands?")}
+                )
+            # No temperature, ratio or current here runs into the thousands.
+            table = read_table(text, decimal="," if b"," in text else ".")
+    except ReadError as error:
+        return _refusal(ValidationError(say(error.detail)))
+    if len(table.columns) > len(units):
+        too_wide = _("What you pasted has more columns than fit here. Copy fewer, or import the file and pick them.")
+        return _refusal(ValidationError(too_wide))
+    for column, unit in zip(table.columns, units, strict=False):
+        if problem := unit_problem(column, unit):
+            return _refusal(ValidationError(problem))
+    rows = [list(map(number, row)) for row in zip(*(column.texts for column in table.columns), strict=True)]
+    return JsonResponse({"rows": rows, "notes": [show(note) for note in table.notes]})
+
+
+@allow(Role.TECHNICIAN)
+@require_POST
+def submit(request: Request, pk: int) -> HttpResponse:
+    session, version = _session(pk), request.POST.get("version", "")
+    if not version.isdecimal():
+        raise Http404
+    if session.status == Status.DRAFT:
+        try:
+            sessions.submit(request.user, session, int(version))
+        except ValidationError as error:
+            for text in error.messages[:5]:
+                messages.error(request, text)
+            return redirect("entry-step", pk, SUBMIT.slug)
+        messages.success(request, _("Submitted for review."))
+    return redirect(session)

@@ -1,0 +1,171 @@
+"""The list of sessions, and a session's own page, which is also where it is reviewed."""
+
+import json
+from typing import Any
+
+from django.http import Http404, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_POST
+
+from accounts import history
+from accounts.access import Request, allow
+from accounts.audit import reference
+from accounts.models import STAFF, Role
+from calibrations import forms
+from calibrations.columns import SESSIONS, SessionFilters
+from calibrations.entry.frozen import work_of
+from calibrations.entry.inputs import Inputs
+from calibrations.entry.work import Work
+from calibrations.models import Session, Status
+from calibrations.procedures import PROCEDURES, exhibits
+from calibrations.services import review, sessions
+from calibrations.tracing import chain_of
+from common import exports, jobs
+from common.forms import ReasonForm, act_and_return, bound, form_page
+from common.listing import Link, list_page
+from common.models import Job
+from common.tables import Heading, Table
+from common.wording import joined
+from instruments.models import Standard
+
+
+@allow(*STAFF)
+def session_list(request: Request) -> HttpResponseBase:
+    actions = [Link(_("Receive an instrument"), reverse("receive-new"))] if request.user.is_technician else []
+    return list_page(
+        request, _("Sessions"), Session.objects.listed().order_by("-pk"), SESSIONS, SessionFilters, actions=actions
+    )
+
+
+def entry_labeller(session: Session) -> history.Labeller:
+    layout = PROCEDURES[session.procedure].layout(Inputs(session.entries))
+    standards = {str(standard.pk): standard for standard in Standard.objects.all()}
+
+    def label(key: str, value: str) -> tuple[Any, Any]:
+        field = layout.field_of(key)
+        names: Any = standards if field and field.kind == "standard" else field.choices if field else {}
+        if field and field.kind == "person":
+            names = {str(person.pk): person for person in (session.performed_by, *session.editors.all())}
+        return layout.label_of(key), names.get(value, value)
+
+    return label
+
+
+def _corrections(session: Session, work: Work) -> Table:
+    """Readings that were changed or excluded after they were first entered."""
+    rows = []
+    for entry in history.entries_of(session).filter(action="entered").reverse().defer("search_text"):
+        for key, before, after in entry.changes:
+            place = work.layout.place_of(key)
+            is_correction = before and (place is None or place.block.holds_readings or entry.reason)
+            if is_correction or key.startswith("excluded."):
+                rows.append([entry.at, entry.actor_name, work.layout.label_of(key), before, after, entry.reason])
+    names = (_("When"), _("Who"), _("Entry"), _("Before"), _("After"), _("Reason"))
+    return Table(_("Changes and exclusions"), [Heading(name) for name in names], rows)
+
+
+def _exhibits(session: Session, work: Work) -> dict[str, Any]:
+    procedure, submission = PROCEDURES[session.procedure], session.submission
+    checks = json.loads(submission.outcome.monte_carlo_json) if submission else []
+    return {
+        "work": work,
+        "failures": work.findings("failure"),
+        "warnings": [*work.findings("warning"), *work.inputs.cautions.values()],
+        "limits": exhibits.limits_table(work),
+        "results": [*procedure.results(work), *procedure.plots(work)],
+        "budgets": procedure.budgets(work),
+        "monte_carlo": checks and exhibits.monte_carlo_table(work, checks),
+        "disagrees": any(not check["agrees"] for check in checks),
+        "readings": exhibits.readings_tables(work),
+        "entries": exhibits.entries_table(work),
+        "corrections": _corrections(session, work),
+        "chain": chain_of(submission) if submission else [],
+    }
+
+
+@allow(*STAFF)
+def session_page(request: Request, pk: int) -> HttpResponse:
+    """Posting to it approves; a wrong password then comes back on the page that was being read."""
+    session = get_object_or_404(
+        Session.objects.select_related("instrument", "customer", "receipt", "submission"), pk=pk
+    )
+    work = work_of(session)
+    context = {
+        "session": session,
+        "owed": Job.objects.filter(page=reference(session)),
+        **(_exhibits(session, work) if work else {}),
+    }
+    if session.status == Status.SUBMITTED and work:
+        context |= {
+            "obstacles": review.obstacles(session, work),
+            "not_approver": review.why_not_approver(request.user, session),
+        }
+    deviations = work.deviations() if work else []
+    form = bound(forms.ApproveForm, request, deviations=deviations, initial={"submission": session.submission_id})
+
+    def act() -> Session:
+        given = form.cleaned_data
+        review.approve(
+            request.user, session, given["submission"], given["password"], given.get("accepted", ()), request
+        )
+        return session
+
+    return form_page(request, form, act, session.number, "calibrations/session.html", _("Approved."), **context)
+
+
+@allow(Role.REVIEWER)
+def return_session(request: Request, pk: int) -> HttpResponse:
+    session, form = get_object_or_404(Session, pk=pk), bound(ReasonForm, request)
+
+    def act() -> Session:
+        review.return_to_draft(request.user, session, form.cleaned_data["reason"])
+        return session
+
+    title = joined(" · ", _("Return to the technician"), session)
+    return form_page(request, form, act, title, done=_("Returned."), submit=_("Return"))
+
+
+@allow(Role.TECHNICIAN, Role.MANAGER)
+def cancel(request: Request, pk: int) -> HttpResponse:
+    session, form = get_object_or_404(Session, pk=pk), bound(ReasonForm, request)
+
+    def act() -> Session:
+        sessions.cancel(request.user, session, form.cleaned_data["reason"])
+        return session
+
+    intro = _("The session and its readings are kept, but can't be changed or submitted any more.")
+    return form_page(
+        request, form, act, joined(" · ", _("Cancel the session"), session), intro=intro, submit=_("Cancel the session")
+    )
+
+
+@allow(*STAFF)
+@require_POST
+def retry(request: Request, pk: int) -> HttpResponse:
+    session = get_object_or_404(Session, pk=pk)
+    return act_and_return(request, lambda: jobs.retry_failed(reference(session)), session)
+
+
+@allow(*STAFF)
+def session_history(request: Request, pk: int) -> HttpResponseBase:
+    session = get_object_or_404(Session, pk=pk)
+    columns = history.columns(entry_labeller(session))
+    return list_page(request, joined(" · ", _("History"), session), history.entries_of(session), columns)
+
+
+@allow(*STAFF)
+def export(request: Request, pk: int, form: str) -> HttpResponseBase:
+    session = get_object_or_404(Session, pk=pk)
+    work, procedure = work_of(session), PROCEDURES[session.procedure]
+    if work is None or form not in exports.FORMATS:
+        raise Http404
+    shown = (
+        *procedure.results(work),
+        exhibits.limits_table(work),
+        *procedure.budgets(work),
+        *exhibits.readings_tables(work),
+    )
+    return exports.export_tables(session.number, form, [table for table in shown if isinstance(table, Table)])

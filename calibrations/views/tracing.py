@@ -1,0 +1,133 @@
+"""What rests on a standard, and what a corrected figure would change."""
+
+from datetime import timedelta
+from typing import Any
+
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, render
+from django.utils.translation import gettext_lazy as _
+
+from accounts.access import Request, allow
+from accounts.audit import reference
+from accounts.models import STAFF
+from calibrations import forms
+from calibrations.models import VERDICTS, Session, Study
+from calibrations.procedures.dkd_r_5_1.presentation import OUTCOMES
+from calibrations.studies import start_study
+from calibrations.tracing import dependants_of
+from common import clock, exports
+from common.forms import bound, form_page
+from common.listing import Badge, link
+from common.models import Job
+from common.tables import Heading, Table
+from common.wording import digits, figure, joined
+from instruments.models import Standard
+
+NEGLIGIBLE = 1e-7  # K
+SHOWN = 1000
+
+
+def _identify(session: Session) -> list[Any]:
+    certificate = getattr(session, "certificate", None)
+    return [
+        link(session),
+        session.performed_on,
+        certificate and link(certificate),
+        link(session.instrument),
+        link(session.customer),
+    ]
+
+
+_IDENTIFYING = [
+    Heading(text) for text in (_("Record number"), _("Date of work"), _("Certificate"), _("Instrument"), _("Customer"))
+]
+
+
+def _cut(table: Table) -> Table:
+    notes = [_("Only the first 1000 are shown; the export has all.")] * (len(table.rows) > SHOWN)
+    return Table(table.title, table.headings, table.rows[:SHOWN], [*table.notes, *notes])
+
+
+@allow(*STAFF)
+def dependants(request: Request, pk: int) -> HttpResponseBase:
+    standard, today = get_object_or_404(Standard, pk=pk), clock.today()
+    usual = {"since": f"{today - timedelta(days=730):%d/%m/%Y}", "until": f"{today:%d/%m/%Y}"}
+    period = forms.PeriodForm(data=request.GET if "since" in request.GET else usual)
+    days = (period.cleaned_data["since"], period.cleaned_data["until"]) if period.is_valid() else None
+    found = dependants_of(standard, *days) if days else []
+    rows = [[*_identify(session), through and link(through), session.standing] for session, through in found]
+    table = Table(_("Work that rests on it"), [*_IDENTIFYING, Heading(_("Through")), Heading(_("Status"))], rows)
+    if (export := request.GET.get("export")) in exports.FORMATS:
+        return exports.export_tables(str(standard), export, [table])
+    form = bound(forms.StudyForm, request, standard=standard)
+    context: dict[str, Any] = {
+        "standard": standard,
+        "period": period,
+        "table": _cut(table),
+        "customers": sorted({session.customer for session, _through in found}, key=str),
+        "studies": standard.studies.defer("findings").order_by("-pk")[:10],
+        "submit": _("Evaluate anew"),
+    }
+    title = joined(": ", _("What rests on this standard"), standard)
+
+    def act() -> Any:
+        return start_study(request.user, standard, *days, form.cleaned_data) if days else request.path
+
+    return form_page(request, form, act, title, "calibrations/dependants.html", "", **context)
+
+
+def _consequence(finding: dict[str, Any]) -> Badge:
+    before, after = finding["before"], finding["after"]
+    if before["verdict"] != after["verdict"]:
+        return Badge(joined(" → ", *(VERDICTS[side["verdict"]].text for side in (before, after))), "bad")
+    if before["conformity"] != after["conformity"]:
+        return Badge(joined(" → ", *(OUTCOMES.get(side["conformity"]) for side in (before, after))), "bad")
+    if set(after["deviations"]) - set(before["deviations"]):
+        return Badge(_("A new deviation"), "warn")
+    if abs(finding["shift"] or 0) > (before["U"] or 0) + NEGLIGIBLE:
+        return Badge(_("Moves by more than its U"), "warn")
+    moves = abs(finding["shift"] or 0) > NEGLIGIBLE or abs((after["U"] or 0) - (before["U"] or 0)) > NEGLIGIBLE
+    return Badge(_("Moves within its U"), "info") if moves else Badge(_("No change"))
+
+
+@allow(*STAFF)
+def study_page(request: Request, pk: int) -> HttpResponseBase:
+    study = get_object_or_404(Study, pk=pk)
+    findings = study.findings or []
+    sessions = (
+        Session.objects.listed().prefetch_related("certificate").in_bulk([finding["session"] for finding in findings])
+    )
+    rows = [
+        [
+            *_identify(sessions[finding["session"]]),
+            finding["through"],
+            digits(None if finding["shift"] is None else round(finding["shift"], 7)),
+            figure(finding["t"], 1),
+            *(digits(finding[side]["U"]) for side in ("before", "after")),
+            _consequence(finding),
+        ]
+        for finding in findings
+    ]
+    figures = [
+        Heading(_("Largest shift"), "K"),
+        Heading(_("At"), "°C"),
+        Heading(_("U before"), "K"),
+        Heading(_("U after"), "K"),
+    ]
+    note = _(
+        "The shift is that of the instrument's error. Nothing has been changed: amend or withdraw where it matters."
+    )
+    table = Table(
+        _("Evaluated anew"), [*_IDENTIFYING, Heading(_("Through")), *figures, Heading(_("Consequence"))], rows, [note]
+    )
+    if (export := request.GET.get("export")) in exports.FORMATS:
+        return exports.export_tables(str(study), export, [table])
+    labels = forms.StudyForm(standard=study.standard).fields
+    corrected = [(labels[name].label if name in labels else name, value) for name, value in study.corrected.items()]
+    context = {
+        "study": study,
+        "table": _cut(table),
+        "corrected": corrected,
+        "owed": Job.objects.filter(page=reference(study)),
+    }
+    return render(request, "calibrations/study.html", context)

@@ -1,0 +1,1 @@
+"""Issuing, documents, the public check, the customer portal and recall."""

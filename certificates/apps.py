@@ -1,0 +1,14 @@
+from django.apps import AppConfig
+
+
+class CertificatesConfig(AppConfig):
+    name = "certificates"
+
+    def ready(self) -> None:
+        from calibrations.signals import session_approved
+        from certificates import tasks  # noqa: F401
+        from certificates.services import consequences, issuing
+        from instruments.signals import standard_linked
+
+        session_approved.connect(issuing.issue)
+        standard_linked.connect(consequences.adopt_earlier_certificates)

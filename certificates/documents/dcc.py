@@ -1,0 +1,222 @@
+"""The Digital Calibration Certificate (PTB's DCC 3.3.0, D-SI units), written from the very tables that are printed."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+from django.utils import translation
+from django.utils.translation import gettext_lazy as _
+from lxml import etree
+from lxml.builder import ElementMaker
+
+from calibrations.entry.work import Work
+from calibrations.procedures import PROCEDURES
+from certificates.documents.printing import coverage_statement
+from common.tables import Quantities, Table
+from common.version import VERSION
+from common.wording import Figure, figure, joined, show
+from instruments.figures import Figures
+from metrology.procedures import PROCEDURES as CALCULATIONS
+
+_NAMESPACES = {"dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
+dcc, si = (ElementMaker(namespace=namespace, nsmap=_NAMESPACES) for namespace in _NAMESPACES.values())
+UNITS = {
+    "": r"\one",
+    "°C": r"\degreecelsius",
+    "K": r"\kelvin",
+    "1/K": r"\kelvin\tothe{-1}",
+    "1/K²": r"\kelvin\tothe{-2}",
+    "1/K⁴": r"\kelvin\tothe{-4}",
+    "Ω": r"\ohm",
+    "MΩ": r"\mega\ohm",
+    "Ω/K": r"\ohm\kelvin\tothe{-1}",
+    "mA": r"\milli\ampere",
+    "V": r"\volt",
+    "µV": r"\micro\volt",
+    "mm": r"\milli\metre",
+}
+_CONFORMITY = {
+    "pass": "pass",
+    "conditional-pass": "conditionalPass",
+    "conditional-fail": "conditionalFail",
+    "fail": "fail",
+}
+_DIFFERENCES = ("basic_measurementError", "labsite_correction", "basic_toleranceLimitUpper")
+Element = Any
+
+
+def _contents(text: Any) -> list[Element]:
+    found = {}
+    for language in ("vi", "en"):
+        with translation.override(language):
+            found[language] = " ".join(show(text).split()) or "—"
+    if found["vi"] == found["en"]:
+        return [dcc.content(found["vi"])]
+    return [dcc.content(words, lang=language) for language, words in found.items()]
+
+
+def _name(text: Any) -> Element:
+    return dcc.name(*_contents(text))
+
+
+def _role(role: str) -> dict[str, str]:
+    return {"refType": role} if role else {}
+
+
+def _identification(issuer: str, value: str, name: Any) -> Element:
+    return dcc.identification(dcc.issuer(issuer), dcc.value(value), _name(name))
+
+
+def _place(address: str) -> Element:
+    return dcc.location(dcc.further(*_contents(address)))
+
+
+def _statement(text: Any, *more: Element, role: str = "") -> Element:
+    return dcc.statement(dcc.declaration(*_contents(text)), *more, **_role(role))
+
+
+def _statements(facts: Mapping[str, Any], work: Work, tables: list[Table]) -> Iterator[Element]:
+    yield _statement(_("The results relate only to the item named here."))
+    yield _statement(coverage_statement(tables), role="basic_uncertainty")
+    yield from (_statement(text) for text in PROCEDURES[work.result["procedure"]].statements(work))
+    if asked := work.result.get("conformity"):
+        yield _statement(_("Conformity"), dcc.conformity(_CONFORMITY[asked["outcome"]]), role="basic_conformity")
+    for deviation in work.deviations():
+        yield _statement(joined(" ", *deviation.findings, deviation.justification), role="labsite_deviation")
+    if facts["valid_until"]:
+        yield _statement(_("Valid until"), dcc.date(facts["valid_until"].isoformat()), role="basic_recalibration")
+    if replaced := facts.get("replaces"):
+        yield _statement(joined(": ", _("Reason"), replaced["reason"]), role="labsite_amendment")
+
+
+def _core(facts: Mapping[str, Any], work: Work) -> Element:
+    others = [(facts["record_number"], _("Record number")), (work.inputs.text("stamp_number"), _("Stamp number"))]
+    in_laboratory = work.inputs.text("location") == facts["laboratory"]["address"]
+    core = dcc.coreData(
+        dcc.countryCodeISO3166_1("VN"),
+        *map(dcc.usedLangCodeISO639_1, ("vi", "en")),
+        dcc.mandatoryLangCodeISO639_1("vi"),
+        dcc.uniqueIdentifier(facts["number"]),
+        dcc.identifications(
+            *(_identification("calibrationLaboratory", value, name) for value, name in others if value)
+        ),
+        dcc.receiptDate(facts["received_on"].isoformat()),
+        dcc.beginPerformanceDate(facts["performed_on"].isoformat()),
+        dcc.endPerformanceDate(facts["performed_on"].isoformat()),
+        dcc.performanceLocation("laboratory" if in_laboratory else "other"),
+        dcc.issueDate(facts["issued_on"].isoformat()),
+    )
+    if replaced := facts.get("replaces"):
+        core.append(
+            dcc.reportAmendedSubstituted(
+                dcc.typeOfChange("substituted"), dcc.replacedUniqueIdentifier(replaced["number"])
+            )
+        )
+    return core
+
+
+def _administrative(facts: Mapping[str, Any], work: Work, tables: list[Table]) -> Element:
+    item, laboratory = facts["item"], facts["laboratory"]
+    numbers = [("manufacturer", item["serial"], _("Serial number")), ("customer", item["tag"], _("Tag number"))]
+    return dcc.administrativeData(
+        dcc.dccSoftware(dcc.software(_name("Labsite"), dcc.release(VERSION))),
+        _core(facts, work),
+        dcc.items(
+            dcc.item(
+                _name(item["name"]),
+                *([dcc.manufacturer(_name(item["maker"]))] if item["maker"] else []),
+                *([dcc.model(item["model"])] if item["model"] else []),
+                dcc.identifications(*(_identification(*number) for number in numbers if number[1])),
+            )
+        ),
+        dcc.calibrationLaboratory(dcc.contact(_name(laboratory["name"]), _place(laboratory["address"]))),
+        dcc.respPersons(
+            dcc.respPerson(dcc.person(_name(facts["approved_by"])), dcc.mainSigner("true")),
+            dcc.respPerson(dcc.person(_name(facts["performed_by"]))),
+        ),
+        dcc.customer(_name(facts["customer"]["name"]), _place(facts["customer"]["address"])),
+        dcc.statements(*_statements(facts, work, tables)),
+    )
+
+
+def _equipment(standard: Figures) -> Element:
+    referral = dcc.referral(*_contents(standard.issuer))
+    return dcc.measuringEquipment(
+        _name(standard.name),
+        dcc.certificate(referral, dcc.referralID(standard.number), dcc.procedure("analogue"), dcc.value("analogue")),
+        dcc.identifications(_identification("manufacturer", standard.serial, _("Serial number"))),
+    )
+
+
+def _real(value: str, unit: str, label: str = "") -> Element:
+    return si.real(*([si.label(label)] if label else []), si.value(value), si.unit(UNITS[unit]))
+
+
+def _conditions(room: Mapping[str, float]) -> Element:
+    values = (
+        ("basic_temperature", _("Room temperature"), _real(figure(room["temperature"]), "°C")),
+        ("basic_humidityRelative", _("Relative humidity"), _real(figure(room["humidity"] / 100), "")),
+    )
+    return dcc.influenceConditions(
+        *(
+            dcc.influenceCondition(_name(name), dcc.data(dcc.quantity(real)), refType=role)
+            for role, name, real in values
+        )
+    )
+
+
+def _list_of(values: Sequence[str], unit: str, *uncertainty: Element) -> Element:
+    return si.realListXMLList(si.valueXMLList(" ".join(values)), si.unitXMLList(UNITS[unit]), *uncertainty)
+
+
+def _column(table: Table, index: int) -> Element:
+    heading, values = table.headings[index], [row[index] for row in table.rows]
+    if not all(isinstance(value, Figure) and value for value in values):
+        return dcc.quantity(
+            _name(heading.text), dcc.noQuantity(*_contents(joined("; ", *(value or "—" for value in values))))
+        )
+
+    def uncertainty() -> Iterator[Element]:
+        if heading.U is not None:
+            yield si.expandedUncXMLList(
+                si.uncertaintyXMLList(" ".join(row[heading.U] for row in table.rows)),
+                si.coverageFactorXMLList(" ".join(map(figure, table.k))),
+                si.coverageProbabilityXMLList("0.95"),
+            )
+
+    if heading.unit != "°C" or heading.role in _DIFFERENCES or heading.text in ("U", _("Correction")):
+        listed = _list_of(values, heading.unit.replace("°C", "K"), *uncertainty())
+    else:
+        kelvins = [str(Decimal(value) + Decimal("273.15")) for value in values]
+        listed = si.hybrid(_list_of(kelvins, "K", *uncertainty()), _list_of(values, "°C", *uncertainty()))
+    return dcc.quantity(_name(heading.text), listed, **_role(heading.role))
+
+
+def _result(table: Table) -> Element:
+    if isinstance(table, Quantities):
+        quantities = [
+            dcc.quantity(_name(name), _real(value, unit, name if type(name) is str else ""))
+            for name, value, unit in table.rows
+        ]
+    else:
+        held_within = {heading.U for heading in table.headings}
+        quantities = [_column(table, index) for index in range(len(table.headings)) if index not in held_within]
+    description = [dcc.description(*_contents(joined(" ", *table.notes)))] if table.notes else []
+    return dcc.result(_name(table.title), *description, dcc.data(dcc.list(*quantities)), **_role(table.role))
+
+
+def dcc_of(facts: Mapping[str, Any], work: Work) -> bytes:
+    code = work.result["procedure"]
+    tables = list(PROCEDURES[code].results(work))
+    calculation = CALCULATIONS[code]
+    results = dcc.measurementResult(
+        _name(_("Results")),
+        dcc.usedMethods(dcc.usedMethod(_name(_(calculation.subject)), dcc.norm(calculation.standard))),
+        dcc.measuringEquipments(*map(_equipment, work.standards())),
+        _conditions(work.worksheet["environment"]),
+        dcc.results(*map(_result, tables)),
+    )
+    root = dcc.digitalCalibrationCertificate(
+        _administrative(facts, work, tables), dcc.measurementResults(results), schemaVersion="3.3.0"
+    )
+    return bytes(etree.tostring(root, xml_declaration=True, encoding="utf-8", pretty_print=True))

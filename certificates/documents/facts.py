@@ -1,0 +1,59 @@
+"""The facts that a session's documents print. They are stored at approval, so keys may be added but never changed."""
+
+from datetime import date
+from typing import Any
+
+from dateutil.relativedelta import relativedelta
+
+from accounts.models import Laboratory, User
+from calibrations.entry.work import Work
+from calibrations.models import Session
+from calibrations.procedures import PROCEDURES
+from certificates.documents.changes import what_changed
+
+_OF_LABORATORY = "name name_en parent address phone email registration_number accreditation_number legal_note legal_note_en logo_id is_sample"
+_OF_ITEM = "name model serial tag maker year specification"
+_DAYS = ("received_on", "performed_on", "issued_on", "valid_until")
+
+
+def due_date(performed_on: date, months: int | None, at_month_end: bool) -> date | None:
+    """29 February gives 28 February."""
+    return performed_on + relativedelta(months=months, day=31 if at_month_end else None) if months else None
+
+
+def _picked(obj: object, names: str) -> dict[str, Any]:
+    return {name: getattr(obj, name) for name in names.split()}
+
+
+def gather(session: Session, work: Work, approver: User | None, issued_on: date | None) -> dict[str, Any]:
+    """Without an approver, the facts of a preview."""
+    laboratory, procedure = Laboratory.current(), PROCEDURES[session.procedure]
+    months = procedure.interval_months or session.instrument.interval_months
+    card = session.performed_by.card_on(session.performed_on) if procedure.is_verification else None
+    facts = {
+        "laboratory": _picked(laboratory, _OF_LABORATORY),
+        "heading": laboratory.verification_heading if procedure.is_verification else laboratory.calibration_heading,
+        "customer": _picked(session.customer, "name address"),
+        "item": _picked(session.instrument, _OF_ITEM),
+        "record_number": session.number,
+        "sha256": session.submission.sha256 if session.submission else "",
+        "received_on": session.receipt.received_on,
+        "condition": session.receipt.condition,
+        "performed_on": session.performed_on,
+        "performed_by": str(session.performed_by),
+        "card": card.number if card else "",
+        "approved_by": str(approver or ""),
+        "issued_on": issued_on,
+        "valid_until": due_date(session.performed_on, months, laboratory.due_at_month_end),
+    }
+    if original := session.amends:
+        facts["replaces"] = {
+            "number": original.certificate.number,
+            "reason": session.amended_because,
+            "changes": what_changed(original, with_dates(original.snapshot.facts), facts, work),
+        }
+    return facts
+
+
+def with_dates(stored: dict[str, Any]) -> dict[str, Any]:
+    return stored | {key: date.fromisoformat(stored[key]) for key in _DAYS if stored.get(key)}

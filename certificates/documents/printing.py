@@ -1,0 +1,124 @@
+"""A session's documents as HTML, and HTML as PDF/A-3."""
+
+import base64
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+import segno
+from django.conf import settings
+from django.template.loader import render_to_string
+from django.utils import translation
+from django.utils.translation import gettext_lazy as _
+
+from calibrations.entry.layout import EXCLUDED
+from calibrations.entry.work import Work
+from calibrations.procedures import PROCEDURES, exhibits
+from certificates.models import certificate_title
+from common.models import StoredFile
+from common.tables import Quantities, Table
+from common.version import VERSION
+from common.wording import Text, phrase
+from metrology.procedures import PROCEDURES as CALCULATIONS
+
+
+def qr_code(url: str) -> str:
+    return segno.make(url, error="m").png_data_uri(scale=6, border=2)
+
+
+def logo_of(file_id: int | None) -> str:
+    return (
+        f"data:image/png;base64,{base64.b64encode(StoredFile.objects.get(pk=file_id).data).decode()}" if file_id else ""
+    )
+
+
+def coverage_statement(tables: list[Table]) -> Text:
+    if all(k == 2 for table in tables for k in table.k):
+        return _(
+            "U is the expanded uncertainty, with a coverage factor k = 2 for a coverage probability of about 95 %."
+        )
+    return _("U is the expanded uncertainty, with the coverage factor k shown, for a coverage probability of 95 %.")
+
+
+def context_of(facts: Mapping[str, Any], work: Work) -> dict[str, Any]:
+    procedure = PROCEDURES[work.result["procedure"]]
+    tables = list(procedure.results(work))
+    regime = work.layout.field_of("regime")
+    return {
+        **facts,
+        "logo": logo_of(facts["laboratory"]["logo_id"]),
+        "qr": qr_code(facts["verify_url"]) if facts.get("verify_url") else "",
+        "title": certificate_title(procedure.code),
+        "procedure": procedure,
+        "method": CALCULATIONS[procedure.code].standard,
+        "work": work,
+        "entries": work.inputs.entries,
+        "regime": regime.choices.get(work.inputs.text("regime")) if regime else None,
+        "passed": work.result["verdict"] == "pass",
+        "tables": [table for table in tables if not table.long and not isinstance(table, Quantities)],
+        "quantities": [table for table in tables if isinstance(table, Quantities)],
+        "long_tables": [table for table in tables if table.long],
+        "standards": exhibits.standards_table(work),
+        "coverage": coverage_statement(tables),
+        "statements": procedure.statements(work) if work.result["verdict"] == "pass" else [],
+        "failures": work.findings("failure"),
+        "version": VERSION,
+    }
+
+
+def _record_context(facts: Mapping[str, Any], work: Work) -> dict[str, Any]:
+    procedure, inspected = PROCEDURES[work.result["procedure"]], work.worksheet.get("inspection_passed")
+    U = work.result.get("reported", {}).get("U")
+    method = CALCULATIONS[procedure.code].standard
+    conclusion = (
+        phrase("Passed, by %(method)s.", method=method)
+        if work.result["verdict"] == "pass"
+        else phrase("Failed, by %(method)s.", method=method)
+    )
+    return {
+        "form": procedure.record(work),
+        "inspected": inspected,
+        "U": U,
+        "has_exclusions": any(key.startswith(EXCLUDED) for key in work.inputs.entries),
+        "conclusion": conclusion,
+        "readings": exhibits.readings_tables(work),
+        "budgets": [exhibit for exhibit in procedure.budgets(work) if isinstance(exhibit, Table)],
+        "plots": procedure.plots(work),
+        "other_entries": exhibits.entries_table(work, checklists=False),
+    }
+
+
+def html_of(kind: str, facts: Mapping[str, Any], work: Work, **more: Any) -> str:
+    """`kind` is certificate, record or notice."""
+    with translation.override("vi"):
+        if kind == "record":
+            return render_to_string(
+                f"procedures/{work.result['procedure']}.html",
+                context_of(facts, work) | _record_context(facts, work) | more,
+            )
+        return render_to_string(f"documents/{kind}.html", context_of(facts, work) | more)
+
+
+@cache
+def _stylesheets() -> list[Any]:
+    from weasyprint import CSS
+
+    return [
+        CSS(string=(settings.ASSETS / "static/css" / name).read_text("utf-8")) for name in ("document.css", "paper.css")
+    ]
+
+
+def pdf_of(html: str, dcc: tuple[str, bytes] | None = None) -> bytes:
+    # Loaded late: a web process that leaves rendering to a worker need not hold WeasyPrint in memory.
+    from weasyprint import HTML, Attachment, URLFetcher
+
+    attachments = []
+    if dcc:
+        attachments.append(
+            Attachment(
+                string=dcc[1], name=dcc[0], description="Digital Calibration Certificate", relationship="Alternative"
+            )
+        )
+    # The default fetcher would embed any local file or address that found its way into the HTML.
+    page = HTML(string=html, url_fetcher=URLFetcher(allowed_protocols=["data"]))
+    return bytes(page.write_pdf(stylesheets=_stylesheets(), pdf_variant="pdf/a-3b", attachments=attachments))

@@ -1,0 +1,56 @@
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from certificates.documents.labels import LABELS_ON_A_SHEET
+from common.forms import NumberField, PlainForm, UploadField
+from common.wording import joined
+
+IN_USE_TERMS = {
+    "coupling": _("Difference between the object and the thermometer"),
+    "fluctuation": _("Instability in time"),
+    "hysteresis": _("Hysteresis"),
+    "leads": _("Lead resistance"),
+    "emf": _("Thermal EMF"),
+    "drift": _("Drift since the calibration"),
+    "electronics": _("The readout"),
+}
+
+
+class KeyForm(PlainForm):
+    file = UploadField(label=_("Key file (PKCS#12: .p12 or .pfx)"))
+    password = forms.CharField(
+        label=_("Its password"), widget=forms.PasswordInput({"autocomplete": "off"}), required=False, strip=False
+    )
+
+
+class FileCheckForm(PlainForm):
+    file = UploadField(label=_("Choose a PDF, or drop it here"))
+
+
+class LabelsForm(PlainForm):
+    certificates = forms.TypedMultipleChoiceField(
+        label=_("Certificates"), coerce=int, widget=forms.CheckboxSelectMultiple
+    )
+    skipped = forms.IntegerField(
+        label=_("Places already used on the sheet"), min_value=0, max_value=LABELS_ON_A_SHEET - 1, initial=0
+    )
+
+
+class AskForm(PlainForm):
+    note = forms.CharField(label=_("Message to the laboratory"), widget=forms.Textarea, max_length=2000, required=False)
+
+
+class ConvertForm(PlainForm):
+    """The further terms are those of DKD-R 5-1, table B.1."""
+
+    sections = (("", "reading"), (_("Your own terms: half-widths in K, if you know them"), " ".join(IN_USE_TERMS)))
+
+    def __init__(self, *args: Any, unit: str, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["reading"] = NumberField(
+            label=joined("", _("Your reading"), f" ({unit})"), min_value=-1e15, max_value=1e15
+        )
+        for name, label in IN_USE_TERMS.items():
+            self.fields[name] = NumberField(label=label, required=False, min_value=0, max_value=1000)

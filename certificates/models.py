@@ -1,0 +1,142 @@
+import json
+from functools import cached_property
+from typing import Any
+
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import procedure_choices
+from calibrations.models import Session, SessionRecord
+from calibrations.procedures import PROCEDURES
+from common import clock
+from common.listing import Badge
+from common.models import StoredFile
+from common.wording import Text
+from instruments.models import Customer, Instrument
+
+STANDINGS = {
+    "valid": Badge(_("Valid"), "good"),
+    "expired": Badge(_("Expired"), "warn"),
+    "replaced": Badge(_("Replaced")),
+    "withdrawn": Badge(_("Withdrawn"), "bad"),
+}
+
+
+class Snapshot(SessionRecord):
+    """All that an approved session's documents print, beyond its frozen worksheet and result."""
+
+    sealed = ("session_id", "facts_json")
+
+    session = models.OneToOneField(Session, models.PROTECT, related_name="snapshot")
+    facts_json = models.TextField()
+
+    @cached_property
+    def facts(self) -> Any:
+        return json.loads(self.facts_json)
+
+
+class CertificateQuerySet(models.QuerySet["Certificate"]):
+    def listed(self) -> "CertificateQuerySet":
+        return self.select_related("instrument", "customer")
+
+
+class Certificate(SessionRecord):
+    """It never changes, except to end: replaced by an amendment, or withdrawn."""
+
+    sealed = (
+        *("session_id", "number", "series", "period", "sequence", "procedure", "customer_id", "instrument_id"),
+        *("performed_on", "issued_on", "valid_until", "token", "replaces_id"),
+    )
+    may_change = ("ended", "ended_on", "ended_because", "updated_at")
+
+    session = models.OneToOneField(Session, models.PROTECT, related_name="certificate")
+    number = models.CharField(_("Certificate number"), max_length=60, unique=True)
+    series = models.CharField(max_length=20)
+    period = models.PositiveIntegerField()
+    sequence = models.PositiveIntegerField()
+    procedure = models.CharField(_("Procedure"), max_length=20, choices=procedure_choices)
+    customer = models.ForeignKey(Customer, models.PROTECT, related_name="certificates")
+    instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="certificates")
+    performed_on = models.DateField(db_index=True)
+    issued_on = models.DateField()
+    valid_until = models.DateField(null=True, db_index=True)
+    token = models.CharField(max_length=40, unique=True)
+    replaces = models.OneToOneField("self", models.PROTECT, null=True, related_name="successor")
+    ended = models.CharField(
+        _("Status"), max_length=10, blank=True, choices=[(k, STANDINGS[k].text) for k in ("replaced", "withdrawn")]
+    )
+    ended_on = models.DateField(null=True)
+    ended_because = models.TextField(blank=True)
+    updated_at = models.DateTimeField(default=clock.now, db_index=True)
+    search_text = models.TextField()
+
+    objects = CertificateQuerySet.as_manager()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["series", "period", "sequence"], name="one_number")]
+        indexes = [models.Index(fields=["procedure", "id"]), models.Index(fields=["ended", "id"])]
+
+    def __str__(self) -> str:
+        return self.number
+
+    def get_absolute_url(self) -> str:
+        return reverse("certificate", args=[self.pk])
+
+    @property
+    def status(self) -> str:
+        return self.ended or ("expired" if self.valid_until and self.valid_until < clock.today() else "valid")
+
+    @property
+    def standing(self) -> Badge:
+        return STANDINGS[self.status]
+
+    @property
+    def title(self) -> Text:
+        return certificate_title(self.procedure)
+
+    @property
+    def verify_path(self) -> str:
+        return reverse("verify", args=[self.token])
+
+    def file(self, kind: str) -> StoredFile | None:
+        return stored_document(self.session_id, kind)
+
+
+def certificate_title(procedure: str) -> Text:
+    return _("Verification certificate") if PROCEDURES[procedure].is_verification else _("Calibration certificate")
+
+
+class Document(SessionRecord):
+    class Kind(models.TextChoices):
+        CERTIFICATE = "certificate", _("Certificate")
+        DCC = "dcc", _("Digital certificate (DCC)")
+        RECORD = "record", _("Record")
+        NOTICE = "notice", _("Notice of failure")
+
+    sealed = ("session_id", "kind", "file_id", "sha256", "signer")
+
+    session = models.ForeignKey(Session, models.PROTECT, related_name="documents")
+    kind = models.CharField(_("Kind"), max_length=12, choices=Kind.choices)
+    file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
+    sha256 = models.CharField("SHA-256", max_length=64)
+    signer = models.CharField(max_length=300, blank=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["session", "kind"], name="one_document")]
+
+
+def stored_document(session_id: int, kind: str) -> StoredFile | None:
+    document = Document.objects.filter(session=session_id, kind=kind).select_related("file").first()
+    return document.file if document else None
+
+
+class Reminder(models.Model):
+    """A customer was reminded of this due date at this lead time, and so won't be again."""
+
+    instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="reminders")
+    due_on = models.DateField()
+    lead_days = models.PositiveSmallIntegerField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["instrument", "due_on", "lead_days"], name="one_reminder")]

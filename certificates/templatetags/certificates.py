@@ -1,0 +1,20 @@
+from django import template
+from django.template.loader import render_to_string
+from django.utils import translation
+from django.utils.safestring import SafeString
+
+from calibrations.entry.work import Work
+from calibrations.models import Session
+from certificates.documents.facts import gather
+from certificates.documents.printing import context_of
+
+register = template.Library()
+
+
+@register.simple_tag
+def draft_document(session: Session, work: Work) -> SafeString:
+    """The certificate, or the notice of failure, just as approval would print it."""
+    kind = "certificate" if work.result["verdict"] == "pass" else "notice"
+    with translation.override("vi"):
+        context = context_of(gather(session, work, None, None), work) | {"draft": True, "long_tables": []}
+        return render_to_string(f"documents/{kind}_body.html", context)

@@ -1,0 +1,195 @@
+"""The customer's portal. Every query here starts from `_own`, which knows only the contact's customers."""
+
+import secrets
+from typing import Any, TypeVar
+
+from django.db.models import Model, QuerySet
+from django.http import HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_POST
+
+from accounts.access import Request, allow
+from accounts.models import Laboratory, Role
+from accounts.services import people
+from calibrations.entry.frozen import approved_work
+from calibrations.models import Session, Status
+from calibrations.procedures import PROCEDURES
+from certificates import forms
+from certificates.columns import FACTS, CertificateFilters
+from certificates.documents import archives
+from certificates.models import Certificate, Document
+from common.downloads import download_spooled
+from common.forms import bound, form_page
+from common.listing import Badge, Column, Link, list_page, tabulate
+from common.wording import Figure, figure, joined, phrase
+from instruments.filters import InstrumentFilters, due_within
+from instruments.models import Instrument, Receipt
+from instruments.models.register import DUE_SOON_DAYS
+from instruments.services import register
+from metrology import in_use
+from metrology.rounding import reported
+
+Row = TypeVar("Row", bound=Model)
+SHOWN = 10
+
+
+def _own(request: Request, model: type[Row], path: str = "customer") -> QuerySet[Row]:
+    return model._default_manager.filter(**{f"{path}__in": request.user.customers.values("pk")})
+
+
+def _instrument(instrument: Instrument) -> Link:
+    return Link(instrument, reverse("portal-instrument", args=[instrument.pk]))
+
+
+_INSTRUMENTS = [
+    Column(_("Instrument"), _instrument, "serial"),
+    Column(_("Tag number"), lambda instrument: instrument.tag),
+    Column(_("Last calibrated"), lambda instrument: instrument.calibrated_on, "calibrated_on"),
+    Column(_("Due"), lambda instrument: instrument.due_on, "due_on"),
+    Column(_("Status"), lambda instrument: instrument.standing),
+]
+_CERTIFICATES = [
+    Column(_("Certificate number"), lambda c: Link(c, reverse("portal-certificate", args=[c.pk])), "number"),
+    Column(_("Instrument"), lambda certificate: str(certificate.instrument)),
+    *FACTS[1:],
+    Column(_("Download"), lambda certificate: Link("PDF", reverse("certificate-pdf", args=[certificate.pk]))),
+]
+_FAILURES = [
+    Column(_("Instrument"), lambda session: str(session.instrument)),
+    Column(_("Date of work"), lambda session: session.performed_on),
+    Column(_("Notice of failure"), lambda session: Link("PDF", reverse("session-notice", args=[session.pk]))),
+    Column(_("Record"), lambda session: Link("PDF", reverse("session-record", args=[session.pk]))),
+]
+
+
+def _progress(receipt: Receipt) -> Badge:
+    """How far the work has come, and nothing of what it has found."""
+    statuses = {session.status for session in receipt.sessions.all() if not session.amends_id} - {Status.CANCELLED}
+    if not statuses:
+        return Badge(_("Received"))
+    return Badge(_("Ready to collect"), "good") if statuses == {Status.APPROVED} else Badge(_("In progress"), "info")
+
+
+def _with_owner(request: Request, columns: list[Column]) -> list[Column]:
+    return columns + [Column(_("Customer"), lambda row: row.customer.name)] * (request.user.customers.count() > 1)
+
+
+def _failures(request: Request) -> QuerySet[Session]:
+    failed = _own(request, Session).filter(status=Status.APPROVED, verdict="fail")
+    return failed.select_related("instrument").defer("entries").order_by("-pk")
+
+
+@allow(Role.CUSTOMER)
+def home(request: Request) -> HttpResponse:
+    here = _own(request, Receipt, "instrument__customer").filter(returned_on=None).select_related("instrument")
+    progress = [
+        Column(_("Instrument"), lambda receipt: _instrument(receipt.instrument)),
+        Column(_("Received on"), lambda receipt: receipt.received_on),
+        Column(_("Status"), _progress),
+    ]
+    latest = _own(request, Certificate).select_related("instrument", "customer").order_by("-pk")
+    feed = request.user.feed_key and Laboratory.current().url(reverse("calendar", args=[request.user.feed_key]))
+    context = {
+        "customers": request.user.customers.all(),
+        "due": tabulate(due_within(DUE_SOON_DAYS, _own(request, Instrument)).order_by("due_on")[:SHOWN], _INSTRUMENTS),
+        "here": tabulate(here.prefetch_related("sessions").order_by("-pk")[:100], progress),
+        "latest": tabulate(latest[:SHOWN], _CERTIFICATES),
+        "failures": tabulate(_failures(request).exclude(instrument__mark_removed_on=None)[:SHOWN], _FAILURES),
+        "feed": feed,
+    }
+    return render(request, "portal/home.html", context)
+
+
+@allow(Role.CUSTOMER)
+def instruments(request: Request) -> HttpResponseBase:
+    rows = _own(request, Instrument).select_related("customer").order_by("-pk")
+    empty = _("Your instruments appear here once the laboratory has received them.")
+    return list_page(
+        request, _("My instruments"), rows, _with_owner(request, _INSTRUMENTS), InstrumentFilters, empty=empty
+    )
+
+
+@allow(Role.CUSTOMER)
+def certificates(request: Request) -> HttpResponseBase:
+    return list_page(
+        request,
+        _("My certificates"),
+        _own(request, Certificate).select_related("instrument", "customer").order_by("-pk"),
+        _with_owner(request, _CERTIFICATES),
+        CertificateFilters,
+        actions=[Link(_("Download everything (ZIP)"), reverse("portal-archive"))],
+        empty=_("Your certificates appear here as soon as they are issued."),
+    )
+
+
+@allow(Role.CUSTOMER)
+def instrument_page(request: Request, pk: int) -> HttpResponse:
+    instrument, form = get_object_or_404(_own(request, Instrument), pk=pk), bound(forms.AskForm, request)
+
+    def act() -> str:
+        register.ask_for_recalibration(request.user, instrument, form.cleaned_data["note"])
+        return request.path
+
+    context: dict[str, Any] = {
+        "instrument": instrument,
+        "stay": register.stay_of(instrument),
+        "asked": instrument.requests.filter(is_open=True).first(),
+        "certificates": tabulate(
+            _own(request, Certificate).filter(instrument=instrument).order_by("-pk"),
+            [_CERTIFICATES[0], *_CERTIFICATES[2:]],
+        ),
+        "failures": tabulate(_failures(request).filter(instrument=instrument), _FAILURES[1:]),
+        "submit": _("Ask for recalibration"),
+    }
+    return form_page(
+        request, form, act, str(instrument), "portal/instrument.html", _("The laboratory has your request."), **context
+    )
+
+
+def _converted(form: forms.ConvertForm, calibration: in_use.Calibration) -> dict[str, Figure] | None:
+    widths = [form.cleaned_data[name] or 0.0 for name in forms.IN_USE_TERMS]
+    try:
+        t, U = in_use.convert(calibration, form.cleaned_data["reading"], widths)
+    except ArithmeticError:
+        low, high = (figure(end, 1) for end in calibration.span)
+        form.add_error(
+            "reading", phrase("This lies outside the calibrated range, %(low)s to %(high)s °C.", low=low, high=high)
+        )
+        return None
+    return {key: Figure(text) for key, text in reported(t, U).items()}
+
+
+@allow(Role.CUSTOMER)
+def certificate_page(request: Request, pk: int) -> HttpResponse:
+    certificate = get_object_or_404(_own(request, Certificate), pk=pk)
+    procedure, work = PROCEDURES[certificate.procedure], approved_work(certificate.session)
+    context: dict[str, Any] = {
+        "certificate": certificate,
+        "title": joined(" ", certificate.title, certificate),
+        "is_ready": certificate.session.documents.filter(kind="certificate").exists(),
+        "tables": [table for table in procedure.results(work) if not table.long],
+    }
+    if not certificate.ended and (calibration := procedure.calibration(work.result)):
+        form = forms.ConvertForm(data=request.GET if "reading" in request.GET else None, unit=calibration.unit)
+        context |= {
+            "form": form,
+            "converted": _converted(form, calibration) if form.is_valid() else None,
+            "calibration": calibration,
+        }
+    return render(request, "portal/certificate.html", context)
+
+
+@allow(Role.CUSTOMER)
+def archive(request: Request) -> HttpResponseBase:
+    files = archives.documents_of(_own(request, Document, "session__customer"))
+    return download_spooled("labsite.zip", archives.zipped(files), "application/zip")
+
+
+@allow(Role.CUSTOMER)
+@require_POST
+def new_feed(request: Request) -> HttpResponse:
+    people.update_own(request.user, feed_key=secrets.token_urlsafe(24))
+    return redirect(reverse("portal") + "#calendar")

@@ -1,0 +1,182 @@
+"""Certificates as the laboratory handles them."""
+
+from typing import Any
+
+from django.http import Http404, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_POST
+
+from accounts.access import Request, allow
+from accounts.audit import reference
+from accounts.history import history_of
+from accounts.models import STAFF, Laboratory, Role
+from calibrations.columns import SESSIONS
+from calibrations.entry.frozen import work_of
+from calibrations.instrument_history import drift_of
+from calibrations.models import Session, Status
+from certificates import forms
+from certificates.columns import CERTIFICATES, CertificateFilters
+from certificates.documents import archives, labels, signing
+from certificates.documents.facts import gather
+from certificates.documents.printing import html_of, pdf_of
+from certificates.models import Certificate
+from certificates.services import issuing
+from certificates.services.consequences import results_that_count
+from common import jobs
+from common.downloads import download, download_spooled
+from common.errors import ConflictError, error_page
+from common.forms import ReasonForm, act_and_return, bound, form_page
+from common.listing import Column, Link, link, list_page, tabulate
+from common.models import Job
+from common.wording import joined
+from instruments.models import Instrument
+from instruments.services.register import stay_of
+
+PDF = "application/pdf"
+
+
+@allow(*STAFF)
+def certificate_list(request: Request) -> HttpResponseBase:
+    return list_page(
+        request,
+        _("Certificates"),
+        Certificate.objects.listed().order_by("-pk"),
+        CERTIFICATES,
+        CertificateFilters,
+        actions=[Link(_("Print a sheet of labels"), reverse("labels") + "?" + request.GET.urlencode())],
+        empty=_("A certificate is issued when a reviewer approves a session that passed."),
+    )
+
+
+@allow(*STAFF)
+def certificate_page(request: Request, pk: int) -> HttpResponse:
+    certificate = get_object_or_404(Certificate.objects.listed(), pk=pk)
+    session = certificate.session
+    context = {
+        "certificate": certificate,
+        "session": session,
+        "document": session.documents.filter(kind="certificate").first(),
+        "amendment": session.amendments.exclude(status=Status.CANCELLED).first(),
+        "may_be_labelled": labels.may_be_labelled(certificate),
+        "owed": Job.objects.filter(page=reference(session)),
+    }
+    return render(request, "certificates/certificate.html", context)
+
+
+@allow(Role.TECHNICIAN)
+def amend(request: Request, pk: int) -> HttpResponse:
+    certificate, form = get_object_or_404(Certificate, pk=pk), bound(ReasonForm, request)
+
+    def act() -> str:
+        return reverse(
+            "entry-step", args=[issuing.amend(request.user, certificate, form.cleaned_data["reason"]).pk, "set-up"]
+        )
+
+    intro = _(
+        "This opens a copy, which goes through review and gets its own number. The reason is printed on it. "
+        "To correct a name or a serial number, edit the customer or the instrument, then submit the copy."
+    )
+    return form_page(
+        request, form, act, joined(" · ", _("Amend"), certificate), done="", intro=intro, submit=_("Open a copy")
+    )
+
+
+@allow(Role.REVIEWER, Role.MANAGER)
+def withdraw(request: Request, pk: int) -> HttpResponse:
+    certificate, form = get_object_or_404(Certificate, pk=pk), bound(ReasonForm, request)
+
+    def act() -> Certificate:
+        issuing.withdraw(request.user, certificate, form.cleaned_data["reason"])
+        return certificate
+
+    intro = _("This can't be undone. The customer is told the reason, and the public page will say “withdrawn”.")
+    return form_page(request, form, act, joined(" · ", _("Withdraw"), certificate), intro=intro, submit=_("Withdraw"))
+
+
+@allow(*STAFF)
+def label(request: Request, pk: int) -> HttpResponse:
+    certificate = get_object_or_404(Certificate, pk=pk)
+    try:
+        return download(f"tem-{certificate}.pdf", labels.labels_pdf([certificate], on_a_sheet=False), PDF)
+    except ConflictError as error:
+        return error_page(request, 409, "conflict", str(_("You can't do this")), error.messages[0])
+
+
+@allow(*STAFF)
+def label_sheet(request: Request) -> HttpResponse:
+    """Offers the latest valid certificates of the list that it was opened from."""
+    filtered = CertificateFilters({**request.GET.dict(), "status": "valid"}, Certificate.objects.listed()).qs
+    offered = {c.pk: c for c in filtered.filter(instrument__mark_removed_on=None).order_by("-pk")[: labels.MOST_LABELS]}
+    form: Any = bound(forms.LabelsForm, request)
+    form.fields["certificates"].choices = [(pk, f"{c} · {c.instrument} · {c.customer}") for pk, c in offered.items()]
+
+    def act() -> HttpResponse:
+        chosen = [offered[pk] for pk in sorted(form.cleaned_data["certificates"])]
+        return download("tem.pdf", labels.labels_pdf(chosen, True, form.cleaned_data["skipped"]), PDF)
+
+    intro = _("A4 with 3 × 8 labels of 70 × 37 mm. Print at actual size.")
+    return form_page(
+        request, form, act, _("Print a sheet of labels"), done="", intro=intro, submit=_("Download the PDF")
+    )
+
+
+@allow(*STAFF)
+def preview(request: Request, pk: int, kind: str) -> HttpResponse:
+    """A document of a session under review, marked as a draft and never stored."""
+    session = get_object_or_404(Session, pk=pk, status=Status.SUBMITTED)
+    work = work_of(session)
+    if work is None or kind not in ("record", "certificate" if work.result["verdict"] == "pass" else "notice"):
+        raise Http404
+    return download(
+        f"{session}-{kind}-draft.pdf", pdf_of(html_of(kind, gather(session, work, None, None), work, draft=True)), PDF
+    )
+
+
+@allow(*STAFF)
+def whole_file(request: Request, pk: int) -> HttpResponseBase:
+    session = get_object_or_404(Session, pk=pk)
+    return download_spooled(f"{session}.zip", archives.zipped(archives.whole_file(session)), "application/zip")
+
+
+@allow(*STAFF)
+def instrument_page(request: Request, pk: int) -> HttpResponse:
+    instrument = get_object_or_404(Instrument, pk=pk)
+    issued = Column(
+        _("Certificate"), lambda session: (hasattr(session, "certificate") and link(session.certificate)) or None
+    )
+    sessions = instrument.sessions.listed().select_related("certificate").order_by("-pk")
+    context = {
+        "instrument": instrument,
+        "stay": stay_of(instrument),
+        "open_session": instrument.sessions.filter(status__in=[Status.DRAFT, Status.SUBMITTED], amends=None).first(),
+        "sessions": tabulate(sessions, [SESSIONS[0], *SESSIONS[3:], issued]),
+        "drift": drift_of(list(results_that_count(instrument))),
+        "receipts": instrument.receipts.order_by("-pk"),
+        "requests": instrument.requests.filter(is_open=True),
+        "history": history_of(instrument),
+    }
+    return render(request, "certificates/instrument.html", context)
+
+
+@allow(Role.MANAGER)
+def signing_key(request: Request) -> HttpResponse:
+    form, context = bound(forms.KeyForm, request), {}
+    try:
+        context = {"key": signing.stored_key(Laboratory.current())}
+    except jobs.CannotYetError as error:
+        context = {"trouble": error.reason}
+
+    def act() -> str:
+        signing.set_key(request.user, form.cleaned_data["file"].read(), form.cleaned_data["password"])
+        return "signing-key"
+
+    return form_page(request, form, act, _("Signing key"), "certificates/signing_key.html", **context)  # type: ignore[arg-type]
+
+
+@allow(Role.MANAGER)
+@require_POST
+def remove_key(request: Request) -> HttpResponse:
+    return act_and_return(request, lambda: signing.remove_key(request.user), "signing-key", _("Removed."))

@@ -1,0 +1,53 @@
+"""What the OpenAPI description says of every route: its errors and its headers."""
+
+from typing import Any
+
+from drf_spectacular.openapi import AutoSchema
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter
+from rest_framework import serializers
+
+_ERRORS = {
+    "400": "Bad input; each entry names its field.",
+    "401": "No valid token.",
+    "403": "The token's role or scope does not allow this.",
+    "404": "No such object, or another customer's.",
+    "409": "The record's state does not allow this, or the document is still being prepared.",
+    "412": "If-Match names a version that is no longer the stored one.",
+    "413": "The body is too large.",
+    "415": "The body has the wrong media type.",
+    "428": "An edit needs If-Match.",
+    "429": "Too many requests.",
+}
+
+
+class ProblemSerializer(serializers.Serializer[Any]):
+    code = serializers.CharField()
+    field = serializers.CharField(allow_null=True)
+    message = serializers.CharField()
+
+
+class ErrorSerializer(serializers.Serializer[Any]):
+    errors = ProblemSerializer(many=True)  # type: ignore[assignment]
+
+
+def file_of(media_type: str) -> dict[Any, Any]:
+    """The `responses` of a route that serves a file."""
+    return {(200, media_type): OpenApiTypes.BINARY}
+
+
+class Schema(AutoSchema):
+    def get_override_parameters(self) -> list[Any]:
+        header = {
+            "POST": ("Idempotency-Key", False, "Any text of your own. A retry with the same key adds nothing twice."),
+            "PATCH": ("If-Match", True, "The ETag that the edit starts from."),
+        }.get(self.method)
+        return [OpenApiParameter(header[0], str, "header", header[1], header[2])] if header else []
+
+    def get_operation(self, *args: Any, **kwargs: Any) -> Any:
+        operation = super().get_operation(*args, **kwargs)
+        if operation:
+            content = {"application/json": {"schema": self.resolve_serializer(ErrorSerializer, "response").ref}}
+            for status, description in _ERRORS.items():
+                operation["responses"].setdefault(status, {"description": description, "content": content})
+        return operation

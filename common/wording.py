@@ -1,0 +1,95 @@
+"""Numbers, dates and sentences in the reader's language."""
+
+from collections.abc import Callable, Mapping
+from datetime import date, datetime
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from django.utils import timezone
+from django.utils.functional import lazy
+from django.utils.translation import get_language, gettext
+
+from metrology.messages import plain, spell
+from metrology.rounding import fixed, significant
+
+if TYPE_CHECKING:
+    from django.utils.functional import _StrOrPromise
+
+Text: TypeAlias = "_StrOrPromise"
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+
+
+class Figure(str):
+    """A number whose digits are settled. It is kept with a decimal point, and shown with the reader's mark."""
+
+    __slots__ = ()
+
+
+class Excluded(Figure):
+    """A reading that is shown, struck through, but does not count."""
+
+    __slots__ = ()
+
+
+def figure(value: float | str | None, decimals: int | None = None) -> Figure:
+    if value is None or isinstance(value, str):
+        return Figure(value or "")
+    return Figure(plain(value) if decimals is None else fixed(value, decimals))
+
+
+def digits(value: float | None, count: int = 2) -> Figure:
+    """So many significant digits; in E notation where zeros would drown them."""
+    if value is None:
+        return Figure()
+    rounded = significant(value, count)
+    return Figure(format(rounded, "f") if not rounded or abs(rounded) >= 1e-7 else f"{rounded:.{count - 1}E}")
+
+
+def scientific(value: float, count: int = 7) -> Figure:
+    return Figure(f"{value + 0.0:.{count - 1}E}")
+
+
+def is_vietnamese() -> bool:
+    return get_language() == "vi"
+
+
+def number(value: float | str) -> str:
+    text = value if isinstance(value, str) else plain(value)
+    return text.replace(".", ",") if is_vietnamese() else str(text)
+
+
+def day(value: date) -> str:
+    return f"{value:%d/%m/%Y}" if is_vietnamese() else f"{value.day} {_MONTHS[value.month - 1]} {value.year}"
+
+
+def say(sentence: Mapping[str, Any] | str) -> str:
+    """A message from `metrology`, or plain text as it is."""
+    return sentence if isinstance(sentence, str) else spell(sentence, gettext, number)
+
+
+def show(value: Any) -> str:
+    """Any value as the reader should see it."""
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return gettext("Yes") if value else gettext("No")
+    if isinstance(value, Figure | float):
+        return number(value)
+    if isinstance(value, datetime):
+        local = timezone.localtime(value)
+        return f"{day(local.date())} {local:%H:%M}"
+    if isinstance(value, date):
+        return day(value)
+    return say(value) if isinstance(value, Mapping) else str(value)
+
+
+lazy_text: Callable[[Callable[[], str]], Text] = lazy(lambda words: words(), str)
+"""Words that are found only when read, in the language then active: a certificate reads each in both."""
+
+
+def phrase(template: str, /, **params: Any) -> Text:
+    """A sentence with `%(name)s` places. Give the template as a literal, so that the catalogue finds it."""
+    return lazy_text(lambda: gettext(template) % {name: show(value) for name, value in params.items()})
+
+
+def joined(separator: str, *parts: Any) -> Text:
+    return lazy_text(lambda: separator.join(filter(None, map(show, parts))))

@@ -1,0 +1,221 @@
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import Http404, HttpResponse
+from drf_spectacular.utils import extend_schema, inline_serializer
+from rest_framework import parsers, serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from accounts.access import SIGNED_IN
+from accounts.api.base import Creatable, ModelSerializer, Resource, Strict, SyncFilters, Writable, idempotent
+from accounts.models import STAFF, Role
+from common.api_schema import file_of
+from common.downloads import download_stored
+from common.listing import Filters
+from instruments import models
+from instruments.filters import InstrumentFilters, StandardFilters, id_filter
+from instruments.services import register, standards
+from instruments.services.register import CLERKS
+
+MANAGERS = (Role.MANAGER,)
+
+
+def serializer_of(model_class: Any, *left_out: str, **declared: Any) -> type[ModelSerializer]:
+    """All of a model's fields. Services check uniqueness themselves, with a message that says what to do."""
+    hidden = [name for name in (*left_out, "key", "search_text") if hasattr(model_class, name)]
+    meta = type("Meta", (), {"model": model_class, "exclude": hidden, "validators": []})
+    return type(f"{model_class.__name__}Serializer", (ModelSerializer,), {"Meta": meta, **declared})
+
+
+class FileSerializer(Strict):
+    file = serializers.FileField()
+
+
+class ContactSerializer(Strict):
+    email = serializers.CharField(max_length=150, help_text="Or the user name of a known person.")
+    full_name = serializers.CharField(max_length=150, default="")
+
+
+class Customers(Writable):
+    """The laboratory's customers."""
+
+    class CustomerFilters(Filters, SyncFilters):
+        pass
+
+    readers, writers = STAFF, CLERKS
+    queryset = models.Customer.objects.prefetch_related("contacts")
+    serializer_class = serializer_of(
+        models.Customer, contacts=serializers.PrimaryKeyRelatedField(many=True, read_only=True)
+    )
+    filterset_class = CustomerFilters
+
+    def save(self, obj: models.Customer) -> object:
+        return register.save_customer(self.actor, obj)
+
+    @extend_schema(request=ContactSerializer)
+    @action(["POST"], detail=True, writers=MANAGERS)
+    @idempotent
+    def contacts(self, request: Request, pk: str) -> Response:
+        """Give a person this customer's portal."""
+        given = self.given(ContactSerializer)
+        register.add_contact(self.actor, self.get_object(), given["email"], given["full_name"])
+        return self.answer(self.get_object())
+
+    @extend_schema(request=None)
+    @action(["DELETE"], detail=True, writers=MANAGERS, url_path=r"contacts/(?P<item>[0-9]+)")
+    def remove_contact(self, request: Request, pk: str, item: str) -> Response:
+        customer = self.get_object()
+        for person in customer.contacts.filter(pk=item):
+            register.remove_contact(self.actor, customer, person)
+        return Response(status=204)
+
+
+class InstrumentSerializer(serializer_of(models.Instrument)):  # type: ignore[misc]
+    notes = serializers.CharField(required=False, allow_blank=True, max_length=5000, help_text="Shown to staff only.")
+
+    def to_representation(self, instance: models.Instrument) -> Any:
+        shown = super().to_representation(instance)
+        if not self.context["request"].user.is_staff:
+            del shown["notes"]
+        return shown
+
+
+class Instruments(Writable):
+    """A customer's token sees that customer's instruments."""
+
+    class Filters(InstrumentFilters, SyncFilters):
+        pass
+
+    readers, writers = SIGNED_IN, CLERKS
+    queryset = models.Instrument.objects.none()
+    serializer_class, filterset_class = InstrumentSerializer, Filters
+
+    def get_queryset(self) -> QuerySet[models.Instrument]:
+        return models.Instrument.objects.filter(**visible_to(self.request.user))
+
+    def save(self, obj: models.Instrument) -> object:
+        return register.save_instrument(self.actor, obj)
+
+    @extend_schema(request=inline_serializer("RecalibrationNote", {"note": serializers.CharField(required=False)}))
+    @action(["POST"], detail=True, writers=(*CLERKS, Role.CUSTOMER), url_path="ask-for-recalibration")
+    @idempotent
+    def ask_for_recalibration(self, request: Request, pk: str) -> Response:
+        register.ask_for_recalibration(self.actor, instrument := self.get_object(), str(request.data.get("note", "")))
+        return self.answer(instrument)
+
+
+def visible_to(user: Any, **for_customers: Any) -> dict[str, Any]:
+    """The filter that keeps a customer to their own rows; staff see all."""
+    return {} if user.is_staff else {"customer__contacts": user.pk or 0, **for_customers}
+
+
+class OfInstrument(SyncFilters):
+    instrument = id_filter("instrument_id")
+
+
+class Receipts(Writable):
+    """An instrument's stays in the laboratory. Setting `returned_on` hands it back."""
+
+    readers, writers = STAFF, CLERKS
+    queryset = models.Receipt.objects.all()
+    serializer_class, filterset_class = serializer_of(models.Receipt), OfInstrument
+
+    def save(self, obj: models.Receipt) -> object:
+        return register.save_receipt(self.actor, obj)
+
+
+class Requests(Resource):
+    """Customers' requests for recalibration."""
+
+    readers, writers = STAFF, CLERKS
+    queryset = models.RecalibrationRequest.objects.all()
+    serializer_class, filterset_class = serializer_of(models.RecalibrationRequest), OfInstrument
+
+    @extend_schema(request=None)
+    @action(["POST"], detail=True)
+    @idempotent
+    def close(self, request: Request, pk: str) -> Response:
+        register.close_request(self.actor, asked := self.get_object())
+        return self.answer(asked)
+
+
+class Standards(Writable):
+    """The laboratory's standards."""
+
+    class Filters(StandardFilters, SyncFilters):
+        pass
+
+    readers, writers = STAFF, MANAGERS
+    queryset = models.Standard.objects.all()
+    serializer_class, filterset_class = serializer_of(models.Standard), Filters
+
+    def save(self, obj: models.Standard) -> object:
+        return standards.save_standard(self.actor, obj)
+
+
+class OfStandard(SyncFilters):
+    standard = id_filter("standard_id")
+
+
+class StandardCertificates(Writable):
+    """`ranges` rows read [from, to, U], or for a bath [from, to, stability, uniformity]; `corrections` [at, correction]."""
+
+    readers, writers = STAFF, MANAGERS
+    queryset = models.StandardCertificate.objects.all()
+    serializer_class, filterset_class = serializer_of(models.StandardCertificate, "scan"), OfStandard
+
+    def save(self, obj: models.StandardCertificate) -> object:
+        return standards.save_certificate(self.actor, obj)
+
+    @extend_schema(responses=file_of("application/octet-stream"))
+    @action(["GET"], detail=True, parser_classes=[parsers.MultiPartParser])
+    def file(self, request: Request, pk: str) -> HttpResponse:
+        if not (scan := self.get_object().scan):
+            raise Http404
+        return download_stored(scan)
+
+    @extend_schema(request=FileSerializer)
+    @file.mapping.post
+    @idempotent
+    def attach(self, request: Request, pk: str) -> Response:
+        sent = self.given(FileSerializer)["file"]
+        return self.answer(standards.save_certificate(self.actor, self.get_object(), (sent.name, sent.read())))
+
+
+class Checks(Creatable):
+    """Intermediate checks. One outside its limit puts the standard on hold."""
+
+    readers = writers = STAFF
+    queryset = models.IntermediateCheck.objects.all()
+    serializer_class, filterset_class = serializer_of(models.IntermediateCheck), OfStandard
+
+    def save(self, obj: models.IntermediateCheck) -> object:
+        return standards.record_check(self.actor, obj)
+
+
+class Holds(Writable):
+    """Periods in which a standard may not be used. Only a manager ends one."""
+
+    readers = writers = STAFF
+    queryset = models.Hold.objects.all()
+    serializer_class, filterset_class = serializer_of(models.Hold), OfStandard
+
+    def save(self, obj: models.Hold) -> object:
+        return standards.save_hold(self.actor, obj)
+
+
+class Scope(Writable):
+    """The accredited scope, with its CMCs in kelvin."""
+
+    readers, writers = STAFF, MANAGERS
+    queryset = models.ScopeLine.objects.all()
+    serializer_class = serializer_of(models.ScopeLine)
+
+    def save(self, obj: models.ScopeLine) -> object:
+        return standards.save_scope_line(self.actor, obj)
+
+    def destroy(self, request: Request, pk: str) -> Response:
+        standards.remove_scope_line(self.actor, self.get_object())
+        return Response(status=204)

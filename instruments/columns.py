@@ -1,0 +1,66 @@
+"""How instruments and standards appear in lists."""
+
+from datetime import date
+
+from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from common import clock
+from common.listing import Badge, Column, link
+from instruments.models import Standard
+from instruments.models.register import DUE_SOON_DAYS
+from metrology.procedures import PROCEDURES
+
+CUSTOMERS = [
+    Column(_("Name"), link, "name"),
+    Column(_("Address"), lambda customer: customer.address),
+    Column(_("Tax code"), lambda customer: customer.tax_code, "tax_code"),
+    Column(_("E-mail"), lambda customer: customer.email),
+    Column(_("Phone"), lambda customer: customer.phone),
+]
+INSTRUMENTS = [
+    Column(_("Serial number"), lambda instrument: link(instrument, instrument.serial), "serial"),
+    Column(_("Name"), lambda instrument: instrument.name, "name"),
+    Column(_("Type"), lambda instrument: instrument.model),
+    Column(_("Tag number"), lambda instrument: instrument.tag),
+    Column(_("Customer"), lambda instrument: link(instrument.customer), "customer__name"),
+    Column(_("Procedure"), lambda instrument: PROCEDURES[instrument.procedure].standard),
+    Column(_("Last calibrated"), lambda instrument: instrument.calibrated_on),
+    Column(_("Due"), lambda instrument: instrument.due_on, "due_on"),
+    Column(_("Status"), lambda instrument: instrument.standing),
+]
+
+
+def all_standards() -> QuerySet[Standard]:
+    return Standard.objects.prefetch_related("certificates", "holds").order_by("kind", "name")
+
+
+def standard_due_on(standard: Standard) -> date | None:
+    history = standard.history()
+    return history[-1].valid_until if history else None
+
+
+def standard_standing(standard: Standard) -> Badge:
+    today, due = clock.today(), standard_due_on(standard)
+    if standard.retired_on and standard.retired_on <= today:
+        return Badge(_("Retired"))
+    if standard.hold_on(today):
+        return Badge(_("On hold"), "bad")
+    if due is None or not standard.certificate_on(today):
+        return Badge(_("Expired") if due and due < today else _("No certificate"), "bad")
+    return Badge(_("Due soon"), "warn") if (due - today).days <= DUE_SOON_DAYS else Badge(_("Valid"), "good")
+
+
+def standards_at_risk() -> list[Standard]:
+    at_risk = (standard for standard in all_standards() if standard_standing(standard).tone in ("bad", "warn"))
+    return sorted(at_risk, key=lambda standard: standard_due_on(standard) or date.min)
+
+
+STANDARDS = [
+    Column(_("Name"), lambda standard: link(standard, standard.name), "name"),
+    Column(_("Kind"), lambda standard: standard.get_kind_display(), "kind"),
+    Column(_("Type"), lambda standard: standard.model),
+    Column(_("Serial number"), lambda standard: standard.serial, "serial"),
+    Column(_("Due"), standard_due_on),
+    Column(_("Status"), standard_standing),
+]

@@ -1,0 +1,56 @@
+from datetime import timedelta
+from typing import Any
+
+import django_filters
+from django import forms
+from django.db.models import Exists, OuterRef, QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import procedure_choices
+from common import clock
+from common.listing import Filters
+from instruments.models import Instrument, Kind, Receipt
+from instruments.models.register import DUE_SOON_DAYS
+
+
+def in_laboratory() -> Exists:
+    return Exists(Receipt.objects.filter(instrument=OuterRef("pk"), returned_on=None))
+
+
+def due_within(days: int, instruments: QuerySet[Instrument] | None = None) -> QuerySet[Instrument]:
+    """Overdue ones too, but none that is retired or in the laboratory."""
+    instruments = Instrument.objects.all() if instruments is None else instruments
+    return instruments.filter(~in_laboratory(), retired=False, due_on__lte=clock.today() + timedelta(days=days))
+
+
+def id_filter(field: str) -> django_filters.NumberFilter:
+    """Set by a link, such as "all of this customer's"."""
+    return django_filters.NumberFilter(field, widget=forms.HiddenInput, min_value=0, max_value=2**62, decimal_places=0)
+
+
+class InstrumentFilters(Filters):
+    procedure = django_filters.ChoiceFilter(label=_("Procedure"), choices=procedure_choices)
+    state = django_filters.ChoiceFilter(
+        label=_("Status"),
+        method="in_state",
+        choices=[
+            ("due", _("Due soon")),
+            ("overdue", _("Overdue")),
+            ("here", _("In the laboratory")),
+            ("retired", _("Retired")),
+        ],
+    )
+    customer = id_filter("customer_id")
+
+    def in_state(self, instruments: QuerySet[Instrument], name: str, state: str) -> QuerySet[Any]:
+        if state in ("due", "overdue"):
+            return due_within(DUE_SOON_DAYS if state == "due" else -1, instruments)
+        return instruments.filter(in_laboratory()) if state == "here" else instruments.filter(retired=True)
+
+
+class StandardFilters(Filters):
+    kind = django_filters.ChoiceFilter(label=_("Kind"), choices=Kind.choices)
+
+
+class RequestFilters(Filters):
+    search_field = "instrument__search_text"

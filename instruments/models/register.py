@@ -1,0 +1,157 @@
+"""Customers, their instruments, and each instrument's stays in the laboratory."""
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import User, check_period
+from common import clock
+from common.listing import Badge
+from common.models import Versioned
+from common.text import fold, identity
+from common.wording import Text, joined
+from metrology.procedures import PROCEDURES
+
+DUE_SOON_DAYS = 60
+
+
+def instrument_kinds() -> list[tuple[str, Text]]:
+    return [(code, joined(" · ", procedure.standard, _(procedure.subject))) for code, procedure in PROCEDURES.items()]
+
+
+class Customer(Versioned):
+    unaudited = ("key", "search_text")
+
+    name = models.CharField(_("Name"), max_length=250)
+    address = models.CharField(_("Address"), max_length=300, blank=True)
+    tax_code = models.CharField(_("Tax code"), max_length=30, blank=True)
+    email = models.EmailField(
+        _("E-mail"), blank=True, help_text=_("Reminders and notices go here, and to the contacts.")
+    )
+    phone = models.CharField(_("Phone"), max_length=50, blank=True)
+    language = models.CharField(_("Language"), max_length=2, choices=settings.LANGUAGES, default="vi")
+    is_own = models.BooleanField(_("This is our own laboratory"), default=False)
+    notes = models.TextField(_("Internal notes"), blank=True, max_length=5000)
+    contacts = models.ManyToManyField(User, related_name="customers", blank=True, verbose_name=_("Contacts"))
+    key = models.CharField(max_length=600, unique=True, editable=False, blank=True)
+    search_text = models.TextField(editable=False, blank=True)
+
+    class Meta:
+        indexes = [models.Index(fields=["name"])]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("customer", args=[self.pk])
+
+    def derive(self) -> None:
+        self.key = identity(self.name)
+        self.search_text = fold(self.name, self.tax_code, self.email, self.phone)
+
+    def recipients(self) -> list[str]:
+        return [self.email, *self.contacts.filter(is_active=True, is_customer=True).values_list("email", flat=True)]
+
+
+class Instrument(Versioned):
+    """`calibrated_on` and `due_on` follow the approved sessions; before the first, the dates brought from outside."""
+
+    unaudited = ("key", "search_text")
+
+    customer = models.ForeignKey(Customer, models.PROTECT, related_name="instruments", verbose_name=_("Customer"))
+    procedure = models.CharField(_("Procedure"), max_length=20, choices=instrument_kinds)
+    name = models.CharField(_("Name"), max_length=250)
+    model = models.CharField(_("Type"), max_length=100, blank=True)
+    serial = models.CharField(_("Serial number"), max_length=100)
+    tag = models.CharField(_("Tag number"), max_length=100, blank=True)
+    maker = models.CharField(_("Maker"), max_length=150, blank=True)
+    year = models.PositiveSmallIntegerField(
+        _("Year of manufacture"), null=True, blank=True, validators=[MinValueValidator(1900), MaxValueValidator(2200)]
+    )
+    specification = models.CharField(_("Specification"), max_length=500, blank=True)
+    interval_months = models.PositiveSmallIntegerField(
+        _("Agreed interval (months)"),
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(1), MaxValueValidator(120)],
+        help_text=_("Only where the procedure fixes none."),
+    )
+    earlier_calibrated_on = models.DateField(_("Last calibrated before Labsite"), null=True, blank=True)
+    earlier_due_on = models.DateField(_("Due date from that calibration"), null=True, blank=True)
+    retired = models.BooleanField(_("Retired"), default=False)
+    notes = models.TextField(_("Internal notes"), blank=True, max_length=5000)
+    calibrated_on = models.DateField(_("Last calibrated"), null=True, blank=True, editable=False)
+    due_on = models.DateField(_("Due"), null=True, blank=True, editable=False, db_index=True)
+    mark_removed_on = models.DateField(_("Old mark removed"), null=True, blank=True, editable=False)
+    key = models.CharField(max_length=500, editable=False, blank=True)
+    search_text = models.TextField(editable=False, blank=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["customer", "key"], name="one_instrument")]
+        indexes = [models.Index(fields=["serial"]), models.Index(fields=["name"])]
+
+    def __str__(self) -> str:
+        return f"{self.name} · {self.serial}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("instrument", args=[self.pk])
+
+    def derive(self) -> None:
+        self.key = identity(self.serial, self.model)
+        owner = self.customer.name if self.customer_id else ""
+        self.search_text = fold(self.name, self.model, self.serial, self.tag, self.maker, owner)
+
+    def clean(self) -> None:
+        check_period(self.earlier_calibrated_on, self.earlier_due_on, "earlier_due_on")
+
+    @property
+    def standing(self) -> Badge:
+        if self.retired:
+            return Badge(_("Retired"))
+        if self.mark_removed_on:
+            return Badge(_("Failed"), "bad")
+        if self.due_on is None:
+            return Badge(_("No due date"))
+        days = (self.due_on - clock.today()).days
+        if days < 0:
+            return Badge(_("Overdue"), "bad")
+        return Badge(_("Due soon"), "warn") if days <= DUE_SOON_DAYS else Badge(_("Valid"), "good")
+
+
+class InstrumentEvent(Versioned):
+    instrument: models.ForeignKey[Instrument, Instrument]
+
+    class Meta:
+        abstract = True
+
+    def __str__(self) -> str:
+        return str(self.instrument)
+
+    @property
+    def page(self) -> Instrument:
+        return self.instrument
+
+
+class Receipt(InstrumentEvent):
+    """One stay in the laboratory, from receipt to handing back."""
+
+    instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="receipts", verbose_name=_("Instrument"))
+    received_on = models.DateField(_("Received on"), default=clock.today)
+    condition = models.CharField(_("Condition on receipt"), max_length=500)
+    returned_on = models.DateField(_("Handed back on"), null=True, blank=True, db_index=True)
+
+    def clean(self) -> None:
+        if self.received_on and self.received_on > clock.today():
+            raise ValidationError({"received_on": _("This date lies in the future.")})
+        check_period(self.received_on, self.returned_on, "returned_on")
+
+
+class RecalibrationRequest(InstrumentEvent):
+    instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="requests", verbose_name=_("Instrument"))
+    asked_by = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("Asked by"))
+    asked_on = models.DateField(_("Asked on"), default=clock.today)
+    note = models.TextField(_("Message to the laboratory"), blank=True, max_length=2000)
+    is_open = models.BooleanField(_("Open"), default=True, db_index=True)

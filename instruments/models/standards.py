@@ -1,0 +1,256 @@
+"""The laboratory's standards, and what is known of each through time."""
+
+from datetime import date
+from typing import Any
+
+import pydantic
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import check_period, procedure_choices
+from common import clock
+from common.models import StoredFile, Versioned
+from common.text import fold, identity
+from common.wording import Text, phrase
+from instruments.models.register import Instrument
+from metrology.curves.characteristic import Characteristic
+from metrology.its90 import FIXED_POINTS
+from metrology.schema import Real
+
+_LARGEST = 1e15
+_ROWS = pydantic.TypeAdapter(list[list[Real]], config=pydantic.ConfigDict(strict=True, allow_inf_nan=False))
+_CURVES = pydantic.TypeAdapter(list[Characteristic])
+
+
+def _bounds(least: float = -_LARGEST) -> list[Any]:
+    return [MinValueValidator(least), MaxValueValidator(_LARGEST)]
+
+
+def _figure(
+    name: Text, least: float = -_LARGEST, help_text: Text = ""
+) -> "models.FloatField[float | None, float | None]":
+    return models.FloatField(name, null=True, blank=True, validators=_bounds(least), help_text=help_text)
+
+
+class Kind(models.TextChoices):
+    CELL = "cell", _("Fixed-point cell")
+    BRIDGE = "bridge", _("Resistance bridge")
+    RESISTOR = "resistor", _("Standard resistor")
+    THERMOMETER = "thermometer", _("Reference thermometer")
+    INDICATOR = "indicator", _("Temperature indicator")
+    RADIATION = "radiation", _("Radiation thermometer")
+    OHMMETER = "ohmmeter", _("Ohmmeter")
+    AMMETER = "ammeter", _("Ammeter")
+    VOLTMETER = "voltmeter", _("Voltmeter")
+    BATH = "bath", _("Bath")
+    FURNACE = "furnace", _("Furnace")
+    MEGOHMMETER = "megohmmeter", _("Megohmmeter")
+    ROOM_MONITOR = "room-monitor", _("Room monitor")
+
+
+RELATIVE_KINDS = (Kind.BRIDGE, Kind.RESISTOR)
+METERS = (Kind.OHMMETER, Kind.AMMETER, Kind.VOLTMETER)
+_RANGE_UNITS: dict[str, str] = {
+    Kind.BRIDGE: "Ω",
+    Kind.RESISTOR: "Ω",
+    Kind.OHMMETER: "Ω",
+    Kind.AMMETER: "mA",
+    Kind.VOLTMETER: "V",
+    Kind.MEGOHMMETER: "MΩ",
+}
+
+
+class Standard(Versioned):
+    unaudited = ("key", "search_text")
+
+    kind = models.CharField(_("Kind"), max_length=20, choices=Kind.choices)
+    name = models.CharField(_("Name"), max_length=200)
+    model = models.CharField(_("Type"), max_length=100, blank=True)
+    serial = models.CharField(_("Serial number"), max_length=60)
+    maker = models.CharField(_("Maker"), max_length=150, blank=True)
+    fixed_point = models.CharField(_("Fixed point"), max_length=5, blank=True, choices=[(p, p) for p in FIXED_POINTS])
+    immersion_depth = _figure(_("Immersion depth"), 0)
+    nominal = _figure(_("Nominal value"), 1e-6)
+    temperature_coefficient = _figure(_("Temperature coefficient"))
+    low = _figure(_("Range from"))
+    high = _figure(_("Range to"))
+    resolution = _figure(_("Resolution"), 0)
+    maker_drift = _figure(_("Maker's drift in a year"), 0, _("Budgets use it until three certificates give a history."))
+    check_limit = _figure(_("Limit for intermediate checks"), 0)
+    instrument = models.OneToOneField(
+        Instrument,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="standard",
+        verbose_name=_("Calibrated in-house as"),
+        help_text=_("Each certificate issued for that instrument becomes this standard's."),
+    )
+    retired_on = models.DateField(_("Retired on"), null=True, blank=True)
+    key = models.CharField(max_length=500, unique=True, editable=False, blank=True)
+    search_text = models.TextField(editable=False, blank=True)
+
+    def __str__(self) -> str:
+        return f"{self.name} · {self.serial}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("standard", args=[self.pk])
+
+    def derive(self) -> None:
+        self.key = identity(self.kind, self.serial, self.model)
+        self.search_text = fold(self.name, self.model, self.serial, self.maker)
+
+    def clean(self) -> None:
+        if self.kind == Kind.CELL and not self.fixed_point:
+            raise ValidationError({"fixed_point": _("Choose the cell's fixed point.")})
+        if self.low is not None and self.high is not None and self.low >= self.high:
+            raise ValidationError({"high": _("The end of the range must lie above its start.")})
+
+    @property
+    def range_unit(self) -> str:
+        return _RANGE_UNITS.get(self.kind, "°C")
+
+    @property
+    def unit(self) -> str:
+        """The unit of its uncertainty, drift and checks: none for a bridge or a resistor, whose figures are relative."""
+        return "" if self.kind in RELATIVE_KINDS else self.range_unit.replace("°C", "K")
+
+    def history(self) -> list["StandardCertificate"]:
+        """The certificates that still count, oldest first."""
+        counting = (certificate for certificate in self.certificates.all() if not certificate.withdrawn)
+        return sorted(counting, key=lambda certificate: (certificate.calibrated_on, certificate.pk))
+
+    def certificate_on(self, day: date) -> "StandardCertificate | None":
+        """The latest calibration up to that day, unless it has expired: an older one never takes its place."""
+        latest = next((c for c in reversed(self.history()) if c.calibrated_on <= day), None)
+        return latest if latest and day <= latest.valid_until else None
+
+    def hold_on(self, day: date) -> "Hold | None":
+        return next((h for h in self.holds.all() if h.since <= day and (h.until is None or day < h.until)), None)
+
+    def problem_on(self, day: date) -> Text:
+        """Why it may not be used on that day; empty if it may."""
+        if self.retired_on and self.retired_on <= day:
+            return phrase("%(standard)s was retired on %(day)s.", standard=self, day=self.retired_on)
+        if hold := self.hold_on(day):
+            return phrase(
+                "%(standard)s is on hold from %(day)s: %(why)s", standard=self, day=hold.since, why=hold.reason
+            )
+        if self.certificate_on(day):
+            return ""
+        if earlier := [c for c in self.history() if c.calibrated_on <= day]:
+            return phrase(
+                "The certificate of %(standard)s expired on %(day)s.", standard=self, day=earlier[-1].valid_until
+            )
+        return phrase("%(standard)s has no certificate that is valid on %(day)s.", standard=self, day=day)
+
+
+class StandardEvent(Versioned):
+    standard: models.ForeignKey[Standard, Standard]
+
+    class Meta:
+        abstract = True
+
+    def __str__(self) -> str:
+        return str(self.standard)
+
+    @property
+    def page(self) -> Standard:
+        return self.standard
+
+
+class StandardCertificate(StandardEvent):
+    """`ranges` rows read [from, to, U], or for a bath [from, to, stability, uniformity]; `corrections` [at, correction]."""
+
+    standard = models.ForeignKey(Standard, models.PROTECT, related_name="certificates", verbose_name=_("Standard"))
+    issuer = models.CharField(_("Issuer"), max_length=200)
+    number = models.CharField(_("Certificate number"), max_length=70)
+    calibrated_on = models.DateField(_("Calibrated on"))
+    valid_until = models.DateField(_("Valid until"))
+    scan = models.ForeignKey(
+        StoredFile, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("File")
+    )
+    U = _figure(_("Expanded uncertainty U"), 0)
+    U_relative = _figure(_("Relative part of U"), 0, _("Added to U in proportion to the reading, such as 2e-5."))
+    k = models.FloatField(_("Coverage factor k"), default=2.0, validators=_bounds(1))
+    value = _figure(_("Certified value"))
+    stability = _figure(_("Stability ±"), 0)
+    uniformity = _figure(_("Uniformity ±"), 0)
+    ranges = models.JSONField(_("Figures by range"), default=list, blank=True)
+    corrections = models.JSONField(_("Corrections"), default=list, blank=True)
+    curves = models.JSONField(_("Coefficients"), default=list, blank=True)
+    in_house = models.BooleanField(_("Issued by this laboratory"), default=False, editable=False)
+    withdrawn = models.BooleanField(_("Withdrawn"), default=False)
+
+    def __str__(self) -> str:
+        return f"{self.standard} · {self.number}"
+
+    def clean(self) -> None:
+        check_period(self.calibrated_on, self.valid_until, "valid_until")
+        if not self.standard_id:
+            return
+        _check_rows("ranges", self.ranges, 4 if self.standard.kind == Kind.BATH else 3)
+        _check_rows("corrections", self.corrections, 2)
+        if any(row[0] >= row[1] or min(row[2:]) < 0 for row in self.ranges):
+            raise ValidationError({"ranges": _("Each range must rise, and its figures must not be negative.")})
+        if len({row[0] for row in self.corrections}) < len(self.corrections):
+            raise ValidationError({"corrections": _("Two corrections are given at the same point.")})
+        try:
+            for curve in _CURVES.validate_python(self.curves):
+                curve.at(curve.low), curve.at(curve.high)
+        except (pydantic.ValidationError, ArithmeticError):
+            raise ValidationError({"curves": _("These coefficients and this range do not describe a curve.")}) from None
+        if self.standard.kind == Kind.RESISTOR and self.value is not None and self.value <= 0:
+            raise ValidationError({"value": _("A resistance must be above zero.")})
+
+
+def _check_rows(field: str, rows: Any, width: int) -> None:
+    try:
+        if all(len(row) == width for row in _ROWS.validate_python(rows)):
+            return
+    except pydantic.ValidationError:
+        pass
+    raise ValidationError({field: phrase("Each line needs %(count)s numbers.", count=width)})
+
+
+class IntermediateCheck(StandardEvent):
+    standard = models.ForeignKey(Standard, models.PROTECT, related_name="checks", verbose_name=_("Standard"))
+    checked_on = models.DateField(_("Checked on"), default=clock.today)
+    deviation = models.FloatField(_("Change from the certified value"), validators=_bounds())
+    U = _figure(_("Expanded uncertainty U"), 0)
+    limit = models.FloatField(_("Limit ±"), validators=_bounds(0))
+    note = models.CharField(_("Note"), max_length=300, blank=True)
+
+
+class Hold(StandardEvent):
+    """The standard may not be used from `since` up to the day before `until`."""
+
+    standard = models.ForeignKey(Standard, models.PROTECT, related_name="holds", verbose_name=_("Standard"))
+    since = models.DateField(_("On hold from"), default=clock.today)
+    until = models.DateField(_("Back in service on"), null=True, blank=True)
+    reason = models.CharField(_("Reason"), max_length=500)
+
+    def clean(self) -> None:
+        check_period(self.since, self.until, "until")
+
+
+class ScopeLine(Versioned):
+    """One line of the accredited scope."""
+
+    procedure = models.CharField(_("Procedure"), max_length=20, choices=procedure_choices)
+    low = models.FloatField(_("From (°C)"), validators=_bounds())
+    high = models.FloatField(_("To (°C)"), validators=_bounds())
+    cmc = models.FloatField(_("CMC (K)"), validators=_bounds(0))
+
+    def __str__(self) -> str:
+        return f"{self.get_procedure_display()}: {self.low:g} … {self.high:g} °C"
+
+    def get_absolute_url(self) -> str:
+        return reverse("scope-edit", args=[self.pk])
+
+    def clean(self) -> None:
+        if None not in (self.low, self.high) and self.low > self.high:
+            raise ValidationError({"high": _("The end of the range must lie above its start.")})

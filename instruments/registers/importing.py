@@ -1,0 +1,156 @@
+"""What a register's records would add, and adding it. A record that is already there is left as it is."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext_lazy as _
+
+from accounts import audit
+from accounts.access import require
+from accounts.models import Role, User
+from common.models import Versioned
+from common.text import identity
+from common.transactions import writing
+from common.wording import Text, joined, phrase
+from instruments.models import Customer, Instrument, Kind, Standard, StandardCertificate
+from instruments.registers.headings import choice_in
+from instruments.registers.reading import Contents, DateOrder, Record, read_register
+from instruments.services.register import CLERKS
+
+_OF_CERTIFICATE = ("issuer", "number", "calibrated_on", "valid_until", "U", "k", "value", "stability", "uniformity")
+
+
+@dataclass
+class Plan:
+    """`new` holds the rows to add, by model, in the order in which they must be saved."""
+
+    contents: Contents
+    procedure: str = ""
+    new: dict[type[Versioned], list[Any]] = field(
+        default_factory=lambda: {model: [] for model in (Customer, Instrument, Standard, StandardCertificate)}
+    )
+    adding: set[int] = field(default_factory=set)
+
+    @property
+    def faulty(self) -> list[Record]:
+        return [record for record in self.contents.records if record.problems]
+
+    def add(self, record: Record, obj: Versioned, *unchecked: str) -> None:
+        try:
+            obj.full_clean(exclude=unchecked, validate_unique=False, validate_constraints=False)
+        except ValidationError as error:
+            for name, problems in error.message_dict.items():
+                label = getattr(obj._meta.get_field(name), "verbose_name", name) if hasattr(obj, name) else ""
+                record.problems += [joined(": ", label, problem) for problem in problems]
+        self.new[type(obj)].append(obj)
+        self.adding.add(record.line)
+
+    def compare(self, record: Record, stored: Versioned, values: dict[str, Any]) -> None:
+        if any(identity(str(getattr(stored, name))) != identity(str(value)) for name, value in values.items()):
+            if stored.pk:
+                note = phrase(
+                    "Line %(line)s differs from the stored “%(name)s”, which is kept.", line=record.line, name=stored
+                )
+                self.contents.notes.append(note)
+            else:
+                record.problems.append(_("An earlier line has the same name or serial number, with other values."))
+
+
+def _plan_customers(plan: Plan) -> None:
+    known = {customer.key: customer for customer in Customer.objects.all()}
+    for record in plan.contents.records:
+        key = identity(record.values.get("name", ""))
+        if key and key in known:
+            plan.compare(record, known[key], record.values)
+        else:
+            plan.add(record, known.setdefault(key, Customer(**record.values)))
+
+
+def _plan_instruments(plan: Plan) -> None:
+    customers = {customer.key: customer for customer in Customer.objects.all()}
+    known = {(i.customer.key, i.key): i for i in Instrument.objects.select_related("customer")}
+    for record in plan.contents.records:
+        values = dict(record.values)
+        owner = identity(name := values.pop("customer", ""))
+        if not owner:
+            record.problems.append(joined(": ", _("Customer"), _("This field is required.")))
+            continue
+        if owner not in customers:
+            plan.add(record, customers.setdefault(owner, Customer(name=name)))
+        key = owner, identity(values.get("serial", ""), values.get("model", ""))
+        if "serial" in values and key in known:
+            plan.compare(record, known[key], values)
+            continue
+        guessed = choice_in("procedure", f"{values.get('name', '')} {values.get('model', '')}")
+        record.values["procedure"] = values.setdefault("procedure", plan.procedure or guessed or "")
+        dates = {"calibrated_on": values.get("earlier_calibrated_on"), "due_on": values.get("earlier_due_on")}
+        known[key] = Instrument(customer=customers[owner], **values, **dates)
+        plan.add(record, known[key], "customer")
+
+
+def _plan_standards(plan: Plan) -> None:
+    """Several lines of one standard give it a history of certificates."""
+    known = {standard.key: standard for standard in Standard.objects.all()}
+    certified = set(StandardCertificate.objects.values_list("standard__key", "calibrated_on"))
+    for record in plan.contents.records:
+        values, name = record.values, record.values.get("name", "")
+        values.setdefault("kind", choice_in("kind", name) or "")
+        own = {key: value for key, value in values.items() if key not in _OF_CERTIFICATE}
+        key = identity(values["kind"], values.get("serial", ""), values.get("model", ""))
+        if "serial" in values and key in known:
+            plan.compare(record, known[key], own)
+        else:
+            known[key] = Standard(**own)
+            plan.add(record, known[key])
+        figures = {key: value for key, value in values.items() if key in _OF_CERTIFICATE}
+        if figures and (key, figures.get("calibrated_on")) not in certified:
+            certified.add((key, figures.get("calibrated_on")))
+            certificate = StandardCertificate(standard=known[key], **{"issuer": "—", "number": "—", **figures})
+            plan.add(record, certificate, "standard")
+            if values["kind"] == Kind.RESISTOR and figures.get("value", 1) <= 0:
+                record.problems.append(_("A resistance must be above zero."))
+
+
+class Register(NamedTuple):
+    title: Text
+    roles: tuple[str, ...]
+    models: tuple[type[Versioned], ...]
+    plan: Callable[[Plan], None]
+
+
+REGISTERS = {
+    "customers": Register(_("Customers"), CLERKS, (Customer,), _plan_customers),
+    "instruments": Register(_("Instruments"), CLERKS, (Instrument,), _plan_instruments),
+    "standards": Register(_("Standards"), (Role.MANAGER,), (Standard, StandardCertificate), _plan_standards),
+}
+
+
+def preview(actor: User, register: str, content: bytes, order: DateOrder = None, procedure: str = "") -> Plan:
+    """`procedure` is for instruments whose line names none."""
+    require(actor, *REGISTERS[register].roles)
+    plan = Plan(read_register(register, content, order), procedure)
+    REGISTERS[register].plan(plan)
+    return plan
+
+
+def import_register(
+    actor: User, register: str, name: str, content: bytes, order: DateOrder = None, procedure: str = ""
+) -> Plan:
+    require(actor, *REGISTERS[register].roles)
+    plan = Plan(read_register(register, content, order), procedure)
+    with writing():
+        REGISTERS[register].plan(plan)
+        if plan.faulty:
+            raise ValidationError(
+                [joined(": ", phrase("Line %(line)s", line=r.line), p) for r in plan.faulty[:100] for p in r.problems]
+            )
+        for objects in plan.new.values():
+            for obj in objects:
+                # An owner saved a moment ago has its id only now.
+                for link in ("customer", "standard") if isinstance(obj, Instrument | StandardCertificate) else ():
+                    if hasattr(obj, f"{link}_id"):
+                        setattr(obj, link, getattr(obj, link))
+            audit.store_new(actor, objects, name)
+    return plan

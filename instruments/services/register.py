@@ -1,0 +1,110 @@
+"""Writes to customers, their contacts and instruments, and receipts."""
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from accounts import audit
+from accounts.access import require
+from accounts.models import Role, User
+from accounts.services import people
+from common import clock
+from common.errors import ConflictError
+from common.text import identity
+from common.transactions import writing
+from instruments.models import Customer, Instrument, RecalibrationRequest, Receipt
+
+CLERKS = (Role.TECHNICIAN, Role.MANAGER)
+
+
+@writing()
+def save_customer(actor: User, customer: Customer, reason: str = "") -> Customer:
+    require(actor, *CLERKS)
+    if Customer.objects.filter(key=identity(customer.name)).exclude(pk=customer.pk).exists():
+        raise ValidationError({"name": _("A customer of this name exists already.")})
+    renamed = customer.pk and not Customer.objects.filter(pk=customer.pk, name=customer.name).exists()
+    audit.store(actor, customer, reason)
+    if renamed:
+        instruments = list(customer.instruments.all())
+        for instrument in instruments:
+            instrument.derive()
+        Instrument.objects.bulk_update(instruments, ["search_text"], batch_size=500)
+    return customer
+
+
+@writing()
+def add_contact(actor: User, customer: Customer, name_or_email: str, full_name: str = "") -> User:
+    """Give a person this customer's portal. An unknown e-mail address gets a new account."""
+    require(actor, Role.MANAGER)
+    known = User.objects.filter(Q(username=identity(name_or_email)) | Q(email__iexact=name_or_email))
+    if len(known) > 1:
+        raise ValidationError({"email": _("Several people have this address. Enter the user name instead.")})
+    person = known.first() or User(
+        username=name_or_email, email=name_or_email, full_name=full_name, language=customer.language
+    )
+    person.is_customer = True
+    people.save_user(actor, person)
+    customer.contacts.add(person)
+    audit.record(actor, "changed", customer, [("contacts", "", person.username)])
+    return person
+
+
+@writing()
+def remove_contact(actor: User, customer: Customer, person: User) -> None:
+    require(actor, Role.MANAGER)
+    customer.contacts.remove(person)
+    audit.record(actor, "changed", customer, [("contacts", person.username, "")])
+
+
+@writing()
+def save_instrument(actor: User, instrument: Instrument, reason: str = "") -> Instrument:
+    require(actor, *CLERKS)
+    instrument.derive()
+    twins = Instrument.objects.filter(customer=instrument.customer_id, key=instrument.key).exclude(pk=instrument.pk)
+    if twins.exists():
+        raise ValidationError({"serial": _("This customer already has an instrument of this type and serial number.")})
+    stored = Instrument.objects.filter(pk=instrument.pk).first() or Instrument()
+    dates_are_earlier = (stored.calibrated_on, stored.due_on) == (stored.earlier_calibrated_on, stored.earlier_due_on)
+    if dates_are_earlier and not stored.mark_removed_on:
+        instrument.calibrated_on, instrument.due_on = instrument.earlier_calibrated_on, instrument.earlier_due_on
+    if stored.pk and stored.customer_id != instrument.customer_id and stored.receipts.filter(returned_on=None).exists():
+        raise ValidationError({"customer": _("Hand the instrument back before giving it another owner.")})
+    return audit.store(actor, instrument, reason)
+
+
+def stay_of(instrument: Instrument) -> Receipt | None:
+    return instrument.receipts.filter(returned_on=None).first() if instrument.pk else None
+
+
+@writing()
+def save_receipt(actor: User, receipt: Receipt) -> Receipt:
+    """Receiving an instrument also answers its customer's requests."""
+    require(actor, *CLERKS)
+    if receipt.returned_on is None and stay_of(receipt.instrument) not in (None, receipt):
+        raise ConflictError(_("This instrument is in the laboratory already."))
+    for asked in receipt.instrument.requests.filter(is_open=True) if receipt.pk is None else ():
+        close_request(actor, asked)
+    return audit.store(actor, receipt)
+
+
+@writing()
+def hand_back(actor: User, instrument: Instrument) -> None:
+    if receipt := stay_of(instrument):
+        receipt.returned_on = clock.today()
+        save_receipt(actor, receipt)
+
+
+@writing()
+def ask_for_recalibration(actor: User, instrument: Instrument, note: str) -> RecalibrationRequest:
+    if not actor.has_role(*CLERKS):
+        require(actor, Role.CUSTOMER)
+        if not actor.customers.filter(pk=instrument.customer_id).exists():
+            raise PermissionDenied
+    if instrument.requests.filter(is_open=True).exists():
+        raise ConflictError(_("The laboratory has a request for this instrument already."))
+    return audit.store(actor, RecalibrationRequest(instrument=instrument, asked_by=actor, note=note))
+
+
+def close_request(actor: User, asked: RecalibrationRequest) -> None:
+    require(actor, *CLERKS)
+    audit.update(actor, asked, is_open=False)

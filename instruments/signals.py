@@ -1,0 +1,6 @@
+"""How the apps above hear of a change here. Receivers run inside the change's transaction."""
+
+from django.dispatch import Signal
+
+standard_linked = Signal()
+"""A standard now stands for an instrument that is calibrated in-house. Sent with `standard` and `actor`."""

@@ -1,0 +1,1 @@
+"""A fictitious laboratory, made through the real services."""

@@ -1,0 +1,81 @@
+"""The web server, with a worker and beat inside it where there is no Redis."""
+
+import signal
+import sys
+from argparse import ArgumentParser
+from collections.abc import Callable
+from threading import Thread
+from typing import Any
+
+import waitress
+from celery import current_app
+from django.conf import settings
+from django.core.management import CommandError, call_command
+from django.core.wsgi import get_wsgi_application
+from django.db import Error, connection, connections
+from django.db.migrations.executor import MigrationExecutor
+
+from common import triggers
+from common.middleware import LARGEST_UPLOAD
+
+_MIGRATION_LOCK = 17026
+
+
+def add_port(parser: ArgumentParser) -> None:
+    parser.add_argument("--port", type=int, default=8000)
+
+
+def migrate() -> None:
+    """Several servers may start at once; one migrates, and the others wait for it."""
+    try:
+        with connection.cursor() as cursor:
+            if connection.vendor == "postgresql":
+                cursor.execute("SELECT pg_advisory_lock(%s)", [_MIGRATION_LOCK])
+    except Error as error:
+        raise CommandError(f"The database can't be reached: {error}") from None
+    executor = MigrationExecutor(connection)
+    if executor.migration_plan(executor.loader.graph.leaf_nodes()) or triggers.missing():
+        call_command("migrate", verbosity=0)
+    connection.close()  # which frees the lock
+
+
+def listen(host: str, port: int, threads: int = 4) -> Any:
+    behind_proxy: dict[str, Any] = {
+        "trusted_proxy": settings.TRUSTED_PROXY,
+        "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto",
+    }
+    try:
+        return waitress.create_server(
+            get_wsgi_application(),
+            host=host,
+            port=port,
+            threads=threads,
+            ident="Labsite",
+            connection_limit=400,
+            max_request_body_size=4 * LARGEST_UPLOAD,  # up to here, Django refuses with a page that explains
+            **(behind_proxy if settings.TRUSTED_PROXY else {}),
+        )
+    except OSError as error:
+        raise CommandError(f"Port {port} can't be opened: {error.strerror}. Choose another with --port.") from None
+
+
+def run(server: Any, announce: Callable[[], None]) -> None:
+    if not settings.REDIS_URL:
+        start_embedded_worker()
+    connections.close_all()
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    announce()
+    sys.stdout.flush()
+    server.run()
+
+
+def start_embedded_worker() -> None:
+    from celery.beat import Service
+
+    quiet = {"without_heartbeat": True, "without_mingle": True, "without_gossip": True}
+    app: Any = current_app._get_current_object()  # type: ignore[attr-defined]
+    worker = app.WorkController(pool="solo", concurrency=1, prefetch_multiplier=0, **quiet)
+    for name, service in (("worker", worker), ("beat", Service(app))):
+        Thread(target=service.start, name=name, daemon=True).start()
+    for entry in app.conf.beat_schedule.values():
+        app.send_task(entry["task"])
