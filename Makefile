@@ -18,7 +18,7 @@ demo: install
 
 test: install
 	@sh tools/system-packages.sh $(BIN)/python --tests
-	$(BIN)/pytest --numprocesses 2 $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 lint: install
 	$(BIN)/ruff check .

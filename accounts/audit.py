@@ -133,7 +133,7 @@ def _stale(stored: Versioned, mine: Versioned) -> StaleError:
 @writing()
 def store(actor: User | None, obj: Stored, reason: str = "", action: str = "") -> Stored:
     """Validate and save an edited row with its audit entry. An edit of an outdated version is refused."""
-    before = type(obj)._default_manager.get(pk=obj.pk) if obj.pk else None
+    before = obj.__class__._default_manager.get(pk=obj.pk) if obj.pk else None
     obj.derive()
     if before and before.version != obj.version:
         raise _stale(before, obj)

@@ -57,7 +57,7 @@ class SetUpForm(NewPasswordForm):
     )
     name = forms.CharField(label=_("Name in Vietnamese"), max_length=200)
     address = forms.CharField(label=_("Address"), max_length=300)
-    site_url = forms.URLField(label=_("Address of this site"), assume_scheme="https", max_length=200)
+    site_url = forms.CharField(label=_("Address of this site"), max_length=200)
     full_name = forms.CharField(label=_("Full name"), max_length=150)
     username = forms.CharField(label=_("User name"), max_length=150)
     email = forms.EmailField(label=_("E-mail"), required=False)

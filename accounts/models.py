@@ -140,6 +140,10 @@ _NUMBER_PATTERN = RegexValidator(
     _("Write {number} once, and {year} if the series restarts yearly."),
 )
 _LEAD_DAYS = RegexValidator(r"^\d{1,3}([ ,;]+\d{1,3})*$", _("Enter whole days with commas between, such as 60, 30, 7."))
+# Looser than a URLField, which refuses a bare computer name on the laboratory's own network.
+_SITE_URL = RegexValidator(
+    r"^https?://[\w.:\[\]-]+/?\Z", _("Enter an address such as https://lab.example.org, with no path.")
+)
 
 
 class Laboratory(Versioned):
@@ -153,8 +157,11 @@ class Laboratory(Versioned):
     address = models.CharField(_("Address"), max_length=300)
     phone = models.CharField(_("Phone"), max_length=50, blank=True)
     email = models.EmailField(_("E-mail"), blank=True)
-    site_url = models.URLField(
-        _("Address of this site"), blank=True, help_text=_("As customers reach it: QR codes and mails link to it.")
+    site_url = models.CharField(
+        _("Address of this site"),
+        max_length=200,
+        validators=[_SITE_URL],
+        help_text=_("As customers reach it: QR codes and mails link to it."),
     )
     registration_number = models.CharField(_("Registration number"), max_length=50, blank=True)
     accreditation_number = models.CharField(_("Accreditation number"), max_length=50, blank=True)

@@ -101,3 +101,8 @@ def retry_failed(page: str | None = None) -> None:
 @writing()
 def record_pulse(name: str) -> None:
     Pulse.objects.update_or_create(name=name, defaults={"at": timezone.now()})
+
+
+def workers_are_alive() -> bool:
+    lately = timezone.now() - timedelta(seconds=settings.JOB_LEASE_SECONDS)
+    return Pulse.objects.filter(name="worker", at__gte=lately).exists()

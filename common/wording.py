@@ -45,7 +45,7 @@ def digits(value: float | None, count: int = 2) -> Figure:
 
 
 def scientific(value: float, count: int = 7) -> Figure:
-    return Figure(f"{value + 0.0:.{count - 1}E}")
+    return Figure(f"{value:.{count - 1}E}" if value else "0")
 
 
 def is_vietnamese() -> bool:

@@ -76,6 +76,8 @@ def _curves(root: Any, temperatures: list[float]) -> list[dict[str, Any]]:
         }
         span = {"low": given.pop("t_min", min(temperatures)), "high": given.pop("t_max", max(temperatures))}
         origin = given.pop("t0", 0.0)
+        if "R_TPW" in given:  # ITS-90 coefficients carry their sub-range's number: a8, b8
+            given = {name.rstrip("0123456789"): value for name, value in given.items()}
         for model, (required, optional) in COEFFICIENTS.items():
             if set(required) <= set(given) <= {*required, *optional}:
                 curves.append({"model": model, "coefficients": given, "origin": origin, **span})

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from metrology.messages import message
 from metrology.procedures import PROCEDURES
 from metrology.report import Report, Result
+from metrology.schema import SMALLEST
 
 
 class WorksheetError(ValueError):
@@ -47,4 +48,6 @@ def _problem(detail: Mapping[str, Any]) -> tuple[str, str]:
     field = ".".join(str(part) for part in detail["loc"] if part != "[key]") or "worksheet"
     if detail["type"] == "extra_forbidden":
         return field, "unknown key"
+    if detail["type"] == "greater_than_equal" and detail["ctx"]["ge"] == SMALLEST:
+        return field, "Input should be greater than 0"
     return field, detail["msg"].removeprefix("Value error, ")

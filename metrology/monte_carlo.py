@@ -55,3 +55,7 @@ def check(budget: Mapping[str, Any], trials: int = TRIALS, seed: int = SEED) -> 
     U = float(distance[rank])
     agrees = LEAST_COVERAGE <= coverage <= MOST_COVERAGE
     return {"trials": trials, "seed": seed, "coverage": coverage, "U": U, "k": U / budget["u"], "agrees": agrees}
+
+
+def covers_too_little(outcome: Mapping[str, Any]) -> bool:
+    return bool(outcome["coverage"] < LEAST_COVERAGE)

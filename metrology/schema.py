@@ -5,10 +5,11 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 _LARGEST = 1e30  # below the 9.9e37 by which meters signal an overload
+SMALLEST = 1e-30  # of what is divided by
 
 Real = Annotated[float, Field(ge=-_LARGEST, le=_LARGEST)]
 NonNegative = Annotated[float, Field(ge=0, le=_LARGEST)]
-Positive = Annotated[float, Field(gt=0, le=_LARGEST)]
+Positive = Annotated[float, Field(ge=SMALLEST, le=_LARGEST)]
 Celsius = Annotated[float, Field(gt=-273.15, le=_LARGEST)]
 Name = Annotated[str, Field(max_length=300)]
 MAX_POINTS = 200

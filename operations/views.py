@@ -47,8 +47,7 @@ def health(request: HttpRequest) -> HttpResponse:
 def _workers(pulses: dict[str, Any]) -> Check:
     if not (seen := pulses.get("worker")):
         return _("Workers"), BAD, _("No worker has been heard from. Start the worker and beat.")
-    alive = timezone.now() - seen < timedelta(seconds=settings.JOB_LEASE_SECONDS)
-    return _("Workers"), GOOD if alive else BAD, phrase("Last heard from: %(when)s", when=seen)
+    return _("Workers"), GOOD if jobs.workers_are_alive() else BAD, phrase("Last heard from: %(when)s", when=seen)
 
 
 def _queue() -> Check:

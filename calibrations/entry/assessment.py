@@ -25,7 +25,7 @@ from metrology.report import Report
 BLOCKING = ("error", "missing")
 KINDS = {
     "failure": _("Failure"),
-    "error": _("Error"),
+    "error": _("To correct"),
     "deviation": _("Deviation"),
     "warning": _("Warning"),
     "missing": _("Missing"),

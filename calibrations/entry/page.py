@@ -167,6 +167,7 @@ class Page:
             "errors": {c.name(key): str(c.of.inputs.errors[key]) for c, key in cells if key in c.of.inputs.errors},
             "excluded": [c.name(key) for c, key in cells if c.of.inputs.is_excluded(key)],
             "flagged": sorted(flagged),
+            "is_complete": not self.still_to_do(),
         }
 
     def navigation(self) -> list[dict[str, Any]]:
@@ -223,7 +224,7 @@ class Page:
     def exhibits(self) -> list[Exhibit]:
         work, procedure = self.own.work, self.own.procedure
         if self.step is self.own.layout.steps[0]:
-            return [exhibits.standards_table(work)] if work.standards() else []
+            return [exhibits.standards_in_brief(work)] if work.standards() else []
         return [
             *exhibits.statistics(self.step, work.inputs),
             *procedure.live(self.step, work),

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from django.utils.text import capfirst
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -12,9 +13,10 @@ from calibrations.entry.work import Work
 from common.charts import Bars, Plot, Trace
 from common.listing import Badge
 from common.tables import Heading, Table
-from common.wording import Excluded, Figure, Text, digits, figure, joined, lazy_text, phrase
+from common.wording import Excluded, Figure, Text, digits, figure, joined, lazy_text, phrase, say
 from instruments.figures import FROM_HISTORY, FROM_MAKER
 from metrology.messages import brief
+from metrology.monte_carlo import covers_too_little
 from metrology.series import summarise
 
 Exhibit = Table | Plot | Bars
@@ -89,7 +91,7 @@ def limits_table(work: Work) -> Table:
 
     rows = [
         [
-            limit["name"],
+            capfirst(say(limit["name"])),
             figure(brief(limit["value"], 7 if abs(limit["value"]) > 0.5 else 3)),
             allowed(limit),
             limit["unit"],
@@ -102,6 +104,14 @@ def limits_table(work: Work) -> Table:
     )
 
 
+def _coverage_badge(check: Mapping[str, Any]) -> Badge:
+    if check["agrees"]:
+        return Badge(_("About 95 %"), "good")
+    return (
+        Badge(_("Under 95 %"), "bad") if covers_too_little(check) else Badge(_("Over 95 %: on the safe side"), "info")
+    )
+
+
 def monte_carlo_table(work: Work, checks: Sequence[Mapping[str, Any]]) -> Table:
     rows = [
         [
@@ -111,7 +121,7 @@ def monte_carlo_table(work: Work, checks: Sequence[Mapping[str, Any]]) -> Table:
             budget["unit"],
             figure(100 * check["coverage"], 1),
             figure(check["k"], 2),
-            Badge(_("About 95 %"), "good") if check["agrees"] else Badge(_("Not 95 %"), "warn"),
+            _coverage_badge(check),
         ]
         for budget, check in zip(work.result["budgets"], checks, strict=True)
     ]
@@ -137,17 +147,22 @@ def standards_table(work: Work) -> Table:
     )
 
 
-def entries_table(work: Work, checklists: bool = True) -> Table:
-    """All that was entered outside the grids, apart from the people and standards, which are named elsewhere."""
+def standards_in_brief(work: Work) -> Table:
+    rows = [[s.serial, s.number, figure(s.U_at()), s.valid_until] for s in work.standards()]
+    return Table(
+        _("Standards"), [Heading(text) for text in (_("Serial number"), _("Certificate"), "U", _("Valid until"))], rows
+    )
+
+
+def entries_table(work: Work, for_record: bool = False) -> Table:
+    """What was entered outside the grids. The record leaves out what its heading states, and ticks that are in order."""
     rows = []
     for key, (_step, block, field, is_column) in work.layout.places.items():
-        if (
-            not checklists
-            and work.inputs.text(key) in ("pass", "yes")
-            and key.startswith(("inspection.", "confirmations."))
-        ):
+        text = work.inputs.text(key)
+        if not text or is_column or field.kind in ("standard", "person", "date"):
             continue
-        if (text := work.inputs.text(key)) and not is_column and field.kind not in ("standard", "person", "date"):
+        is_ticked = key.startswith(("inspection.", "confirmations.")) and text in ("pass", "yes")
+        if not (for_record and (is_ticked or key in ("location", "environment.temperature", "environment.humidity"))):
             value = (
                 joined(" ", Figure(digits_of(text)), field.unit)
                 if field.kind == "number"

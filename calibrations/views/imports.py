@@ -31,7 +31,7 @@ from instruments.views.imports import UploadForm
 from metrology import readings
 
 PREVIEWED = 12
-_MARKS = [("", _("As the file shows")), (",", _("Comma")), (".", _("Point"))]
+_MARKS = [("", _("As the file shows")), (",", _("Comma")), (".", _("Full stop"))]
 
 
 class MappingForm(PlainForm):

@@ -30,6 +30,7 @@ from common.models import Job
 from common.tables import Heading, Table
 from common.wording import joined
 from instruments.models import Standard
+from metrology.monte_carlo import covers_too_little
 
 
 @allow(*STAFF)
@@ -78,7 +79,7 @@ def _exhibits(session: Session, work: Work) -> dict[str, Any]:
         "results": [*procedure.results(work), *procedure.plots(work)],
         "budgets": procedure.budgets(work),
         "monte_carlo": checks and exhibits.monte_carlo_table(work, checks),
-        "disagrees": any(not check["agrees"] for check in checks),
+        "disagrees": any(map(covers_too_little, checks)),
         "readings": exhibits.readings_tables(work),
         "entries": exhibits.entries_table(work),
         "corrections": _corrections(session, work),

@@ -84,7 +84,7 @@ def _record_context(facts: Mapping[str, Any], work: Work) -> dict[str, Any]:
         "readings": exhibits.readings_tables(work),
         "budgets": [exhibit for exhibit in procedure.budgets(work) if isinstance(exhibit, Table)],
         "plots": procedure.plots(work),
-        "other_entries": exhibits.entries_table(work, checklists=False),
+        "other_entries": exhibits.entries_table(work, for_record=True),
     }
 
 

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import warnings
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
@@ -114,6 +115,7 @@ def self_signed(name: str, valid_for: timedelta) -> bytes:
 
 def sign(pdf: bytes, key: Key, timestamp_url: str = "") -> bytes:
     """The signature carries its certificate chain, so it stays checkable after the key is changed."""
+    warnings.filterwarnings("ignore", "DSA is deprecated")  # pyHanko imports it; no key here is DSA
     from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
     from pyhanko.sign import fields, signers, timestamps
     from pyhanko.sign.timestamps.common_utils import TimestampRequestError

@@ -53,7 +53,7 @@ def calendar(request: HttpRequest, key: str) -> HttpResponse:
                 event.add("dtstamp", clock.now())
                 event.add("dtstart", instrument.due_on)
                 event.add("dtend", instrument.due_on + timedelta(days=1))
-                event.add("summary", " ".join(f"{_('Due')}: {instrument}".split()))
+                event.add("summary", " ".join((_("Due") + f": {instrument}").split()))
                 event.add("description", laboratory.name)
                 feed.add_component(event)
     return HttpResponse(feed.to_ical(), content_type="text/calendar; charset=utf-8")

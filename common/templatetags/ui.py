@@ -1,6 +1,7 @@
 """Filters and tags that every template has."""
 
 import re
+from datetime import date
 from typing import Any
 
 from django import template
@@ -18,6 +19,7 @@ register = template.Library()
 register.filter("show", wording.show)
 _SUBSCRIPTED = re.compile(r"\b(u|R|t)_(\w+)")
 _FIGURE_SPACE, _POINT_SPACE = "\u2007", "\u2008"
+LONGEST_UNBROKEN, _SHORT = 16, ' class="short"'
 PRINTED_SIDE_BY_SIDE = 2
 PRINTED_ROWS_A_PAGE = 62
 
@@ -61,12 +63,16 @@ def fact(name: Any, value: Any, unit: str = "") -> SafeString:
 @register.filter
 def body_rows(rows: list[list[tuple[Any, Any]]]) -> SafeString:
     """A list's rows. In Python, since fifty rows of template tags would be most of the page's time."""
-    openings = [format_html('<td data-heading="{}">', heading) for heading, _value in rows[0]] if rows else []
-    cells = (
-        "".join(f"{opening}{cell(value)}</td>" for opening, (_heading, value) in zip(openings, row, strict=True))
-        for row in rows
+    headings = [conditional_escape(heading) for heading, _value in rows[0]] if rows else []
+
+    def td(heading: str, value: Any) -> str:
+        # A number such as BB-2026-0001 must not break at its hyphens.
+        is_short = isinstance(value, str | Link) and len(str(value)) <= LONGEST_UNBROKEN
+        return f'<td data-heading="{heading}"{_SHORT * is_short}>{cell(value)}</td>'
+
+    return mark_safe(
+        "".join(f"<tr>{''.join(map(td, headings, (value for _heading, value in row)))}</tr>" for row in rows)
     )
-    return mark_safe("".join(f"<tr>{row}</tr>" for row in cells))
 
 
 @register.filter
@@ -84,9 +90,9 @@ def _in(language: str, value: Any) -> SafeString:
 def both(value: Any) -> SafeString:
     """Vietnamese, with smaller English beneath where it differs by more than its decimal marks."""
     vietnamese, english = _in("vi", value), _in("en", value)
-    if vietnamese.replace(",", ".") == english.replace(",", "."):
+    if isinstance(value, date) or vietnamese.replace(",", ".") == english.replace(",", "."):
         return vietnamese
-    return format_html('{} <span class="en" lang="en">{}</span>', vietnamese, english)
+    return format_html('{}<span class="en" lang="en"> {}</span>', vietnamese, english)
 
 
 @register.simple_tag
@@ -98,7 +104,7 @@ def label(text: str) -> SafeString:
 @register.simple_tag
 def prescribed(vietnamese: str, english: str) -> SafeString:
     """A label whose Vietnamese a procedure's form prescribes, so no translator may reword it."""
-    return format_html('{} <span class="en" lang="en">{}</span>', vietnamese, english)
+    return format_html('{}<span class="en" lang="en"> {}</span>', vietnamese, english)
 
 
 def _aligned(table: Table) -> list[list[tuple[Any, bool]]]:

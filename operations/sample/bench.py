@@ -1,13 +1,14 @@
 """Taking a sample session through the services, as its people would."""
 
 from collections.abc import Mapping
+from datetime import timedelta
 from random import Random
 
 from calibrations.entry.assessment import Assessment
 from calibrations.models import Session
 from calibrations.procedures.blocks import checklist_offers
 from calibrations.services import entries, review, sessions
-from common import jobs
+from common import clock, jobs
 from common.models import Job
 from instruments.models import Instrument, Receipt
 from instruments.services import register
@@ -23,7 +24,9 @@ class Bench:
         self.technician, self.reviewer = sample.users["technician"], sample.users["reviewer"]
 
     def open(self, instrument: Instrument, typed: Mapping[str, str], run_with: Session | None = None) -> Session:
-        receipt = Receipt(condition="Nguyên vẹn, đủ phụ kiện")
+        receipt = Receipt(
+            condition="Nguyên vẹn, đủ phụ kiện", received_on=clock.today() - timedelta(days=self.random.randint(2, 6))
+        )
         session = sessions.receive(self.technician, instrument, receipt, instrument.procedure, run_with)
         entries.save_all(self.technician, session, typed)
         assessment = Assessment(session)

@@ -12,6 +12,7 @@ let saving = null;
 let timer = null;
 
 export const version = () => state.version;
+export const isComplete = () => state.is_complete;
 export const isExcluded = (name) => state.excluded.includes(name);
 const labelOf = (control) => control.ariaLabel ?? control.labels[0].textContent.trim();
 const shownValue = (control, value) => [...(control?.options ?? [])].find((option) => option.value === value)?.text ?? value;

@@ -1,6 +1,6 @@
 // The entry page: keys, paste, buttons and leaving. The browser does no metrology; it sends text and shows answers.
 import { dismiss, tell, word } from "./alerts.js";
-import { change, isExcluded, mark, outbox, page, post, restoreUnsaved, save, saveSoon, version } from "./autosave.js";
+import { change, isComplete, isExcluded, mark, outbox, page, post, restoreUnsaved, save, saveSoon, version } from "./autosave.js";
 import { CONTROLS, cellAt, controlNamed, focus, move, positionOf } from "./grid.js";
 
 const PAUSE_MS = 1500;
@@ -50,7 +50,8 @@ async function pasteReadings(start, text, decimal = "") {
 function showNamedField() {
   const control = location.hash && controlNamed(decodeURIComponent(location.hash.slice(1)));
   control?.closest?.("details")?.setAttribute("open", "");
-  focus(control || [...document.querySelectorAll(CONTROLS)].find((other) => !other.value && other.checkVisibility()));
+  const firstEmpty = [...document.querySelectorAll(CONTROLS)].find((other) => !other.value && other.checkVisibility());
+  focus(control || (isComplete() ? null : firstEmpty));
 }
 
 entry.addEventListener("keydown", (event) => {

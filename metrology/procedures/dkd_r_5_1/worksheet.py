@@ -9,7 +9,18 @@ from metrology.conformity import Requirement
 from metrology.curves.characteristic import MAX_DEGREE, Characteristic, Model
 from metrology.curves.nominal import Sensor, Transmitter
 from metrology.messages import translatable
-from metrology.schema import MAX_POINTS, BaseWorksheet, Bath, Celsius, Name, NonNegative, Positive, Real, Strict
+from metrology.schema import (
+    MAX_POINTS,
+    SMALLEST,
+    BaseWorksheet,
+    Bath,
+    Celsius,
+    Name,
+    NonNegative,
+    Positive,
+    Real,
+    Strict,
+)
 
 UNITS = {"resistance": "Ω", "temperature": "°C", "digital": "°C", "current": "mA", "voltage": "V"}
 CONFIRMATIONS = {
@@ -66,7 +77,7 @@ class Point(Strict):
 
     @model_validator(mode="after")
     def _is_sensitive(self) -> Self:
-        if self.sensitivity == 0:
+        if self.sensitivity is not None and abs(self.sensitivity) < SMALLEST:
             raise ValueError("sensitivity must not be zero")
         return self
 
@@ -81,7 +92,7 @@ class Ageing(Strict):
 
     @model_validator(mode="after")
     def _is_sensitive(self) -> Self:
-        if self.sensitivity == 0:
+        if self.sensitivity is not None and abs(self.sensitivity) < SMALLEST:
             raise ValueError("sensitivity must not be zero")
         return self
 

@@ -1,0 +1,85 @@
+import hashlib
+from datetime import timedelta
+
+import pytest
+from django.core.exceptions import PermissionDenied, ValidationError
+
+from accounts.services import people
+from calibrations.entry.assessment import Assessment
+from calibrations.services import review, sessions
+from certificates.models import Certificate
+from common import clock, jobs
+from common.errors import ConflictError, StaleError
+from instruments.models import Hold
+from instruments.services import standards
+from tests.laboratory import PASSWORD
+
+
+def approve(user, session, password=PASSWORD, accepted=()):
+    return review.approve(user, session, session.submission_id, password, accepted)
+
+
+def test_submitting_freezes_the_worksheet_and_a_worker_computes_the_result(lab):
+    session = lab.draft()
+    with pytest.raises(StaleError):
+        sessions.submit(lab.technician, session, session.version - 1)
+    submission = sessions.submit(lab.technician, session)
+    assert submission.sha256 == hashlib.sha256(submission.worksheet_json.encode()).hexdigest()
+    with pytest.raises(ConflictError, match="not ready"):
+        approve(lab.reviewer, session)
+    jobs.run_all_due()
+    assert approve(lab.reviewer, session).submission == submission
+
+
+def test_nobody_approves_data_that_they_entered_or_changed(lab):
+    everything = lab.person("everything", ["dlvn-303"], is_technician=True, is_reviewer=True, is_manager=True)
+    session = lab.draft()
+    sessions.entries.save_all(everything, session, {"standing_hours": "27"})
+    with pytest.raises(PermissionDenied, match="another reviewer"):
+        approve(everything, lab.submit(session))
+    assert approve(everything, lab.submit(lab.draft()))
+
+
+def test_approval_needs_the_password_the_authorisation_and_each_deviation(lab):
+    session = lab.submit(lab.draft(changes={"standing_hours": "6", "justification.standing-time": "Urgent"}))
+    with pytest.raises(ValidationError, match="password"):
+        approve(lab.reviewer, session, "wrong")
+    with pytest.raises(PermissionDenied, match="not authorised"):
+        approve(lab.person("other", is_reviewer=True), session)
+    with pytest.raises(ValidationError, match="Accept each"):
+        approve(lab.reviewer, session)
+    assert not Certificate.objects.exists()
+    assert approve(lab.reviewer, session, accepted=["standing-time"])
+
+
+def test_an_authorisation_ends_on_its_date(lab):
+    session = lab.submit(lab.draft())
+    authorisation = lab.reviewer.authorisations.get(procedure="dlvn-303")
+    authorisation.valid_until = clock.today() - timedelta(days=1)
+    people.save_qualification(lab.manager, authorisation)
+    with pytest.raises(PermissionDenied):
+        approve(lab.reviewer, session)
+
+
+def test_the_reviewer_approves_only_the_submission_that_they_saw(lab):
+    session = lab.submit(lab.draft())
+    seen = session.submission_id
+    review.return_to_draft(lab.reviewer, session, "Again")
+    lab.submit(session)
+    with pytest.raises(ConflictError, match="submitted anew"):
+        review.approve(lab.reviewer, session, seen, PASSWORD)
+
+
+def test_a_hold_set_after_submission_stops_approval(lab):
+    session = lab.submit(lab.draft())
+    standards.save_hold(lab.technician, Hold(standard=lab.reference, reason="Dropped"))
+    with pytest.raises(ConflictError, match="Dropped"):
+        approve(lab.reviewer, session)
+
+
+def test_a_stamp_is_used_once(lab):
+    first, second = (lab.submit(lab.draft("dlvn-244", {"stamp_number": number})) for number in ("T 001", "t  001"))
+    approve(lab.reviewer, first)
+    with pytest.raises(ConflictError, match=first.number):
+        approve(lab.reviewer, second)
+    assert "stamp_number" in Assessment(lab.draft("dlvn-244", {"stamp_number": "T 001"})).inputs.errors

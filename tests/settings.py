@@ -1,0 +1,19 @@
+import atexit
+import os
+import shutil
+import tempfile
+
+os.environ["LABSITE_DATA_DIR"] = tempfile.mkdtemp(prefix="labsite-tests-")
+atexit.register(shutil.rmtree, os.environ["LABSITE_DATA_DIR"], ignore_errors=True)
+for name in ("REDIS_URL", "EMAIL_URL", "LABSITE_URL"):
+    os.environ.pop(name, None)
+
+from labsite.settings import *  # noqa: E402, F403
+from labsite.settings import DATA_DIR, DATABASES  # noqa: E402
+
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+MAIL_IS_SET = True
+WHITENOISE_AUTOREFRESH = True  # else each test's client would list all static files anew
+DATABASES["default"]["CONN_MAX_AGE"] = 0
+if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
+    DATABASES["default"]["TEST"] = {"NAME": str(DATA_DIR / "test.sqlite3")}  # a file, so that threads lock as in life

@@ -1,0 +1,51 @@
+"""Speed is measured by `make bench`. Here it is pinned that no page's queries grow with the laboratory."""
+
+import json
+
+import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
+MOST_QUERIES = {
+    "/": 19,
+    "/sessions/": 6,
+    "/certificates/": 6,
+    "/instruments/": 6,
+    "/customers/": 6,
+    "/standards/": 8,
+    "/due/": 6,
+    "/audit/": 6,
+    "/search/?q=customer": 10,
+    "/portal/": 13,
+    "/portal/certificates/": 6,
+    "/api/v1/sessions/": 2,
+    "/api/v1/certificates/": 3,
+}
+
+
+def queries(send):
+    with CaptureQueriesContext(connection) as captured:
+        assert send().status_code == 200
+    return len([query for query in captured if "SAVEPOINT" not in query["sql"] and "advisory" not in query["sql"]])
+
+
+def test_pages(lab, sign_in):
+    def count(address):
+        user = lab.customer if "portal" in address else lab.technician
+        client = lab.api(user) if "api" in address else sign_in(user)
+        return queries(lambda: client.get(address))
+
+    counts = []
+    for _round in range(2):
+        lab.issued(), lab.submit(lab.draft()), lab.draft()
+        counts.append({address: count(address) for address in MOST_QUERIES})
+    assert counts[0] == counts[1] == MOST_QUERIES
+
+
+@pytest.mark.parametrize("changed", [1, 30])
+def test_saving_readings(lab, sign_in, changed):
+    session, client = lab.draft("dlvn-302"), sign_in(lab.technician)
+    body = json.dumps(
+        {"changes": [{"name": f"{session.pk}:series.FPZn.i1.{row}", "value": "2,6199"} for row in range(changed)]}
+    )
+    assert queries(lambda: client.post(f"/sessions/{session.pk}/entry/zn/save/", body, "application/json")) == 17
