@@ -15,7 +15,7 @@ from common.errors import StaleError
 from common.models import Sealed, Versioned
 from common.text import fold, tidy
 from common.transactions import writing
-from common.wording import phrase
+from common.wording import Text, phrase
 
 Change = Sequence[str]
 Stored = TypeVar("Stored", bound=Versioned)
@@ -121,7 +121,7 @@ def _differences(before: Versioned | None, after: Versioned) -> Iterator[Change]
 
 
 def _stale(stored: Versioned, mine: Versioned) -> StaleError:
-    problems = [_("Someone else changed this meanwhile. Compare the values; saving again keeps yours.")]
+    problems: list[Text] = [_("Someone else changed this meanwhile. Compare the values; saving again keeps yours.")]
     for name, theirs, ours in _differences(stored, mine):
         label = getattr(mine._meta.get_field(name), "verbose_name", name)
         problems.append(

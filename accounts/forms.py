@@ -12,7 +12,10 @@ from common.text import identity
 
 def _new_password(**options: Any) -> forms.CharField:
     widget = forms.PasswordInput({"autocomplete": "new-password"})
-    defaults = {"label": _("New password"), "help_text": _("At least 10 characters, and not a common one.")}
+    defaults: dict[str, Any] = {
+        "label": _("New password"),
+        "help_text": _("At least 10 characters, and not a common one."),
+    }
     return forms.CharField(widget=widget, strip=False, validators=[validate_password], **defaults | options)
 
 

@@ -49,8 +49,8 @@ class ReceiveNewForm(ReceiveForm, ModelForm):
         model = Instrument
         fields = ["procedure", "name", "model", "serial", "tag", "maker", "year", "specification"]
 
-    def clean(self) -> dict[str, Any] | None:
-        given = super().clean() or {}
+    def clean(self) -> dict[str, Any]:
+        given = super().clean()
         if name := given.get("customer_name"):
             known = customer_named(name)
             if not known and not given.get("customer_address"):
@@ -122,7 +122,8 @@ class TemplateForm(ModelForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.count = len(self.instance.terms) + self.SPARE_ROWS
-        for row, term in enumerate([*self.instance.terms, *[{}] * self.SPARE_ROWS]):
+        rows: list[dict[str, str]] = [*self.instance.terms, *[{}] * self.SPARE_ROWS]
+        for row, term in enumerate(rows):
             for name, column in zip(terms.NAMES, terms.COLUMNS, strict=True):
                 attributes = {
                     "aria-label": phrase("%(field)s, line %(line)s", field=column.label, line=row + 1),

@@ -64,7 +64,8 @@ def drift_of(sessions: Sequence[Session]) -> dict[str, Any]:
     intervals = [months for point, seen in tracks.items() if (months := suggest_interval(seen, target or point.U))]
     if procedure.interval_months is None and intervals:
         shown["suggestion"] = phrase(
-            "Suggested interval: %(months)s months. At its fastest recent drift, it stays that long within the target uncertainty.",
+            "Suggested interval: %(months)s months. "
+            "At its fastest recent drift, it stays that long within the target uncertainty.",
             months=min(intervals),
         )
     return shown

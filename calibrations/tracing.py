@@ -1,4 +1,4 @@
-"""Traceability both ways: up from a result to outside certificates, and down from a standard to all that rests on it."""
+"""Traceability both ways: up from a result to outside certificates, down from a standard to all that rests on it."""
 
 from datetime import date
 from typing import NamedTuple

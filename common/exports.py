@@ -52,7 +52,7 @@ def _csv_cell(value: Any) -> str:
     return f"'{text}" if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text
 
 
-def _csv_lines(sheets: Sequence[tuple[str, Rows]], language: str) -> Iterator[str]:
+def _csv_lines(sheets: Sequence[tuple[str, Rows]], language: str | None) -> Iterator[str]:
     with translation.override(language):
         buffer = io.StringIO()
         buffer.write("\ufeff")

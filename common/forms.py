@@ -36,8 +36,12 @@ def read_number(text: str) -> float:
 class NumberField(forms.FloatField):
     widget = forms.TextInput(attrs={"inputmode": "decimal", "class": "number", "autocomplete": "off"})
 
-    def to_python(self, value: Any) -> float | None:
-        return read_number(value) if isinstance(value, str) and value.strip() else super().to_python(value or None)
+    def to_python(self, value: Any) -> Any:
+        return (
+            read_number(value)
+            if isinstance(value, str) and value.strip()
+            else super().to_python(None if value == "" else value)
+        )
 
     def prepare_value(self, value: Any) -> Any:
         return number(repr(value).removesuffix(".0")) if isinstance(value, float) else value
@@ -47,7 +51,7 @@ class DayField(forms.DateField):
     """Day first in both languages. The browser's own date box would follow the browser's language instead."""
 
     widget = forms.DateInput({"placeholder": _("dd/mm/yyyy"), "class": "day", "autocomplete": "off"}, "%d/%m/%Y")
-    input_formats = DAY_FORMATS  # type: ignore[assignment]
+    input_formats = DAY_FORMATS
     default_error_messages = {"invalid": _("Enter a date as day/month/year, such as 20/12/2026.")}
 
     def to_python(self, value: Any) -> date | None:
@@ -58,7 +62,7 @@ class DayField(forms.DateField):
 
 
 class UploadField(forms.FileField):
-    def validate(self, value: UploadedFile | None) -> None:
+    def validate(self, value: "UploadedFile[Any] | None") -> None:
         super().validate(value)
         if value and (value.size or 0) > MAX_BYTES:
             raise ValidationError(_("The file is larger than 20 MB."))
@@ -70,16 +74,16 @@ class Form(forms.BaseForm):
     sections: ClassVar[Sequence[tuple[Text, str]]] = ()
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, label_suffix="", **kwargs)
+        super().__init__(*args, **kwargs)
         for field in self.fields.values():
             if isinstance(field.widget, forms.Textarea):
                 field.widget.attrs["rows"] = 3
 
-    def clean(self) -> dict[str, Any] | None:
+    def clean(self) -> dict[str, Any]:
         for name, value in self.cleaned_data.items():
             if isinstance(value, str) and not isinstance(self.fields[name].widget, forms.PasswordInput):
                 self.cleaned_data[name] = tidy(value)
-        return super().clean()
+        return super().clean() or self.cleaned_data
 
     def groups(self) -> list[tuple[Text, list[forms.BoundField]]]:
         found = [(title, [self[n] for n in names.split() if n in self.fields]) for title, names in self.sections]
@@ -133,7 +137,7 @@ def refuse(form: forms.BaseForm, error: ValidationError) -> None:
     if isinstance(error, StaleError):
         # Now that both values are shown, saving again is a decision.
         form.data = form.data.copy()  # type: ignore[attr-defined]
-        form.data["version"] = error.version  # type: ignore[index]
+        form.data["version"] = error.version
     for name, problems in getattr(error, "error_dict", {"": error}).items():
         form.add_error(name if name in form.fields else None, problems)
 

@@ -1,7 +1,7 @@
 import hashlib
 import json
 from datetime import UTC, datetime
-from typing import ClassVar, Self
+from typing import ClassVar
 
 from django.db import models
 from django.utils import timezone
@@ -71,10 +71,10 @@ class StoredFile(Frozen):
         return self.name
 
     @classmethod
-    def keep(cls, name: str, content: bytes, content_type: str = "application/octet-stream") -> Self:
+    def keep(cls, name: str, content: bytes, content_type: str = "application/octet-stream") -> "StoredFile":
         facts = {"name": file_name(name), "content_type": content_type, "sha256": hashlib.sha256(content).hexdigest()}
-        known = cls._default_manager.filter(**facts).defer("content").first()
-        return known or cls._default_manager.create(**facts, size=len(content), content=content)
+        known = cls.objects.filter(**facts).defer("content").first()
+        return known or cls.objects.create(**facts, size=len(content), content=content)
 
     @property
     def data(self) -> bytes:

@@ -21,7 +21,7 @@ class Table:
     title: Text
     headings: Sequence[Heading]
     rows: Sequence[Sequence[Any]]
-    notes: list[Text] = field(default_factory=list)
+    notes: list[Any] = field(default_factory=list)
     role: str = ""
     k: Sequence[float] = (2,)
     long: bool = False

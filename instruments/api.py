@@ -2,7 +2,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.http import Http404, HttpResponse
-from drf_spectacular.utils import extend_schema, inline_serializer
+from drf_spectacular.utils import extend_schema
 from rest_framework import parsers, serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
@@ -36,6 +36,10 @@ class FileSerializer(Strict):
 class ContactSerializer(Strict):
     email = serializers.CharField(max_length=150, help_text="Or the user name of a known person.")
     full_name = serializers.CharField(max_length=150, default="")
+
+
+class NoteSerializer(Strict):
+    note = serializers.CharField(max_length=2000, default="", allow_blank=True)
 
 
 class Customers(Writable):
@@ -98,11 +102,11 @@ class Instruments(Writable):
     def save(self, obj: models.Instrument) -> object:
         return register.save_instrument(self.actor, obj)
 
-    @extend_schema(request=inline_serializer("RecalibrationNote", {"note": serializers.CharField(required=False)}))
+    @extend_schema(request=NoteSerializer)
     @action(["POST"], detail=True, writers=(*CLERKS, Role.CUSTOMER), url_path="ask-for-recalibration")
     @idempotent
     def ask_for_recalibration(self, request: Request, pk: str) -> Response:
-        register.ask_for_recalibration(self.actor, instrument := self.get_object(), str(request.data.get("note", "")))
+        register.ask_for_recalibration(self.actor, instrument := self.get_object(), self.given(NoteSerializer)["note"])
         return self.answer(instrument)
 
 
@@ -160,7 +164,7 @@ class OfStandard(SyncFilters):
 
 
 class StandardCertificates(Writable):
-    """`ranges` rows read [from, to, U], or for a bath [from, to, stability, uniformity]; `corrections` [at, correction]."""
+    """Rows: `ranges` [from, to, U], for a bath [from, to, stability, uniformity]; `corrections` [at, correction]."""
 
     readers, writers = STAFF, MANAGERS
     queryset = models.StandardCertificate.objects.all()

@@ -107,10 +107,10 @@ def read_dcc(content: bytes) -> dict[str, Any]:
     """The fields of a standard's certificate. No entity, DTD or outside reference is resolved."""
     parser = etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True)
     try:
-        root = etree.fromstring(content, parser)
+        root: Any = etree.fromstring(content, parser)
     except etree.XMLSyntaxError as error:
         raise ValidationError(_("This is not well-formed XML: %(error)s") % {"error": error.msg}) from None
-    if root.getroottree().docinfo.doctype or root.tag != "{https://ptb.de/dcc}digitalCalibrationCertificate":  # type: ignore[attr-defined]
+    if root.getroottree().docinfo.doctype or root.tag != "{https://ptb.de/dcc}digitalCalibrationCertificate":
         raise ValidationError(_("This is not a DCC, or it has a DOCTYPE, which a DCC must not have."))
     try:
         return {

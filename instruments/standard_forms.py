@@ -30,7 +30,7 @@ _OF_CERTIFICATE: dict[str, str] = {
     Kind.THERMOMETER: "U k ranges corrections curves",
     Kind.BATH: "stability uniformity ranges",
 }
-CURVE_NAMES = {
+CURVE_NAMES: dict[str, Text] = {
     "callendar-van-dusen": "Callendar–Van Dusen",
     "steinhart-hart": "Steinhart–Hart",
     "its-90": "ITS-90",
@@ -139,7 +139,8 @@ class CertificateForm(ModelForm):
             self._add_curve_fields()
 
     def _add_curve_fields(self) -> None:
-        for slot, curve in zip(CURVE_SLOTS, [*self.instance.curves, {}, {}], strict=False):
+        stored: list[dict[str, Any]] = [*self.instance.curves, {}, {}]
+        for slot, curve in zip(CURVE_SLOTS, stored, strict=False):
             choices = [("", "—"), *CURVE_NAMES.items()]
             self.fields[f"model{slot}"] = forms.ChoiceField(label=_("Curve"), choices=choices, required=False)
             self.fields[f"low{slot}"] = NumberField(label=_("From (°C)"), required=False)
@@ -150,7 +151,7 @@ class CertificateForm(ModelForm):
             self.initial = {**self.initial, f"curves{slot}": curve.get("coefficients")}
             self.initial.update({f"{key}{slot}": curve.get(key) for key in ("model", "low", "high")})
 
-    def clean(self) -> dict[str, Any] | None:
+    def clean(self) -> dict[str, Any]:
         if "curves" in self.fields:
             origins = [curve.get("origin", 0.0) for curve in self.instance.curves] + [0.0, 0.0]
             curves = (self._curve(slot, origin) for slot, origin in zip(CURVE_SLOTS, origins, strict=False))

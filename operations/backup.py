@@ -115,7 +115,7 @@ def _migrate_to(nodes: list[Node]) -> None:
     plan = [
         (executor.loader.graph.nodes[step], False) for step in steps if step not in executor.loader.applied_migrations
     ]
-    executor.migrate(nodes, plan)  # type: ignore[arg-type]
+    executor.migrate(nodes, plan)
 
 
 def _load(archive: zipfile.ZipFile, label: str, model: Any, table: dict[str, Any]) -> None:

@@ -7,13 +7,13 @@ from collections.abc import Callable
 from threading import Thread
 from typing import Any
 
-import waitress
 from celery import current_app
 from django.conf import settings
 from django.core.management import CommandError, call_command
 from django.core.wsgi import get_wsgi_application
 from django.db import Error, connection, connections
 from django.db.migrations.executor import MigrationExecutor
+from waitress.server import create_server
 
 from common import triggers
 from common.middleware import LARGEST_UPLOAD
@@ -45,7 +45,7 @@ def listen(host: str, port: int, threads: int = 4) -> Any:
         "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto",
     }
     try:
-        return waitress.create_server(
+        return create_server(
             get_wsgi_application(),
             host=host,
             port=port,

@@ -41,7 +41,9 @@ class Verification:
                 yield f"audit entry {entry.pk} ({entry.label}): altered, or the entry before it was removed"
             self.last_hash, self.entries = entry.hash, self.entries + 1
             seen_expected = seen_expected or entry.hash == self.expected_hash
-            self._seals |= {entry.subject: after for name, _before, after in entry.changes if name == SEAL}
+            for name, _before, after in entry.changes:
+                if name == SEAL:
+                    self._seals[entry.subject] = after
             if entry.action in ("replaced", "withdrawn"):
                 self._endings[entry.subject] = entry.action
         if not seen_expected:
@@ -77,7 +79,8 @@ def _files() -> Faults:
     for file in _in_batches(StoredFile.objects.all(), 10):
         if hashlib.sha256(file.data).hexdigest() != file.sha256:
             yield f"file {file.name} ({file.pk}): its content does not match its hash"
-    for model in (Document, Attachment):
+    holders: tuple[Any, ...] = (Document, Attachment)
+    for model in holders:
         for row in model.objects.exclude(pk__in=model.objects.filter(sha256=F("file__sha256")).values("pk")):
             yield f"{_named(row)}: its file is not the one that was stored"
 

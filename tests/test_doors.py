@@ -21,25 +21,37 @@ RULES = {
     "Mc": "token-revoke",
     "C": "portal portal-instruments portal-certificates portal-archive portal-feed",
     "c": "portal-instrument portal-certificate",
-    STAFF: "manage search due due-standards due-cards audit customers customer customer-suggestions instruments instrument standards "
-    "standard standard-certificate-file check-new hold-new requests sessions session retry session-history session-export attachment "
+    STAFF: "manage search due due-standards due-cards audit customers customer "
+    "customer-suggestions instruments instrument standards "
+    "standard standard-certificate-file check-new hold-new requests sessions "
+    "session retry session-history session-export attachment "
     "dependants study certificates certificate labels label preview whole-file",
-    "TM": "customer-new customer-edit instrument-new instrument-edit hand-back receipt-edit request-close register-import cancel",
+    "TM": (
+        "customer-new customer-edit instrument-new instrument-edit hand-back "
+        "receipt-edit request-close register-import cancel"
+    ),
     "T": "receive-new receive paste entry entry-step entry-save submit run run-leave import workbook import-file amend",
     "R": "return",
     "RM": "withdraw",
-    "M": "laboratory users user user-* authorisation-* card-* contact-* standard-new standard-edit standard-certificate-new standard-dcc "
-    "standard-certificate-edit hold-edit scope scope-* termtemplate* signing-key* status status-retry validation validation-pdf",
+    "M": "laboratory users user user-* authorisation-* card-* contact-* standard-new "
+    "standard-edit standard-certificate-new standard-dcc "
+    "standard-certificate-edit hold-edit scope scope-* termtemplate* "
+    "signing-key* status status-retry validation validation-pdf",
 }
 # Who may read / who may write.
 API_RULES = {
     "TRMC/TRMC": "calculate",
     "TRM/TRM": "read studies-* checks-* holds-list",
-    "TRM/": "audit-* dependants sessions-fields sessions-traceability sessions-file sessions-whole-file certificates-label",
+    "TRM/": (
+        "audit-* dependants sessions-fields sessions-traceability sessions-file sessions-whole-file certificates-label"
+    ),
     "TRMC/T": "sessions-list",
     "TRMC/": "certificates-list",
     "TRMC/TM": "instruments-list",
-    "TRMc/": "sessions-detail sessions-worksheet sessions-result sessions-record sessions-notice certificates-detail certificates-pdf certificates-dcc",
+    "TRMc/": (
+        "sessions-detail sessions-worksheet sessions-result sessions-record "
+        "sessions-notice certificates-detail certificates-pdf certificates-dcc"
+    ),
     "TRMc/TM": "instruments-detail",
     "/TMc": "instruments-ask-for-recalibration",
     "TRM/T": "sessions-entries sessions-files",
@@ -49,7 +61,9 @@ API_RULES = {
     "/TM": "sessions-cancel imports",
     "TRM/TM": "customers-list customers-detail receipts-* requests-*",
     "/M": "customers-contacts customers-remove-contact",
-    "TRM/M": "standards-* standard-certificates-* scope-* templates-* authorisations-* cards-* laboratory-* holds-detail",
+    "TRM/M": (
+        "standards-* standard-certificates-* scope-* templates-* authorisations-* cards-* laboratory-* holds-detail"
+    ),
     "M/M": "users-*",
 }
 METHODS = ("get", "post", "put", "patch", "delete")
@@ -84,7 +98,9 @@ def test_every_door(lab, sign_in, settings, monkeypatch):
     visitors = {who: (sign_in(user), lab.api(user)) for who, user in people.items()} | {
         "anonymous": (Client(), Client())
     }
-    cookies = {who: dict(clients[0].cookies) for who, clients in visitors.items()}
+    cookies = {
+        who: {name: morsel.value for name, morsel in clients[0].cookies.items()} for who, clients in visitors.items()
+    }
     audit.update(lab.manager, gone, is_active=False)
     faults = []
     for route in all_routes():
@@ -92,7 +108,7 @@ def test_every_door(lab, sign_in, settings, monkeypatch):
         offered = getattr(view, "actions", None) or [m for m in METHODS if hasattr(getattr(view, "cls", None), m)]
         for method, (who, clients) in ((method, visitor) for method in METHODS for visitor in visitors.items()):
             rule, client = rule_for(route.name, method), clients[address.startswith("/api/")]
-            client.cookies.update({name: morsel.value for name, morsel in cookies[who].items()})
+            client.cookies.load(cookies[who])
             with transaction.atomic():
                 headers = {"If-Match": "*"}
                 response = getattr(client, method)(

@@ -7,7 +7,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 MOST_QUERIES = {
-    "/": 19,
+    "/": 16,
     "/sessions/": 6,
     "/certificates/": 6,
     "/instruments/": 6,
@@ -16,7 +16,7 @@ MOST_QUERIES = {
     "/due/": 6,
     "/audit/": 6,
     "/search/?q=customer": 10,
-    "/portal/": 13,
+    "/portal/": 10,
     "/portal/certificates/": 6,
     "/api/v1/sessions/": 2,
     "/api/v1/certificates/": 3,
@@ -48,4 +48,4 @@ def test_saving_readings(lab, sign_in, changed):
     body = json.dumps(
         {"changes": [{"name": f"{session.pk}:series.FPZn.i1.{row}", "value": "2,6199"} for row in range(changed)]}
     )
-    assert queries(lambda: client.post(f"/sessions/{session.pk}/entry/zn/save/", body, "application/json")) == 17
+    assert queries(lambda: client.post(f"/sessions/{session.pk}/entry/zn/save/", body, "application/json")) == 18

@@ -20,7 +20,7 @@ class BearerAuthentication(authentication.TokenAuthentication):
         return token.user, token
 
 
-class BearerScheme(OpenApiAuthenticationExtension):  # type: ignore[no-untyped-call]
+class BearerScheme(OpenApiAuthenticationExtension):
     target_class = BearerAuthentication
     name = "token"
 

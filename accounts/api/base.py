@@ -41,7 +41,7 @@ def check_if_match(request: Request, obj: Versioned, required: bool = True) -> N
         raise StaleError(_("This has changed since you read it. Read it again, then repeat the edit."), obj.version)
 
 
-def _fingerprint(request: Request) -> str:
+def _fingerprint(request: Any) -> str:
     digest = hashlib.sha256(request.get_full_path().encode())
     digest.update(json.dumps(sorted(request.data.items()), default=str, sort_keys=True).encode())
     for file in request.FILES.values():

@@ -72,10 +72,12 @@ class Cards(Authorisations):
 
 
 class LaboratorySerializer(ModelSerializer):
+    timestamp_url = serializers.CharField(read_only=True)
+
     class Meta:
         model = Laboratory
         exclude = ["logo", "signing_key"]
-        read_only_fields = ["require_second_factor", "site_url", "timestamp_url"]
+        read_only_fields = ["require_second_factor", "site_url"]
 
 
 class Laboratories(Editable):

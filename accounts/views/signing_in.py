@@ -80,7 +80,10 @@ def set_up(request: HttpRequest) -> HttpResponse:
 
     def act() -> str:
         given = form.cleaned_data
-        manager = User(language=get_language(), **{name: given[name] for name in ("username", "full_name", "email")})
+        manager = User(
+            language=get_language() or settings.LANGUAGE_CODE,
+            **{name: given[name] for name in ("username", "full_name", "email")},
+        )
         manager.set_password(given["password"])
         laboratory.found(Laboratory(**{name: given[name] for name in ("name", "address", "site_url")}), manager)
         auth.login(request, manager, "django.contrib.auth.backends.ModelBackend")
@@ -105,7 +108,7 @@ def reset_password(request: HttpRequest) -> HttpResponse:
 
 class _SetPassword(auth_views.PasswordResetConfirmView):
     template_name = "accounts/set_password.html"
-    form_class = forms.NewPasswordForm
+    form_class: Any = forms.NewPasswordForm
 
     def form_valid(self, form: Any) -> HttpResponse:
         people.set_own_password(form.user, form.cleaned_data["password"])

@@ -44,7 +44,7 @@ class Calculate(APIView):
     )
     def post(self, request: Request) -> Response:
         """A worksheet's result. Nothing is stored."""
-        return Response(evaluate(request.data))
+        return Response(evaluate(dict(request.data)))
 
 
 class Read(APIView):

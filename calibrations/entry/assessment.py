@@ -151,9 +151,9 @@ class Assessment:
 
     def _is_needed(self, block: Block) -> bool:
         result = self.work.result
-        return {"always": True, "unless-stopped": not result["stopped"], "to-pass": result["verdict"] != "fail"}[
-            block.needed
-        ]
+        if block.needed == "to-pass":
+            return bool(result["verdict"] != "fail")
+        return block.needed == "always" or not result["stopped"]
 
     def _unrecorded(self, place: Place) -> Text:
         """What a field still lacks, beyond what the calculation itself misses."""

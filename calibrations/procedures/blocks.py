@@ -80,7 +80,7 @@ def checklist_offers(step: Step, inputs: Inputs) -> list[Offer]:
 
 
 def reference_fields(required: bool = True) -> list[Field]:
-    units = {"celsius": "°C", "ohm": _("Ω, converted with its certificate's coefficients")}
+    units: dict[str, Text] = {"celsius": "°C", "ohm": _("Ω, converted with its certificate's coefficients")}
     return [
         standard("reference", _("Reference thermometer"), Kind.THERMOMETER, required=required),
         setting("reference_in", _("The reference is read in"), units, shared=True, required=required),

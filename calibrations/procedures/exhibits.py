@@ -155,7 +155,7 @@ def standards_in_brief(work: Work) -> Table:
 
 
 def entries_table(work: Work, for_record: bool = False) -> Table:
-    """What was entered outside the grids. The record leaves out what its heading states, and ticks that are in order."""
+    """What was entered outside the grids. The record leaves out what its heading states, and plain ticks."""
     rows = []
     for key, (_step, block, field, is_column) in work.layout.places.items():
         text = work.inputs.text(key)
@@ -232,7 +232,7 @@ def plateaus(step: Step, inputs: Inputs) -> list[Exhibit]:
 def errors_plot(points: Sequence[tuple[float, float, float, float | None]]) -> list[Exhibit]:
     """From (t, error, U, permitted error) at each point."""
     limited = sorted((t, limit) for t, _error, _U, limit in points if limit)
-    traces = [Trace(_("Error ± U"), [point[:3] for point in points])]  # type: ignore[misc]
+    traces = [Trace(_("Error ± U"), [point[:3] for point in points])]
     traces += [
         Trace(_("Limit") if sign > 0 else "", [(t, sign * limit) for t, limit in limited], "limit") for sign in (1, -1)
     ]

@@ -117,7 +117,8 @@ def put_series(
 ) -> None:
     """Whole columns of readings, after those already there or in their place."""
     require_draft(actor, session)
-    inputs, values = Inputs(session.entries), {}
+    inputs = Inputs(session.entries)
+    values: dict[str, str] = {}
     layout = PROCEDURES[session.procedure].layout(inputs)
     for column, readings in series.items():
         place, rows = layout.places.get(column), inputs.rows(column)

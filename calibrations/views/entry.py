@@ -92,8 +92,8 @@ def _apply(request: Request, pk: int, sent: Changes) -> dict[str, Any]:
     """A run's grid sends the entries of several sessions at once."""
     edits: dict[int, list[Edit]] = {}
     for change in sent.changes:
-        owner, _colon, key = change.name.partition(":")
-        edits.setdefault(int(owner), []).append(Edit(key, change.value, change.seen))
+        session_id, _colon, key = change.name.partition(":")
+        edits.setdefault(int(session_id), []).append(Edit(key, change.value, change.seen))
     outcome: dict[str, Any] = {"conflicts": {}, "refused": {}}
     for owner, its_edits in edits.items():
         try:

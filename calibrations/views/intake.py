@@ -67,7 +67,7 @@ def receive_new(request: Request) -> HttpResponse:
         "lead": lead,
         "submit": _("Open the session"),
     }
-    return form_page(request, form, act, _("Receive an instrument"), "calibrations/receive.html", "", **context)  # type: ignore[arg-type]
+    return form_page(request, form, act, _("Receive an instrument"), "calibrations/receive.html", "", **context)
 
 
 @allow(Role.TECHNICIAN)

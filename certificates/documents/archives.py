@@ -71,7 +71,7 @@ def whole_file(session: Session) -> Files:
         yield "result.json", _json(work.result)
     if submission and work:
         yield "monte-carlo.json", submission.outcome.monte_carlo_json.encode()
-    for earlier in session.submissions.exclude(pk=session.submission_id):
+    for earlier in session.submissions.exclude(current_of=session):
         yield f"returned/worksheet-{earlier.pk}.json", earlier.worksheet_json.encode()
     for attachment in session.attachments.select_related("file"):
         yield f"sources/{attachment.pk}-{attachment.name}", attachment.file.data

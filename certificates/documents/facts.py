@@ -11,7 +11,10 @@ from calibrations.models import Session
 from calibrations.procedures import PROCEDURES
 from certificates.documents.changes import what_changed
 
-_OF_LABORATORY = "name name_en parent address phone email registration_number accreditation_number legal_note legal_note_en logo_id is_sample"
+_OF_LABORATORY = (
+    "name name_en parent address phone email registration_number "
+    "accreditation_number legal_note legal_note_en logo_id is_sample"
+)
 _OF_ITEM = "name model serial tag maker year specification"
 _DAYS = ("received_on", "performed_on", "issued_on", "valid_until")
 

@@ -27,7 +27,7 @@ def follow_latest_result(actor: User, instrument: Instrument) -> None:
     """A fail removes the old mark (ĐLVN §9.2), and the due date with it."""
     latest = results_that_count(instrument).last()
     instrument.refresh_from_db()
-    dates = {
+    dates: dict[str, Any] = {
         "calibrated_on": instrument.earlier_calibrated_on,
         "due_on": instrument.earlier_due_on,
         "mark_removed_on": None,

@@ -163,7 +163,8 @@ def instrument_page(request: Request, pk: int) -> HttpResponse:
 
 @allow(Role.MANAGER)
 def signing_key(request: Request) -> HttpResponse:
-    form, context = bound(forms.KeyForm, request), {}
+    form = bound(forms.KeyForm, request)
+    context: dict[str, Any]
     try:
         context = {"key": signing.stored_key(Laboratory.current())}
     except jobs.CannotYetError as error:
@@ -173,7 +174,7 @@ def signing_key(request: Request) -> HttpResponse:
         signing.set_key(request.user, form.cleaned_data["file"].read(), form.cleaned_data["password"])
         return "signing-key"
 
-    return form_page(request, form, act, _("Signing key"), "certificates/signing_key.html", **context)  # type: ignore[arg-type]
+    return form_page(request, form, act, _("Signing key"), "certificates/signing_key.html", **context)
 
 
 @allow(Role.MANAGER)

@@ -115,7 +115,7 @@ class Standard(Versioned):
 
     @property
     def unit(self) -> str:
-        """The unit of its uncertainty, drift and checks: none for a bridge or a resistor, whose figures are relative."""
+        """The unit of its uncertainty, drift and checks: none for a bridge or resistor, whose figures are relative."""
         return "" if self.kind in RELATIVE_KINDS else self.range_unit.replace("°C", "K")
 
     def history(self) -> list["StandardCertificate"]:
@@ -163,7 +163,7 @@ class StandardEvent(Versioned):
 
 
 class StandardCertificate(StandardEvent):
-    """`ranges` rows read [from, to, U], or for a bath [from, to, stability, uniformity]; `corrections` [at, correction]."""
+    """Rows: `ranges` [from, to, U], for a bath [from, to, stability, uniformity]; `corrections` [at, correction]."""
 
     standard = models.ForeignKey(Standard, models.PROTECT, related_name="certificates", verbose_name=_("Standard"))
     issuer = models.CharField(_("Issuer"), max_length=200)

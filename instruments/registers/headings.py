@@ -8,7 +8,9 @@ from instruments.models import Kind
 _NAME = "name|tên|tên gọi"
 _ITEM = {
     "model": "model|type|model number|kiểu|kiểu loại|ký hiệu|mã hiệu",
-    "serial": "serial|serial number|serial no|s/n|sn|số|số hiệu|số sê-ri|số seri|số serial|sê-ri|seri|số sản xuất|số máy",
+    "serial": (
+        "serial|serial number|serial no|s/n|sn|số|số hiệu|số sê-ri|số seri|số serial|sê-ri|seri|số sản xuất|số máy"
+    ),
     "maker": "maker|manufacturer|make|brand|cơ sở sản xuất|nhà sản xuất|hãng sản xuất|hãng|nơi sản xuất",
 }
 _CALIBRATED = (
@@ -19,7 +21,10 @@ _DUE = (
     "due|due date|due on|next due|next calibration|valid until|expiry|expiry date|hạn|đến hạn|ngày đến hạn|"
     "hạn hiệu chuẩn|hạn kiểm định|ngày hết hạn|hết hạn|hiệu lực đến|ngày hiệu chuẩn tiếp theo|ngày hiệu chuẩn tới"
 )
-_CUSTOMER = "customer|customer name|client|company|owner|khách hàng|tên khách hàng|đơn vị|tên đơn vị|cơ sở sử dụng|đơn vị sử dụng|công ty"
+_CUSTOMER = (
+    "customer|customer name|client|company|owner|khách hàng|tên khách hàng|"
+    "đơn vị|tên đơn vị|cơ sở sử dụng|đơn vị sử dụng|công ty"
+)
 _NOTES = "notes|note|internal notes|remarks|ghi chú|ghi chú nội bộ"
 
 HEADINGS = {
@@ -34,13 +39,18 @@ HEADINGS = {
     },
     "instruments": {
         "customer": _CUSTOMER,
-        "name": f"{_NAME}|instrument|instrument name|description|equipment|thiết bị|tên thiết bị|phương tiện đo|tên phương tiện đo",
+        "name": (
+            f"{_NAME}|instrument|instrument name|description|equipment|thiết "
+            "bị|tên thiết bị|phương tiện đo|tên phương tiện đo"
+        ),
         **_ITEM,
         "procedure": "procedure|method|quy trình|phương pháp",
         "tag": "tag|tag number|tag no|asset number|asset|id|mã quản lý|mã thiết bị|mã tài sản|mã số",
         "year": "year|year of manufacture|năm sản xuất|năm sx",
         "specification": "specification|range|đặc trưng kỹ thuật|phạm vi đo|thông số kỹ thuật",
-        "interval_months": "interval|interval (months)|agreed interval (months)|chu kỳ|chu kỳ (tháng)|chu kỳ hiệu chuẩn",
+        "interval_months": (
+            "interval|interval (months)|agreed interval (months)|chu kỳ|chu kỳ (tháng)|chu kỳ hiệu chuẩn"
+        ),
         "earlier_calibrated_on": _CALIBRATED,
         "earlier_due_on": _DUE,
         "notes": _NOTES,
@@ -68,7 +78,7 @@ HEADINGS = {
     },
 }
 # Words that tell a choice, tried in this order.
-CHOICE_WORDS = {
+CHOICE_WORDS: dict[str, dict[str, str]] = {
     "procedure": {
         "dlvn-303": "303|thủy ngân|thủy tinh|mercury|glass",
         "dlvn-244": "244|vật đen|blackbody",

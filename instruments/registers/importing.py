@@ -93,7 +93,7 @@ def _plan_instruments(plan: Plan) -> None:
 def _plan_standards(plan: Plan) -> None:
     """Several lines of one standard give it a history of certificates."""
     known = {standard.key: standard for standard in Standard.objects.all()}
-    certified = set(StandardCertificate.objects.values_list("standard__key", "calibrated_on"))
+    certified: set[tuple[str, Any]] = set(StandardCertificate.objects.values_list("standard__key", "calibrated_on"))
     for record in plan.contents.records:
         values, name = record.values, record.values.get("name", "")
         values.setdefault("kind", choice_in("kind", name) or "")

@@ -82,8 +82,9 @@ def save_receipt(actor: User, receipt: Receipt) -> Receipt:
     require(actor, *CLERKS)
     if receipt.returned_on is None and stay_of(receipt.instrument) not in (None, receipt):
         raise ConflictError(_("This instrument is in the laboratory already."))
-    for asked in receipt.instrument.requests.filter(is_open=True) if receipt.pk is None else ():
-        close_request(actor, asked)
+    if not receipt.pk:
+        for asked in receipt.instrument.requests.filter(is_open=True):
+            close_request(actor, asked)
     return audit.store(actor, receipt)
 
 

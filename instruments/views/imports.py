@@ -69,7 +69,7 @@ def upload(request: Request, register: str) -> HttpResponse:
         raise Http404
     require(request.user, *REGISTERS[register].roles)
     title = joined(": ", _("Import from a file"), REGISTERS[register].title)
-    file = StoredFile.objects.filter(pk=request.session.get(f"import-{register}")).first()
+    file = StoredFile.objects.filter(pk=request.session.get(f"import-{register}", 0)).first()
     if file and "preview" in request.GET:
         return _preview(request, register, file, title)
     form = bound(UploadForm, request)

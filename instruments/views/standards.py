@@ -78,7 +78,7 @@ def _proposal_key(standard: Standard) -> str:
 
 def _proposed(request: Request, standard: Standard) -> StandardCertificate:
     """A new certificate, filled in from the DCC just uploaded if there is one."""
-    file = StoredFile.objects.filter(pk=request.session.get(_proposal_key(standard))).first()
+    file = StoredFile.objects.filter(pk=request.session.get(_proposal_key(standard), 0)).first()
     if not file or "dcc" not in request.GET:
         return StandardCertificate(standard=standard)
     figures = read_dcc(file.data)

@@ -7,6 +7,7 @@ from functools import partial
 from django.test.utils import override_settings
 
 from accounts.services import people
+from calibrations.models import Session
 from common import clock
 from common.transactions import writing
 from instruments.models import IntermediateCheck
@@ -21,7 +22,7 @@ FOUNDED = 1150  # days ago
 
 def _glass_run(bench: Bench) -> None:
     """Two customers' thermometers in one bath. The third fails."""
-    run = []
+    run: list[Session] = []
     for owner, serial, error in (
         ("customer", "00123", 0.04),
         ("customer2", "TT-7741", -0.09),

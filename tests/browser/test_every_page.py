@@ -1,4 +1,4 @@
-"""The demo, page by page: axe finds nothing serious, the console stays clean and a phone needs no sideways scrolling."""
+"""The demo, page by page: axe finds nothing serious, the console stays clean and nothing is too wide for a phone."""
 
 import re
 from urllib.parse import urlsplit

@@ -218,7 +218,8 @@ def test_whatever_is_typed_the_page_still_answers(lab, procedure):
         session.entries = {key: text for key, text in (original | changes).items() if text}
         page = Page(session, "submit")
         assert page.results() is not None and not [n for n in page.own.notices if n in page.own._refused]
-        for page.step in page.own.layout.steps:
+        for step in page.own.layout.steps:
+            page.step = step
             assert all(not hasattr(item, "svg") or item.svg() is not None for item in page.exhibits())
 
     check()

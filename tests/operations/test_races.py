@@ -21,7 +21,7 @@ from tests.laboratory import PASSWORD
 
 @pytest.fixture(params=["locked", "control"])
 def race(request, monkeypatch):
-    """Runs the acts at once and says whether all went well. A pause between reading and writing makes the race certain."""
+    """Runs the acts at once. A pause between reading and writing makes the race certain."""
 
     def pause(sender, **_):
         time.sleep(0.03 if sender in (Counter, Session, Approval) else 0)

@@ -25,7 +25,7 @@ _RESISTANCE_ONLY = ("thermal_emf", "asymmetry", "self_heating")
 
 
 def _measured(key: str, label: Text, unit: str, **more: Any) -> Field:
-    return Field(key, label, unit=unit, **{"required": True} | more)
+    return Field(key, label, unit=unit, required=True, **more)
 
 
 def _insulation(key: str, title: Text, *more: Field) -> Block:

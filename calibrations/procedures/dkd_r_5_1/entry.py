@@ -8,7 +8,7 @@ from calibrations.entry.work import Work
 from calibrations.procedures import blocks
 from calibrations.procedures.blocks import YES_NO, setting, standard
 from calibrations.procedures.dkd_r_5_1 import checks, terms
-from common.wording import joined
+from common.wording import Text, joined
 from instruments.models import Kind
 from instruments.standard_forms import CURVE_NAMES
 from metrology.conformity import CLASSES
@@ -33,7 +33,7 @@ RULES = {
     "guard-band": _("Guard band w = U"),
     "four-outcomes": _("Four outcomes of ILAC G8"),
 }
-_COVERAGES = {"k2": "k = 2", "student": _("From Student's t"), "monte-carlo": _("From Monte Carlo")}
+_COVERAGES: dict[str, Text] = {"k2": "k = 2", "student": _("From Student's t"), "monte-carlo": _("From Monte Carlo")}
 _METERS = {"Ω": (Kind.OHMMETER, Kind.BRIDGE), "mA": (Kind.AMMETER,), "V": (Kind.VOLTMETER,)}
 READINGS_A_POINT = 10
 
@@ -101,7 +101,7 @@ def _result(inputs: Inputs) -> Block:
         fields.append(setting("curve_options.hold_C", _("Hold C at IEC 60751's value"), YES_NO))
     if curve:
         fields.append(setting("curve_options.weighted", _("Weight the points by their uncertainty"), YES_NO))
-    tolerances = {name: f"IEC 60751 {name}" for name in CLASSES} | {"stated": _("A stated tolerance")}
+    tolerances: dict[str, Text] = {**{name: f"IEC 60751 {name}" for name in CLASSES}, "stated": _("A stated tolerance")}
     fields.append(setting("coverage", _("Coverage factor"), _COVERAGES, required=True))
     fields.append(setting("conformity.tolerance_class", _("State conformity with"), tolerances))
     if tolerance == "stated":

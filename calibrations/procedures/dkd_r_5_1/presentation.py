@@ -55,7 +55,7 @@ def live(step: Step, work: Work) -> list[Exhibit]:
     if "U" not in point:
         return []
     unit = result["unit"]
-    rows = [
+    rows: list[list[Any]] = [
         [_("True temperature"), reported(point, "temperature"), "°C"],
         [_VALUE_NAMES[unit], reported(point, "value"), unit],
         ["U", reported(point, "U"), unit],
@@ -184,7 +184,14 @@ def _annex_table(budget: dict[str, Any], point: dict[str, Any]) -> Table:
         [_("= Result"), "", "", figure(brief(point["value"], 9)), "", "", digits(budget["u"], 3)],
         [phrase("Expanded uncertainty, k = %(k)s", k=budget["k"]), "", "", "", "", "", digits(budget["U"], 3)],
     ]
-    names = (_("Source of uncertainty"), _("Taken from"), _("Distribution"), _("Estimate"), "u", _("Sensitivity"))
+    names: tuple[Text, ...] = (
+        _("Source of uncertainty"),
+        _("Taken from"),
+        _("Distribution"),
+        _("Estimate"),
+        "u",
+        _("Sensitivity"),
+    )
     headings = [*map(Heading, names), Heading(_("Contribution"), budget["unit"])]
     return Table(
         exhibits.budget_title(budget), headings, rows, [phrase("Effective degrees of freedom: %(dof)s.", dof=dof)]

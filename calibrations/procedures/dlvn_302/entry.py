@@ -128,9 +128,9 @@ def steps(inputs: Inputs) -> list[Step]:
 
 def offers(step: Step, work: Work) -> list[Offer]:
     count = anneal_count(work.inputs)
-    if step.path == f"anneals.{count - 1}" and count < MOST_ANNEALS:
-        if any(finding["code"] == "stability" for finding in work.findings("missing")):
-            return [Offer(_("Anneal again"), {"anneal_count": str(count + 1)})]
+    is_unstable = any(finding["code"] == "stability" for finding in work.findings("missing"))
+    if is_unstable and step.path == f"anneals.{count - 1}" and count < MOST_ANNEALS:
+        return [Offer(_("Anneal again"), {"anneal_count": str(count + 1)})]
     return []
 
 
@@ -147,7 +147,9 @@ def _series(inputs: Inputs, path: str) -> dict[str, list[float]]:
 def _cell(inputs: Inputs, point: str) -> dict[str, Any] | None:
     cell = inputs.standard(f"standard.{point}")
     inputs.places[f"cells.{point}"] = f"standard.{point}"
-    return cell and cell.drifting() | {"immersion_depth": cell.immersion_depth, "correction": cell.offset or None}
+    if cell is None:
+        return None
+    return cell.drifting() | {"immersion_depth": cell.immersion_depth, "correction": cell.offset or None}
 
 
 def _resistor(inputs: Inputs) -> dict[str, Any] | None:
@@ -164,7 +166,7 @@ def build(inputs: Inputs) -> dict[str, Any]:
     inputs.places |= {role: f"standard.{role}" for role in ("bridge", "resistor", "resistor_bath")}
     inputs.places |= {f"anneals.{index}.before": before_path(inputs, index) for index in range(1, count)}
     inputs.places[f"anneals.{count}"] = f"anneals.{count - 1}.hours"
-    anneals = [
+    anneals: list[dict[str, Any]] = [
         {"before": _series(inputs, before_path(inputs, index)), "after": _series(inputs, f"anneals.{index}.after")}
         | inputs.numbers(f"anneals.{index}", "temperature", "hours")
         for index in range(count)

@@ -27,7 +27,8 @@ def _points(result: Result) -> list[tuple[str, dict[str, Any]]]:
 
 
 def live(step: Step, work: Work) -> list[Exhibit]:
-    result, rows = work.result, []
+    result = work.result
+    rows: list[list[Any]] = []
     for path in dict.fromkeys(column.key.rpartition(".")[0] for column in step.reading_columns):
         if series := result.get("series", {}).get(path):
             name = {"before": "TPW0", "after": "TPW1"}.get(last := path.rpartition(".")[2], last)
@@ -41,7 +42,8 @@ def live(step: Step, work: Work) -> list[Exhibit]:
     return [Quantities(_("Results so far"), rows)] if rows else []
 
 
-def _coefficients(subrange: str, figures: dict[str, Any], result: Result, suffix: str, current: int) -> Table:
+def _coefficients(subrange: str, figures: dict[str, Any], result: Result, current: int) -> Table:
+    suffix = "_1mA" if current else ""
     rows = [
         ["R_TPW", figure(result[f"R_TPW{suffix}"], 6), "Ω"],
         [f"a{subrange}", scientific(figures[f"a{suffix}"]), ""],
@@ -87,7 +89,7 @@ def results(work: Work) -> list[Table]:
     subranges = result.get("subranges", {}).items()
     return [
         *([table] if rows else []),
-        *(_coefficients(*subrange, result, *at) for subrange in subranges for at in (("", 0), ("_1mA", 1))),
+        *(_coefficients(name, figures, result, current) for name, figures in subranges for current in (0, 1)),
         *(_t_R_table(*subrange) for subrange in subranges),
     ]
 
@@ -127,7 +129,8 @@ def budgets(work: Work) -> list[Exhibit]:
 def statements(work: Work) -> list[Text]:
     return [
         _(
-            "The coefficients are those of the ITS-90 deviation function W − Wr = a(W − 1) + b(W − 1)², with W = R/R_TPW."
+            "The coefficients are those of the ITS-90 deviation function "
+            "W − Wr = a(W − 1) + b(W − 1)², with W = R/R_TPW."
         ),
         _(
             "The thermometer meets §9.1 of ĐLVN 302:2016 for insulation, stability, purity and U ≤ 0.010 °C. "

@@ -13,6 +13,7 @@ from calibrations.procedures.exhibits import Exhibit, reported
 from common.tables import Heading, Quantities, Table
 from common.wording import Text, figure, phrase
 from metrology.in_use import Calibration
+from metrology.limits import above
 from metrology.report import Result
 
 
@@ -97,7 +98,8 @@ def statements(work: Work) -> list[Text]:
     return [
         phrase("Range calibrated: %(low)s °C to %(high)s °C.", low=main[0], high=main[-1]),
         phrase(
-            "At every point the error lies within %(limit)s. Decision rule: simple acceptance, with no allowance for U.",
+            "At every point the error lies within %(limit)s. Decision rule: "
+            "simple acceptance, with no allowance for U.",
             limit=limit,
         ),
     ]
@@ -125,8 +127,8 @@ def responses(result: Result) -> list[Response]:
 def calibration(result: Result) -> Calibration:
     """Corrections at the scale marks. An auxiliary 0 °C mark is left out: nothing lies between it and the scale."""
     points, U = _measured(result), float(result["reported"]["U"])
-    if len(points) > 2 and points[0]["nominal"] == 0:
-        if points[1]["nominal"] > 1.001 * (points[2]["nominal"] - points[1]["nominal"]):
-            points = points[1:]
+    marks = [point["nominal"] for point in points]
+    if len(marks) > 2 and marks[0] == 0 and above(marks[1], marks[2] - marks[1]):
+        points = points[1:]
     corrections = {p["nominal"]: float(p["reported"]["correction"]) for p in points}
     return Calibration("°C", [(t, U) for t in corrections], corrections=list(corrections.items()))

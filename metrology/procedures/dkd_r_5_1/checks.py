@@ -204,13 +204,15 @@ def _half_the_difference(points: Points, first: float, second: float, name: str,
 
 
 def _asymmetry(sheet: Worksheet, points: Points, report: Report) -> Figures:
-    test = sheet.asymmetry
-    return test and _half_the_difference(points, test.forward, test.reverse, translatable("Asymmetry"), "§8.4.7")
+    if not (test := sheet.asymmetry):
+        return None
+    return _half_the_difference(points, test.forward, test.reverse, translatable("Asymmetry"), "§8.4.7")
 
 
 def _hysteresis(sheet: Worksheet, points: Points, report: Report) -> Figures:
-    test = sheet.hysteresis
-    return test and _half_the_difference(points, test.rising, test.falling, translatable("Hysteresis"), "§8.4.8")
+    if not (test := sheet.hysteresis):
+        return None
+    return _half_the_difference(points, test.rising, test.falling, translatable("Hysteresis"), "§8.4.8")
 
 
 _CHECKS: dict[str, Callable[[Worksheet, Points, Report], Figures]] = {

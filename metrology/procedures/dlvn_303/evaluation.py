@@ -93,7 +93,7 @@ def _check_conduct(sheet: Worksheet, thermometer: Thermometer, report: Report) -
 
 def _compare(sheet: Worksheet, point: Point, place: Message, field: str, report: Report) -> Figures:
     """§7.2.3, eq. (1)."""
-    figures = {"nominal": point.nominal, "accredited": accredited(point.nominal, sheet.scope)}
+    figures: Figures = {"nominal": point.nominal, "accredited": accredited(point.nominal, sheet.scope)}
     figures |= _permitted_error(sheet.thermometer or Thermometer(), point, place, report)
     if not point.reference and not point.readings:
         report.missing("readings", f"{field}.reference", message("%(place)s: no readings yet.", place=place))
@@ -141,7 +141,7 @@ def _permitted_error(thermometer: Thermometer, point: Point, place: Message, rep
 
 def _check_baths(sheet: Worksheet, report: Report) -> bool:
     visits = [(f"points.{index}", point) for index, point in enumerate(sheet.points)]
-    complete = all([has_figures(p.bath, f"{at}.bath", _bath_name(p), report) for at, p in visits])
+    complete = [has_figures(point.bath, f"{at}.bath", _bath_name(point), report) for at, point in visits]
     visits += [("recheck", sheet.recheck)] if sheet.recheck else []
     for key, figure in (("stability", message("stability")), ("uniformity", message("uniformity"))):
         known = [(getattr(p.bath, key), at, p) for at, p in visits if getattr(p.bath, key, None) is not None]
@@ -149,7 +149,7 @@ def _check_baths(sheet: Worksheet, report: Report) -> bool:
             value, at, point = max(known, key=lambda visit: visit[0])
             name = message("%(figure)s of %(standard)s", figure=figure, standard=_bath_name(point))
             check_condition(report, "standard-unfit", f"{at}.bath", name, value, "K", "§4", high=BATH_LIMIT)
-    return complete
+    return all(complete)
 
 
 def _bath_name(point: Point) -> Message:
