@@ -75,7 +75,7 @@ def start_embedded_worker() -> None:
     quiet = {"without_heartbeat": True, "without_mingle": True, "without_gossip": True}
     app: Any = current_app._get_current_object()  # type: ignore[attr-defined]
     worker = app.WorkController(pool="solo", concurrency=1, prefetch_multiplier=0, **quiet)
-    for name, service in (("worker", worker), ("beat", Service(app))):
+    for name, service in (("worker", worker), ("beat", Service(app, scheduler_cls=app.conf.beat_scheduler))):
         Thread(target=service.start, name=name, daemon=True).start()
     for entry in app.conf.beat_schedule.values():
         app.send_task(entry["task"])
