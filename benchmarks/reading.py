@@ -67,7 +67,3 @@ def main() -> None:
     for step in range(700):
         parse_number(f"25,3687{step:03}")
     print(f"\n700 typed cells: {1000 * (time.perf_counter() - start):.1f} ms")
-
-
-if __name__ == "__main__":
-    main()

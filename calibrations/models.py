@@ -101,6 +101,15 @@ class Session(Versioned):
         return [self if draft == self else draft for draft in drafts.order_by("pk")]
 
     @property
+    def repeats_its_original(self) -> bool:
+        """An amendment with the same performer and day, whose qualification was settled then."""
+        original = self.amends
+        return original is not None and (original.performed_by_id, original.performed_on) == (
+            self.performed_by_id,
+            self.performed_on,
+        )
+
+    @property
     def changes_need_a_reason(self) -> bool:
         return bool(self.amends_id) or self.submissions.exists()
 

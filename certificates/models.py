@@ -1,13 +1,16 @@
 import json
+from datetime import date
 from functools import cached_property
 from typing import Any
 
 from django.db import models
+from django.db.models import Exists, OuterRef, Q
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import procedure_choices
-from calibrations.models import Session, SessionRecord
+from calibrations.models import Session, SessionRecord, Status
 from calibrations.procedures import PROCEDURES
 from common import clock
 from common.listing import Badge
@@ -36,9 +39,18 @@ class Snapshot(SessionRecord):
         return json.loads(self.facts_json)
 
 
+def _later_failures(instrument: Any, day: Any, session: Any) -> models.QuerySet[Session]:
+    later = Q(performed_on__gt=day) | Q(performed_on=day, pk__gt=session)
+    return Session.objects.filter(later, instrument=instrument, status=Status.APPROVED, verdict="fail")
+
+
 class CertificateQuerySet(models.QuerySet["Certificate"]):
     def listed(self) -> "CertificateQuerySet":
         return self.select_related("instrument", "customer")
+
+    def still_marked(self) -> "CertificateQuerySet":
+        later = _later_failures(*map(OuterRef, ("instrument", "performed_on", "session")))
+        return self.filter(~Exists(later))
 
 
 class Certificate(SessionRecord):
@@ -86,6 +98,13 @@ class Certificate(SessionRecord):
     @property
     def status(self) -> str:
         return self.ended or ("expired" if self.valid_until and self.valid_until < clock.today() else "valid")
+
+    @property
+    def mark_removed_on(self) -> date | None:
+        """When a later fail took this certificate's mark off (ĐLVN §9.2). A pass after that does not put it back."""
+        failures = _later_failures(self.instrument_id, self.performed_on, self.session_id)
+        at = failures.order_by("pk").values_list("approval__at", flat=True).first()
+        return timezone.localdate(at) if at else None
 
     @property
     def standing(self) -> Badge:

@@ -124,7 +124,8 @@ def figures_on(standard: Standard, day: date) -> Figures:
     if certificate := standard.certificate_on(day):
         facts |= {name: getattr(certificate, name) for name in _OF_CERTIFICATE.split()}
         facts |= {"certificate": certificate.pk, "corrections": certificate.corrections, "curves": certificate.curves}
-        if fit := worst_track(standard, certificate).fit:
-            projected = fit.half_width(certificate.calibrated_on, certificate.valid_until)
+        fit = worst_track(standard, certificate).fit
+        # Equal values year after year show only that the drift hides in the certificates' last digit.
+        if fit and (projected := fit.half_width(certificate.calibrated_on, certificate.valid_until)):
             facts |= {"drift": projected, "drift_origin": FROM_HISTORY}
     return Figures(**facts)

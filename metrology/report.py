@@ -26,7 +26,8 @@ class Report:
         self._find("deviation", code, field, text)
 
     def missing(self, code: str, field: str, text: Message) -> None:
-        self._find("missing", code, field, text)
+        if not self.stopped:
+            self._find("missing", code, field, text)
 
     def warning(self, code: str, field: str, text: Message, **details: Any) -> None:
         self._find("warning", code, field, text, **details)

@@ -18,6 +18,7 @@ import requests
 
 ROOT = Path(__file__).parent.parent
 LABSITE = str(Path(sys.executable).with_name("labsite"))
+PASSWORD = "correct-horse-302"
 
 
 def free_port():
@@ -26,14 +27,14 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def eventually(check, seconds=90):
+def eventually(check, seconds=90, pause=0.05):
     deadline = time.monotonic() + seconds
     while True:
         with suppress(requests.ConnectionError, psycopg.OperationalError, sqlite3.OperationalError):
             if found := check():
                 return found
         assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.05)
+        time.sleep(pause)
 
 
 class Installation:

@@ -12,8 +12,8 @@ from instruments.models import Standard, StandardCertificate
 from instruments.services import standards
 from operations.sample import laboratory, readings
 from operations.sample.bench import Bench
+from tests.installation import PASSWORD
 
-PASSWORD = "correct-horse-302"
 GLASS_POINTS = (0, 10, 20, 30, 40, 50)
 
 

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Role, User
 from calibrations.entry.inputs import Inputs
-from calibrations.entry.layout import EXCLUDED, WAIVED, Block, Field, Place, split_cell
+from calibrations.entry.layout import WAIVED, Block, Field, Place
 from calibrations.entry.work import Work
 from calibrations.models import Session, Stamp
 from calibrations.procedures import PROCEDURES
@@ -126,7 +126,9 @@ class Assessment:
             )
         if self.inputs.text("performed_by") not in ("", str(session.performed_by_id)):
             errors["performed_by"] = _("Choose one of the options.")
-        elif problem := unqualified(session.performed_by, session.procedure, session.performed_on):
+        elif not session.repeats_its_original and (
+            problem := unqualified(session.performed_by, session.procedure, session.performed_on)
+        ):
             errors["performed_by"] = problem
         if (stamp := self.inputs.text("stamp_number")) and (problem := stamp_problem(session, stamp)):
             errors["stamp_number"] = problem
@@ -173,15 +175,6 @@ class Assessment:
             return phrase("To enter: %(field)s", field=joined(" · ", block.title, field.label))
         return ""
 
-    def _unused_readings(self) -> Iterator[Notice]:
-        cells = (key for key in self.inputs.entries if not key.startswith(EXCLUDED) and split_cell(key))
-        if count := sum(not self.layout.place_of(key) for key in cells):
-            text = phrase(
-                "%(count)s entries belong to steps that are no longer in the plan. They are kept, but not used.",
-                count=count,
-            )
-            yield Notice("warning", text)
-
     @cached_property
     def notices(self) -> list[Notice]:
         found = list(self._refused)
@@ -194,7 +187,7 @@ class Assessment:
         for key, place in self.layout.places.items():
             if key not in spoken_of and (text := self._unrecorded(place)):
                 found.append(Notice("missing", text, key, place.step.slug))
-        found += self._unused_readings()
+        found += [Notice("warning", text) for text in self.work.unused_warnings()]
         order = {step.slug: index for index, step in enumerate(self.layout.steps)}
         return sorted(found, key=lambda notice: (list(KINDS).index(notice.kind), order.get(notice.step, -1)))
 

@@ -58,7 +58,7 @@ class Block:
         if not self.waiver:
             return None
         shared = all(entry.shared for entry in (*self.fields, *self.columns))
-        return Field(WAIVED + self.waiver, _("Not applicable, because"), "text", shared=shared, carried=True)
+        return Field(WAIVED + self.waiver, _("Not applicable, because"), "text", shared=shared)
 
 
 @dataclass(slots=True)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from calibrations.entry.inputs import Inputs
-from calibrations.entry.layout import JUSTIFIED, WAIVED, Block, Layout
-from common.wording import Text
+from calibrations.entry.layout import EXCLUDED, JUSTIFIED, WAIVED, Block, Layout, split_cell
+from common.wording import Text, phrase
 from instruments.figures import Figures
 from metrology.messages import Message
 from metrology.report import Result
@@ -53,6 +53,22 @@ class Work:
             skipped = (field for field in block.fields if self.inputs.text(field.key) == "not-applicable")
             found += [(field.label, self.inputs.text(WAIVED + field.key)) for field in skipped]
         return [(what, why) for what, why in found if why]
+
+    def unused(self) -> dict[str, list[str]]:
+        """The keys, by column, of cells that a change of plan left outside it. They stay original observations."""
+        found: dict[str, list[tuple[int, str]]] = {}
+        for key in self.inputs.entries:
+            if not key.startswith(EXCLUDED) and (cell := split_cell(key)) and not self.layout.place_of(key):
+                found.setdefault(cell[0], []).append((cell[1], key))
+        return {column: [key for _row, key in sorted(cells)] for column, cells in sorted(found.items())}
+
+    def unused_warnings(self) -> list[Text]:
+        count = sum(map(len, self.unused().values()))
+        text = phrase(
+            "%(count)s entries belong to steps that are no longer in the plan. They are kept, but not used.",
+            count=count,
+        )
+        return [text] if count else []
 
     def standards(self) -> list[Figures]:
         return list({figures.standard: figures for figures in self.inputs.standards.values()}.values())

@@ -194,6 +194,13 @@ def readings_tables(work: Work) -> list[Table]:
     return [table for step, block in blocks if (table := readings_table(step, block, work.inputs)).rows]
 
 
+def unused_table(work: Work) -> Table:
+    rows = [
+        [column, joined("; ", *(reading(work.inputs, key) for key in keys))] for column, keys in work.unused().items()
+    ]
+    return Table(_("Entered, but not used"), [Heading(_("Entry")), Heading(_("Readings"))], rows)
+
+
 def _counted(inputs: Inputs, column: Field) -> list[tuple[int, float]]:
     cells = ((row, f"{column.key}.{row}") for row in inputs.rows(column.key))
     return [

@@ -154,7 +154,7 @@ def submit(actor: User, session: Session, version: int | None = None) -> Submiss
     entries.require_draft(actor, session)
     if version not in (None, session.version):
         raise StaleError(_("The entries changed after you last saw them. Look again, then submit."), session.version)
-    if problem := unqualified(actor, session.procedure, session.performed_on):
+    if not session.amends_id and (problem := unqualified(actor, session.procedure, session.performed_on)):
         raise PermissionDenied(problem)
     assessment = Assessment(session)
     if blockers := assessment.blockers():

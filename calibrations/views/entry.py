@@ -6,7 +6,7 @@ from typing import Any
 import pydantic
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.http import Http404, HttpResponse, JsonResponse
+from django.http import HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.template.loader import render_to_string
 from django.urls import reverse
@@ -153,11 +153,9 @@ def paste(request: Request) -> HttpResponse:
 @require_POST
 def submit(request: Request, pk: int) -> HttpResponse:
     session, version = _session(pk), request.POST.get("version", "")
-    if not version.isdecimal():
-        raise Http404
     if session.status == Status.DRAFT:
         try:
-            sessions.submit(request.user, session, int(version))
+            sessions.submit(request.user, session, int(version) if version.isdecimal() else 0)
         except ValidationError as error:
             for text in error.messages[:5]:
                 messages.error(request, text)

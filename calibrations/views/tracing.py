@@ -82,10 +82,10 @@ def _consequence(finding: dict[str, Any]) -> Badge:
         return Badge(joined(" → ", *(VERDICTS[side["verdict"]].text for side in (before, after))), "bad")
     if before["conformity"] != after["conformity"]:
         return Badge(joined(" → ", *(OUTCOMES.get(side["conformity"]) for side in (before, after))), "bad")
-    if set(after["deviations"]) - set(before["deviations"]):
-        return Badge(_("A new deviation"), "warn")
     if abs(finding["shift"] or 0) > (before["U"] or 0) + NEGLIGIBLE:
         return Badge(_("Moves by more than its U"), "warn")
+    if set(after["deviations"]) - set(before["deviations"]):
+        return Badge(_("A new deviation"), "warn")
     moves = abs(finding["shift"] or 0) > NEGLIGIBLE or abs((after["U"] or 0) - (before["U"] or 0)) > NEGLIGIBLE
     return Badge(_("Moves within its U"), "info") if moves else Badge(_("No change"))
 

@@ -1,5 +1,6 @@
 """The facts that a session's documents print. They are stored at approval, so keys may be added but never changed."""
 
+from collections.abc import Iterable
 from datetime import date
 from typing import Any
 
@@ -10,12 +11,12 @@ from calibrations.entry.work import Work
 from calibrations.models import Session
 from calibrations.procedures import PROCEDURES
 from certificates.documents.changes import what_changed
+from instruments.models.register import PRINTED
 
 _OF_LABORATORY = (
     "name name_en parent address phone email registration_number "
     "accreditation_number legal_note legal_note_en logo_id is_sample"
 )
-_OF_ITEM = "name model serial tag maker year specification"
 _DAYS = ("received_on", "performed_on", "issued_on", "valid_until")
 
 
@@ -24,8 +25,8 @@ def due_date(performed_on: date, months: int | None, at_month_end: bool) -> date
     return performed_on + relativedelta(months=months, day=31 if at_month_end else None) if months else None
 
 
-def _picked(obj: object, names: str) -> dict[str, Any]:
-    return {name: getattr(obj, name) for name in names.split()}
+def _picked(obj: object, names: Iterable[str]) -> dict[str, Any]:
+    return {name: getattr(obj, name) for name in names}
 
 
 def gather(session: Session, work: Work, approver: User | None, issued_on: date | None) -> dict[str, Any]:
@@ -34,10 +35,10 @@ def gather(session: Session, work: Work, approver: User | None, issued_on: date 
     months = procedure.interval_months or session.instrument.interval_months
     card = session.performed_by.card_on(session.performed_on) if procedure.is_verification else None
     facts = {
-        "laboratory": _picked(laboratory, _OF_LABORATORY),
+        "laboratory": _picked(laboratory, _OF_LABORATORY.split()),
         "heading": laboratory.verification_heading if procedure.is_verification else laboratory.calibration_heading,
-        "customer": _picked(session.customer, "name address"),
-        "item": _picked(session.instrument, _OF_ITEM),
+        "customer": _picked(session.customer, ("name", "address")),
+        "item": _picked(session.instrument, PRINTED),
         "record_number": session.number,
         "sha256": session.submission.sha256 if session.submission else "",
         "received_on": session.receipt.received_on,

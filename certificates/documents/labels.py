@@ -18,8 +18,7 @@ MOST_LABELS = 10 * LABELS_ON_A_SHEET
 
 
 def may_be_labelled(certificate: Certificate) -> bool:
-    removed = certificate.instrument.mark_removed_on
-    return certificate.status == "valid" and removed is None
+    return certificate.status == "valid" and certificate.mark_removed_on is None
 
 
 def labels_pdf(certificates: Sequence[Certificate], on_a_sheet: bool, skipped: int = 0) -> bytes:

@@ -82,6 +82,7 @@ def _record_context(facts: Mapping[str, Any], work: Work) -> dict[str, Any]:
         "has_exclusions": any(key.startswith(EXCLUDED) for key in work.inputs.entries),
         "conclusion": conclusion,
         "readings": exhibits.readings_tables(work),
+        "unused": exhibits.unused_table(work),
         "budgets": [exhibit for exhibit in procedure.budgets(work) if isinstance(exhibit, Table)],
         "plots": procedure.plots(work),
         "other_entries": exhibits.entries_table(work, for_record=True),

@@ -25,8 +25,7 @@ def verify(request: HttpRequest, token: str) -> HttpResponse:
     certificate = get_object_or_404(Certificate, token=token)
     form, facts = bound(FileCheckForm, request), certificate.session.snapshot.facts
     context = {"certificate": certificate, "item": facts["item"], "issuer": facts["laboratory"], "form": form}
-    removed = certificate.instrument.mark_removed_on
-    context["mark_removed_on"] = removed if removed and removed >= certificate.issued_on else None
+    context["mark_removed_on"] = certificate.mark_removed_on
     if form.is_valid():
         digest = hashlib.sha256(form.cleaned_data["file"].read()).hexdigest()
         issued = certificate.session.documents.filter(kind__in=["certificate", "dcc"], sha256=digest)

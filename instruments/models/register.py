@@ -16,6 +16,7 @@ from common.wording import Text, joined
 from metrology.procedures import PROCEDURES
 
 DUE_SOON_DAYS = 60
+PRINTED = ("name", "model", "serial", "tag", "maker", "year", "specification")
 
 
 def instrument_kinds() -> list[tuple[str, Text]]:

@@ -78,7 +78,9 @@ class Standard(Versioned):
     low = _figure(_("Range from"))
     high = _figure(_("Range to"))
     resolution = _figure(_("Resolution"), 0)
-    maker_drift = _figure(_("Maker's drift in a year"), 0, _("Budgets use it until three certificates give a history."))
+    maker_drift = _figure(
+        _("Maker's drift between two calibrations"), 0, _("Budgets use it until three certificates give a history.")
+    )
     check_limit = _figure(_("Limit for intermediate checks"), 0)
     instrument = models.OneToOneField(
         Instrument,

@@ -13,6 +13,7 @@ from common.errors import ConflictError
 from common.text import identity
 from common.transactions import writing
 from instruments.models import Customer, Instrument, RecalibrationRequest, Receipt
+from instruments.models.register import PRINTED
 
 CLERKS = (Role.TECHNICIAN, Role.MANAGER)
 
@@ -69,6 +70,9 @@ def save_instrument(actor: User, instrument: Instrument, reason: str = "") -> In
         instrument.calibrated_on, instrument.due_on = instrument.earlier_calibrated_on, instrument.earlier_due_on
     if stored.pk and stored.customer_id != instrument.customer_id and stored.receipts.filter(returned_on=None).exists():
         raise ValidationError({"customer": _("Hand the instrument back before giving it another owner.")})
+    reprinted = any(getattr(stored, name) != getattr(instrument, name) for name in (*PRINTED, "interval_months"))
+    if stored.pk and reprinted and stored.sessions.filter(status="submitted").exists():
+        raise ValidationError(_("A session of this instrument awaits review. Have it returned, then change this."))
     return audit.store(actor, instrument, reason)
 
 

@@ -17,6 +17,7 @@ Curve = Callable[[float], tuple[float, float]]
 """t in °C → the value and its slope per kelvin."""
 
 MAX_DEGREE = 6
+_ABOVE_ANY_LN_R = 50.0
 # The coefficients that each model must have, and those that it may have.
 COEFFICIENTS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "callendar-van-dusen": (("R0", "A", "B"), ("C",)),
@@ -37,7 +38,8 @@ def callendar_van_dusen(t: float, c: Coefficients) -> tuple[float, float]:
 
 def steinhart_hart(t: float, c: Coefficients) -> tuple[float, float]:
     T = t + KELVIN
-    x = (1 / T - c["A"]) / c["B"]
+    # A narrow range can fit B < 0. The cubic then has three roots, and the thermistor's is the largest.
+    x = (1 / T - c["A"]) / c["B"] if c["B"] > 0 else _ABOVE_ANY_LN_R
     for _ in range(60):
         inverse_T, gain = its90.polynomial((c["A"], c["B"], 0.0, c["C"]), x)
         step = (inverse_T - 1 / T) / gain

@@ -20,18 +20,24 @@ def need(report: Report, field: str, what: Message) -> None:
 
 
 def check_environment(
-    environment: Environment | None, report: Report, temperature: Limits | None, humidity: Limits | None, clause: str
+    environment: Environment | None,
+    report: Report,
+    temperature: Limits | None,
+    humidity: Limits | None,
+    clause: str,
+    *,
+    own_limits_rule: bool = False,
 ) -> None:
+    """The equipment's own limits hold beside the procedure's, or with `own_limits_rule` in their place."""
     room = environment or Environment()
     for key, name, unit, own, standard in (
         ("temperature", message("room temperature"), "°C", room.temperature_limits, temperature),
         ("humidity", message("relative humidity"), "%RH", room.humidity_limits, humidity),
     ):
         value, field = getattr(room, key), f"environment.{key}"
-        limits = (own.low, own.high) if own else standard
         if value is None:
             need(report, field, name)
-        elif limits:
+        for limits in filter(None, [own and (own.low, own.high), None if own and own_limits_rule else standard]):
             check_condition(report, "environment", field, name, value, unit, clause, *limits)
 
 

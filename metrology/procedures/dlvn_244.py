@@ -80,7 +80,7 @@ class Worksheet(BaseWorksheet):
 
 def evaluate(sheet: Worksheet, report: Report) -> None:
     report.figures["points"] = []
-    check_environment(sheet.environment, report, ROOM_TEMPERATURE, ROOM_HUMIDITY, "§5.3")
+    check_environment(sheet.environment, report, ROOM_TEMPERATURE, ROOM_HUMIDITY, "§5.3", own_limits_rule=True)
     if not inspection_passes(sheet, report, "§7.1"):
         return
     check_confirmations(sheet.confirmations, CONFIRMATIONS, report)

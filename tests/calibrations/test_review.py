@@ -8,10 +8,12 @@ from accounts.services import people
 from calibrations.entry.assessment import Assessment
 from calibrations.services import review, sessions
 from certificates.models import Certificate
+from certificates.services import issuing
 from common import clock, jobs
 from common.errors import ConflictError, StaleError
-from instruments.models import Hold
-from instruments.services import standards
+from instruments.models import Hold, Receipt
+from instruments.services import register, standards
+from tests.documents import text_of
 from tests.laboratory import PASSWORD
 
 
@@ -83,3 +85,41 @@ def test_a_stamp_is_used_once(lab):
     with pytest.raises(ConflictError, match=first.number):
         approve(lab.reviewer, second)
     assert "stamp_number" in Assessment(lab.draft("dlvn-244", {"stamp_number": "T 001"})).inputs.errors
+
+
+def test_readings_that_left_the_plan_reach_the_reviewer_and_the_record(lab, sign_in):
+    session = lab.submit(lab.draft(changes={"points.5.readings.0": "50,91", "plan.skipped.5": "yes"}))
+    page = sign_in(lab.reviewer).get(session.get_absolute_url()).content.decode()
+    assert "5 entries belong to steps that are no longer in the plan" in page and "50.91" in page
+    assert "50,91" in text_of(sign_in(lab.reviewer).get(f"/sessions/{session.pk}/preview/record/").content)
+
+
+def test_the_item_stands_still_under_review(lab):
+    instrument = lab.submit(lab.draft()).instrument
+    instrument.refresh_from_db()
+    instrument.serial = "OTHER"
+    with pytest.raises(ValidationError, match="awaits review"):
+        register.save_instrument(lab.technician, instrument)
+
+
+def test_a_newcomer_amends_the_work_of_someone_who_has_left(lab):
+    certificate, performer = lab.issued(), lab.technician
+    performer.is_active = False
+    people.save_user(lab.manager, performer)
+    with clock.set_to(clock.now() + timedelta(days=5)):
+        lab.technician = lab.person("newcomer", ["dlvn-303"], is_technician=True)
+        amendment = lab.approve(lab.submit(issuing.amend(lab.technician, certificate, "A wrong tag")))
+    assert amendment.snapshot.facts["performed_by"] == str(performer)
+
+
+def test_a_check_is_waived_for_one_session_only(lab):
+    instrument = lab.issued("dkd-r-5-1").instrument
+    session = sessions.receive(lab.technician, instrument, Receipt(condition="Sound"), instrument.procedure)
+    assert session.entries["curve"] and not [key for key in session.entries if key.startswith("waived.")]
+
+
+def test_a_later_pass_does_not_put_an_old_mark_back(lab):
+    first = lab.issued()
+    lab.finish(lab.draft(instrument=first.instrument, changes={f"points.1.readings.{n}": "10,9" for n in range(5)}))
+    second = lab.issued(instrument=first.instrument)
+    assert first.mark_removed_on == clock.today() and list(Certificate.objects.still_marked()) == [second]

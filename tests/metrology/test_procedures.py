@@ -284,3 +284,45 @@ def test_the_suggested_interval_follows_drift_and_at_most_doubles():
         return suggest_interval([Observation(date(2024, 1, 1), 0, 0), Observation(date(2025, 1, 1), change, 0)], 0.05)
 
     assert (months(0.1), months(0.04), months(0.0)) == (6, 15, 24)
+
+
+def comparison(pairs, **more):
+    points = [{"reference": {"mean": t, "u": 0.005}, "indication": {"mean": R, "u": 0.0}} for t, R in pairs]
+    return annex_a("A.2") | {"points": points} | more
+
+
+def test_a_thermistor_over_a_narrow_range_keeps_to_its_own_branch():
+    pairs = [(35.004, 6505.5), (37.016, 5989.4), (38.973, 5520.1)]
+    curve = evaluate(comparison(pairs, curve="steinhart-hart"))["curve"]
+    assert curve["coefficients"]["B"] < 0
+    assert {row["t"]: row["value"] for row in curve["table"]}[37] == pytest.approx(5989.4 + 0.016 * 248, abs=0.5)
+
+
+def test_self_heating_is_taken_at_the_measuring_current():
+    test = {"current_1": 0.5, "value_1": 100.005, "current_2": 1, "value_2": 100.02, "extrapolate": True}
+    sheet = comparison([(0, 100.02)], current=1, self_heating=test, sensor={"nominal_resistance": 100})
+    assert evaluate(sheet)["points"][0]["value"] == pytest.approx(100.0, abs=1e-5)
+
+
+def test_platinums_classes_are_not_stated_for_nickel():
+    sensor, wanted = {"material": "nickel", "nominal_resistance": 100}, {"rule": "simple", "tolerance_class": "A"}
+    result = evaluate(comparison([(100, 161.78)], sensor=sensor, conformity=wanted))
+    assert "conformity" in codes(result, "missing") and "conformity" not in result
+
+
+def test_a_points_own_cmc_never_undercuts_the_scope():
+    sheet = annex_a("A.2") | {"scope": [{"low": 0, "high": 200, "cmc": 0.05}]}
+    sheet["points"][0]["cmc"] = 0.001
+    assert evaluate(sheet)["points"][0]["U_kelvin"] == pytest.approx(0.05)
+
+
+def test_a_sub_range_is_solved_while_the_other_is_still_being_measured():
+    sheet, expected = case("302-both-subranges"), case("302-both-subranges")
+    del sheet["series"]["TPHg"], sheet["series"]["TPW5"]
+    assert evaluate(sheet)["subranges"]["8"]["a"] == evaluate(expected)["subranges"]["8"]["a"]
+
+
+def test_only_the_blackbody_procedure_lets_own_room_limits_replace_its_own():
+    room = {"temperature": 30, "humidity": 50, "temperature_limits": {"low": 10, "high": 35}}
+    assert "environment" in codes(evaluate(case("303-0-to-50") | {"environment": room}), "deviation")
+    assert "environment" not in codes(evaluate(case("244-passes") | {"environment": room}), "deviation")

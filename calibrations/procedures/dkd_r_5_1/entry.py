@@ -3,7 +3,7 @@
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.entry.inputs import Inputs
-from calibrations.entry.layout import Block, Field, Offer, Step
+from calibrations.entry.layout import WAIVED, Block, Field, Offer, Step
 from calibrations.entry.work import Work
 from calibrations.procedures import blocks
 from calibrations.procedures.blocks import YES_NO, setting, standard
@@ -178,4 +178,9 @@ def steps(inputs: Inputs) -> list[Step]:
 
 
 def offers(step: Step, work: Work) -> list[Offer]:
-    return terms.template_offers(work.inputs) if step.slug == "budget" else []
+    if step.slug == "budget":
+        return terms.template_offers(work.inputs)
+    empty = [WAIVED + block.waiver for block in step.blocks if block.waiver and not work.is_filled(block)]
+    reason = str(_("Not needed for the target uncertainty"))
+    changes = {key: reason for key in empty if key not in work.inputs.entries}
+    return [Offer(_("The empty checks are not needed for the target uncertainty"), changes)] if changes else []

@@ -253,7 +253,7 @@ def calibration(result: Result) -> Calibration | None:
     points, unit, curve = _evaluated(result), result["unit"], result.get("curve")
     if curve and curve["monotonic"]:
         fitted = Characteristic(**{key: curve[key] for key in ("model", "coefficients", "low", "high", "origin")})
-        along = [(row["t"], row["U_kelvin"]) for row in curve["table"]]
+        along = [(row["t"], float(row["reported"]["U_kelvin"])) for row in curve["table"]]
         if unit == "°C":
             return Calibration(unit, along, curve["k"], correction_curve=fitted)
         return Calibration(unit, along, curve["k"], curves=[fitted])

@@ -45,7 +45,7 @@ def live(step: Step, work: Work) -> list[Exhibit]:
 def _coefficients(subrange: str, figures: dict[str, Any], result: Result, current: int) -> Table:
     suffix = "_1mA" if current else ""
     rows = [
-        ["R_TPW", figure(result[f"R_TPW{suffix}"], 6), "Ω"],
+        ["R_TPW", figure(result.get(f"R_TPW{suffix}"), 6), "Ω"],
         [f"a{subrange}", scientific(figures[f"a{suffix}"]), ""],
         [f"b{subrange}", scientific(figures[f"b{suffix}"]), ""],
         ["t_min", figure(figures["low"]), "°C"],
@@ -90,7 +90,7 @@ def results(work: Work) -> list[Table]:
     return [
         *([table] if rows else []),
         *(_coefficients(name, figures, result, current) for name, figures in subranges for current in (0, 1)),
-        *(_t_R_table(*subrange) for subrange in subranges),
+        *(_t_R_table(*subrange) for subrange in subranges if "R_TPW" in result),
     ]
 
 

@@ -67,6 +67,8 @@ def _ageing(sheet: Worksheet, report: Report) -> None:
             limit=brief(limit),
         )
         report.failure("ageing", "ageing.ice_point", text, stop=True)
+    if runs > MOST_AGEING_RUNS:
+        report.deviation("ageing-run", "ageing.ice_point", message("§6: the guideline allows two ageing runs at most."))
     name = message("duration of ageing")
     check_condition(report, "ageing-run", "ageing.hours", name, ageing.hours, "h", "§6", *AGEING_HOURS)
     if nominals := [point.nominal for point in sheet.points if point.nominal is not None]:
@@ -163,8 +165,9 @@ def _self_heating(sheet: Worksheet, points: Points, report: Report) -> Figures:
     """§8.4.5. The warming goes with I²·R. Heat leaves differently in each bath, so a correction keeps half as doubt."""
     if not (test := sheet.self_heating):
         return None
-    shift = (test.value_2 - test.value_1) * test.current_1**2 / (test.current_2**2 - test.current_1**2)
-    kelvins = shift / _slope_near(points, test.value_1)
+    current = sheet.current or test.current_1
+    per_square = (test.value_2 - test.value_1) / (test.current_2**2 - test.current_1**2)
+    kelvins = per_square * current**2 / _slope_near(points, test.value_1)
     for point in points:
         power = point.indication.terms[0]["estimate"] / test.value_1 if sheet.unit == "Ω" else 1.0
         effect = kelvins * power
@@ -174,9 +177,9 @@ def _self_heating(sheet: Worksheet, points: Points, report: Report) -> Figures:
         text = message("§8.4.5: the sensor seems cooler at the higher current. Are the two values swapped?")
         report.warning("currents-swapped", "self_heating", text)
     return {
-        "current": test.current_1,
+        "current": current,
         "kelvins": abs(kelvins),
-        "at_zero_current": test.value_1 - shift,
+        "at_zero_current": test.value_1 - per_square * test.current_1**2,
         "extrapolated": test.extrapolate,
     }
 

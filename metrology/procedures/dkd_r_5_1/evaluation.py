@@ -49,7 +49,10 @@ def evaluate(sheet: Worksheet, report: Report) -> None:
     if sheet.points and all(point.before_adjustment for point in sheet.points):
         need(report, "points", message("the points after adjustment"))
     if sheet.curve:
-        report_curve(sheet, final, report)
+        try:
+            report_curve(sheet, final, report)
+        except ArithmeticError:
+            report.missing("curve", "curve", message("No curve of this form fits these points. Check the readings."))
     if sheet.conformity and points:
         _state_conformity(sheet, points, report)
     if final:
@@ -88,7 +91,7 @@ def _evaluate_point(sheet: Worksheet, point: MeasuredPoint, report: Report) -> N
     report.budgets.append(found)
     nominal = point.given.nominal
     in_scope = cmc_at(t, sheet.scope, BATH_OFFSET) if nominal is None else cmc_at(nominal, sheet.scope)
-    cmc = in_scope if point.given.cmc is None else point.given.cmc
+    cmc = max((known for known in (in_scope, point.given.cmc) if known is not None), default=None)
     floor = c * (cmc or 0.0)
     U = not_below_cmc(found["U"], floor, point.place, point.path, report)
     U_kelvin = stated(U / c, cmc)
@@ -169,6 +172,10 @@ def _state_conformity(sheet: Worksheet, points: list[MeasuredPoint], report: Rep
     if any("error" not in point.figures for point in points):
         need(report, "sensor", message("the nominal curve or span to judge conformity against"))
         return
+    if requirement.tolerance_class and sheet.sensor and sheet.sensor.material != "platinum":
+        text = message("The classes of IEC 60751 are for platinum. State this sensor's tolerance instead.")
+        report.missing("conformity", "conformity.tolerance_class", text)
+        return
     for point in points:
         t, figures = point.figures["temperature"], point.figures
         figures["tolerance"] = requirement.tolerance_at(t)
@@ -176,6 +183,6 @@ def _state_conformity(sheet: Worksheet, points: list[MeasuredPoint], report: Rep
         name = requirement.tolerance_class
         if name and not inside(round(t), *conformity.CLASSES[name][2]):
             text = message("%(place)s lies outside the range of class %(name)s.", place=point.place, name=name)
-            report.warning("class-range", "conformity", text)
+            report.deviation("class-range", "conformity", text)
     if outcomes := [point.figures["conformity"] for point in points if not point.given.before_adjustment]:
         report.figures["conformity"] = {**requirement.model_dump(), "outcome": conformity.worst(outcomes)}

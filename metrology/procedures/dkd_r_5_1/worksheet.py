@@ -134,7 +134,7 @@ class Reversal(Strict):
 
 
 class SelfHeating(Strict):
-    """The first current is the one that the points were measured with."""
+    """Where the worksheet states no `current`, the points were measured with the first one."""
 
     current_1: Positive
     value_1: Real

@@ -55,14 +55,16 @@ def evaluate(sheet: Worksheet, report: Report) -> None:
     for point, (at_point, at_tpw) in pairs.items():
         report.figures["points"][point] = {"t": FIXED_POINTS[point], "R": at_point.R, "W": at_point.R / at_tpw.R}
     _warn_of_bad_plateaus(sheet, anneal and anneal[1], pairs, report)
-    if not _purity_passes(points, report) or not points or points[-1] not in pairs:
+    if not _purity_passes(points, report) or not points:
         return
-    tpw = pairs[points[-1]][1]
-    report.figures.update(R_TPW=tpw.R, R_TPW_1mA=tpw.R1)
-    report.figures["points"]["TPW"] = {"t": FIXED_POINTS["TPW"], "R": tpw.R, "W": 1.0}
+    tpw = pairs[points[-1]][1] if points[-1] in pairs else None
     for subrange in sorted(set(sheet.subranges)):
         if all(point in pairs for point in points_for([subrange])):
-            _solve_subrange(subrange, pairs, tpw.R, report)
+            _solve_subrange(subrange, pairs, tpw.R if tpw else None, report)
+    if tpw is None:
+        return
+    report.figures.update(R_TPW=tpw.R, R_TPW_1mA=tpw.R1)
+    report.figures["points"]["TPW"] = {"t": FIXED_POINTS["TPW"], "R": tpw.R, "W": 1.0}
     if anneal and standards_complete and len(pairs) == len(points):
         at_points = {point: pair[0] for point, pair in pairs.items()} | {"TPW": tpw}
         evaluate_uncertainty(sheet, at_points, anneal[0].R, report)
@@ -167,9 +169,9 @@ def _purity_passes(points: list[str], report: Report) -> bool:
 
 
 def _solve_subrange(
-    subrange: int, pairs: dict[str, tuple[Measurement, Measurement]], R_TPW: float, report: Report
+    subrange: int, pairs: dict[str, tuple[Measurement, Measurement]], R_TPW: float | None, report: Report
 ) -> None:
-    """Eqs. (2) and (6), at zero current and at the 1 mA that customers measure with."""
+    """Eqs. (2) and (6), at zero current and at the 1 mA that customers measure with. The table waits for R_TPW."""
     first, second = SOLVED_FROM[subrange]
     W = {point: at_point.R / at_tpw.R for point, (at_point, at_tpw) in pairs.items()}
     W_1mA = {point: at_point.R1 / at_tpw.R1 for point, (at_point, at_tpw) in pairs.items()}
@@ -179,9 +181,10 @@ def _solve_subrange(
     )
     low, high = SPANS[subrange]
     table = []
-    for t in range(math.ceil(low), math.floor(high) + 1):
-        W_t, slope = its90.ratio(t, (a, b))
-        table.append({"t": t, "R": R_TPW * W_t, "W": W_t, "dR_dt": R_TPW * slope, "dW_dt": slope})
+    if R_TPW is not None:
+        for t in range(math.ceil(low), math.floor(high) + 1):
+            W_t, slope = its90.ratio(t, (a, b))
+            table.append({"t": t, "R": R_TPW * W_t, "W": W_t, "dR_dt": R_TPW * slope, "dW_dt": slope})
     figures = {"a": a, "b": b, "a_1mA": a_1mA, "b_1mA": b_1mA, "low": low, "high": high, "table": table}
     report.figures["subranges"][str(subrange)] = figures
     if "Ga" not in SOLVED_FROM[subrange]:

@@ -68,8 +68,6 @@ def _check_conduct(sheet: Worksheet, thermometer: Thermometer, report: Report) -
     ):
         if getattr(thermometer, key) is None:
             need(report, f"thermometer.{key}", name)
-    if sheet.standing_hours is None:
-        need(report, "standing_hours", message("time standing upright"))
     for code, key, name, unit, clause, least in (
         ("standing-time", "standing_hours", message("time standing upright"), "h", "§7.2.1", STANDING_HOURS),
         (

@@ -1,0 +1,1 @@
+"""`make bench`. Each module prints its part of docs/performance.md."""
