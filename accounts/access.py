@@ -8,6 +8,7 @@ from django.http import HttpRequest
 
 from accounts.models import Role, User
 from common.text import identity
+from common.wording import joined, phrase
 
 ANYONE = "anyone"
 SIGNED_IN = tuple(Role)
@@ -31,7 +32,8 @@ def allow(*roles: str) -> Callable[[View], View]:
 def require(actor: User, *roles: str) -> None:
     """Services check for themselves, whichever door the call came through."""
     if not actor.has_role(*roles):
-        raise PermissionDenied
+        names = joined(", ", *(Role(role).label for role in roles))
+        raise PermissionDenied(phrase("This needs one of these roles: %(roles)s.", roles=names) if roles else "")
 
 
 def lockout_name(request: HttpRequest, credentials: Mapping[str, Any] | None) -> str:

@@ -5,7 +5,7 @@ from django.contrib.auth import forms as auth_forms
 from django.contrib.auth.password_validation import validate_password
 from django.utils.translation import gettext_lazy as _
 
-from accounts.models import Authorisation, Laboratory, Token, User, VerifierCard, procedure_choices
+from accounts.models import Authorisation, Laboratory, Token, User, VerifierCard, procedures_with_subjects
 from common.forms import Form, ModelForm, PlainForm, UploadField
 from common.text import identity
 
@@ -82,7 +82,7 @@ class UserForm(ModelForm):
     new_password = _new_password(required=False, help_text=_("Leave empty, and the person sets it by a link."))
     procedures = forms.MultipleChoiceField(
         label=_("Authorised from today for"),
-        choices=procedure_choices,
+        choices=procedures_with_subjects,
         widget=forms.CheckboxSelectMultiple,
         required=False,
     )

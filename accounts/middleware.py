@@ -3,17 +3,16 @@ from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.views import redirect_to_login
-from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse, HttpResponseNotAllowed, JsonResponse
 from django.utils import translation
 from django.utils.cache import add_never_cache_headers
 from django.utils.translation import gettext as _
 from rest_framework.views import APIView
 
-from accounts.access import ANYONE
+from accounts.access import ANYONE, require
 from accounts.models import Laboratory, User
 from accounts.services import second_factor
-from common.errors import error_body, wants_json
+from common.errors import error_body, only_by_button, wants_json
 from common.middleware import Middleware
 
 _PAGE_METHODS = ("GET", "HEAD", "POST")
@@ -37,6 +36,8 @@ class LanguageMiddleware(Middleware):
 class AccessMiddleware(Middleware):
     def __call__(self, request: HttpRequest) -> HttpResponse:
         response = self.get_response(request)
+        if isinstance(response, HttpResponseNotAllowed) and request.method == "GET":
+            response = only_by_button(request)
         # The back button must not show an old draft, nor a shared computer the last person's pages.
         add_never_cache_headers(response)
         return response
@@ -52,8 +53,7 @@ class AccessMiddleware(Middleware):
         user = request.user
         if not isinstance(user, User):
             return _sign_in_first(request, "login")
-        if not user.has_role(*allowed):
-            raise PermissionDenied
+        require(user, *allowed)
         if getattr(user, "otp_device", None) or getattr(view, "precedes_second_factor", False):
             return None
         required = user.is_staff and Laboratory.objects.filter(require_second_factor=True).exists()

@@ -13,7 +13,12 @@ from django.utils.translation import gettext_lazy as _
 from common import clock
 from common.models import Frozen, StoredFile, Versioned
 from common.text import fold, identity
+from common.wording import Text, joined
 from metrology.procedures import PROCEDURES
+
+
+def procedures_with_subjects() -> list[tuple[str, Text]]:
+    return [(code, joined(" · ", procedure.standard, _(procedure.subject))) for code, procedure in PROCEDURES.items()]
 
 
 def procedure_choices() -> list[tuple[str, str]]:
@@ -169,15 +174,19 @@ class Laboratory(Versioned):
         StoredFile, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("Logo")
     )
     calibration_heading = models.CharField(
-        _("Heading of calibration certificates"), max_length=100, default="GIẤY CHỨNG NHẬN HIỆU CHUẨN"
+        _("Heading of calibration certificates"), max_length=200, default="GIẤY CHỨNG NHẬN HIỆU CHUẨN"
     )
     verification_heading = models.CharField(
-        _("Heading of verification certificates"), max_length=100, default="GIẤY CHỨNG NHẬN KIỂM ĐỊNH"
+        _("Heading of verification certificates"), max_length=200, default="GIẤY CHỨNG NHẬN KIỂM ĐỊNH"
     )
     legal_note = models.TextField(_("Legal note in Vietnamese"), blank=True, max_length=1000)
     legal_note_en = models.TextField(_("Legal note in English"), blank=True, max_length=1000)
     record_pattern = models.CharField(
-        _("Numbers of records"), max_length=40, default="BB-{year}-{number}", validators=[_NUMBER_PATTERN]
+        _("Numbers of records"),
+        max_length=40,
+        default="BB-{year}-{number}",
+        validators=[_NUMBER_PATTERN],
+        help_text=_("{number} counts up. With {year}, it starts anew each year."),
     )
     calibration_pattern = models.CharField(
         _("Numbers of calibration certificates"),

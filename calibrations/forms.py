@@ -3,6 +3,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from accounts.models import procedures_with_subjects
 from calibrations.models import Session, Status, TermTemplate
 from calibrations.procedures.dkd_r_5_1 import terms
 from common import clock
@@ -11,20 +12,22 @@ from common.text import tidy
 from common.wording import joined, phrase
 from instruments.forms import customer_name_field, customer_named
 from instruments.models import Customer, Instrument, Kind, Receipt, Standard
-from instruments.models.register import instrument_kinds
 
 
 class ReceiveForm(PlainForm):
     """For an instrument that is known. One already in the laboratory needs no second receipt."""
 
-    procedure = forms.ChoiceField(label=_("Procedure"), choices=lambda: [("", "—"), *instrument_kinds()])
+    procedure = forms.ChoiceField(label=_("Procedure"), choices=lambda: [("", "—"), *procedures_with_subjects()])
     received_on = DayField(label=_("Received on"), initial=clock.today)
     condition = forms.CharField(
         label=_("Condition on receipt"), max_length=500, initial=_("Complete, with no visible damage")
     )
 
-    def __init__(self, *args: Any, is_here: bool = False, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, is_here: bool = False, lead: Session | None = None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        if lead:
+            only = [choice for choice in procedures_with_subjects() if choice[0] == lead.procedure]
+            self.fields["procedure"] = forms.ChoiceField(label=_("Procedure"), choices=only)
         if is_here:
             del self.fields["received_on"], self.fields["condition"]
 
@@ -42,7 +45,7 @@ class ReceiveNewForm(ReceiveForm, ModelForm):
     )
     customer_name = customer_name_field()
     customer_address = forms.CharField(
-        label=_("Address"), max_length=300, required=False, help_text=_("For a new customer.")
+        label=_("Address"), max_length=300, required=False, help_text=_("Needed for a new customer.")
     )
 
     class Meta(ModelForm.Meta):

@@ -36,6 +36,7 @@ class Session(Versioned):
     """One instrument's calibration. `entries` maps each field's key to its text exactly as typed."""
 
     unaudited = ("entries", "search_text", "submission")
+    has_search_index = True
 
     number = models.CharField(_("Record number"), max_length=60, unique=True)
     procedure = models.CharField(_("Procedure"), max_length=20, choices=procedure_choices)

@@ -61,6 +61,7 @@ class Certificate(SessionRecord):
         *("performed_on", "issued_on", "valid_until", "token", "replaces_id"),
     )
     may_change = ("ended", "ended_on", "ended_because", "updated_at")
+    has_search_index = True
 
     session = models.OneToOneField(Session, models.PROTECT, related_name="certificate")
     number = models.CharField(_("Certificate number"), max_length=60, unique=True)

@@ -6,7 +6,8 @@ class CommonConfig(AppConfig):
     name = "common"
 
     def ready(self) -> None:
-        from common import mail, triggers  # noqa: F401
+        from common import mail, search_index, triggers  # noqa: F401
 
         pre_migrate.connect(triggers.remove, sender=self)
         post_migrate.connect(triggers.install, sender=self)
+        post_migrate.connect(search_index.install, sender=self)

@@ -45,13 +45,16 @@ def _svg(title: Text, width: int, height: int, parts: list[str]) -> SafeString:
     )
 
 
-def _axis(values: list[float], start: float, end: float) -> tuple[Callable[[float], float], list[tuple[float, str]]]:
+def _axis(
+    values: list[float], start: float, end: float, least_step: float = 0
+) -> tuple[Callable[[float], float], list[tuple[float, str]]]:
     """The function that places a value, and round ticks with their labels."""
     low, high = min(values), max(values)
     pad = (high - low) * 0.07 if high - low > abs(high) * 1e-12 else max(abs(high) * 1e-6, 1e-3)
     low, high = low - pad, high + pad
     power = math.floor(math.log10((high - low) / 5))
     step = next(m * 10.0**power for m in (1, 2, 5, 10) if (high - low) / (m * 10.0**power) <= 6)
+    step = max(step, least_step)
     decimals = max(0, -math.floor(math.log10(step) + 1e-9))
     multiples = range(math.ceil(low / step), math.floor(high / step) + 1)
     ticks: list[tuple[float, str]] = [(m * step, show(figure(m * step, decimals))) for m in multiples]
@@ -75,6 +78,7 @@ class Plot:
     traces: Sequence[Trace]
     width: int = 400
     height: int = 220
+    least_x_step: float = 0
 
     def svg(self) -> SafeString:
         traces = [trace._replace(points=_thinned(trace.points)) for trace in self.traces if trace.points]
@@ -84,7 +88,7 @@ class Plot:
         top, bottom, right = 36, self.height - 34, self.width - 10
         y, y_ticks = _axis([p[1] + sign * sum(p[2:]) for p in everything for sign in (1, -1)], bottom, top)
         left = 12 + 6.2 * max((len(label) for _, label in y_ticks), default=3)
-        x, x_ticks = _axis([point[0] for point in everything], left, right)
+        x, x_ticks = _axis([point[0] for point in everything], left, right, self.least_x_step)
         parts = [_text(self.y_label, 2, 28), _text(self.x_label, (left + right) / 2, self.height - 4, "middle")]
         for value, label in y_ticks:
             parts += [_tag("path", d=f"M{left:.1f} {y(value):.1f}H{right}", stroke=GRID)]

@@ -78,3 +78,10 @@ def too_many_requests(request: HttpRequest) -> HttpResponse:
 
 def locked_out(request: HttpRequest, *_args: Any) -> HttpResponse:
     return error_page(request, 429, "locked", _("Too many wrong passwords"), _("Wait 15 minutes, then try again."))
+
+
+def only_by_button(request: HttpRequest) -> HttpResponse:
+    advice = _("This address belongs to a button, and is no page. Start from the home page.")
+    response = error_page(request, 405, "method_not_allowed", _("Not found"), advice)
+    response["Allow"] = "POST"
+    return response

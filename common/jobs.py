@@ -66,7 +66,8 @@ def run(job_id: int) -> None:
         reason = error.reason
     except Exception as error:
         logger.exception("Job %s %s failed", job.kind, job.target)
-        reason = message("The work failed: %(error)s", error=f"{type(error).__name__}: {error}"[:300])
+        cause = f"{type(error).__name__}: {error}"
+        reason = message("The work failed: %(error)s", error=cause[:300])
     else:
         with writing():
             row.delete()

@@ -14,7 +14,7 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import render
 from django.utils.translation import gettext_lazy as _
 
-from common import exports
+from common import exports, search_index
 from common.forms import DayField
 from common.text import fold
 from common.wording import Text
@@ -54,7 +54,10 @@ def link(obj: Any, text: Any = None) -> Link:
 
 def matching(rows: QuerySet[Row], query: str, field: str = "search_text") -> QuerySet[Row]:
     """The rows that hold every word of the query, whatever its accents or case."""
-    for word in fold(query).split()[:MOST_WORDS]:
+    words = fold(query).split()[:MOST_WORDS]
+    if field == "search_text" and (ids := search_index.few_holding(rows.model, words)) is not None:
+        rows = rows.filter(pk__in=ids)
+    for word in words:
         rows = rows.filter(**{f"{field}__contains": word})
     return rows
 

@@ -7,6 +7,7 @@ from pydantic import BaseModel, Field
 
 from instruments.drift import worst_track
 from instruments.models import Standard
+from instruments.models.standards import unit_of
 from metrology.curves.characteristic import Characteristic, OutOfRangeError, temperature_of
 from metrology.curves.interpolation import interpolate
 from metrology.limits import inside
@@ -80,6 +81,10 @@ class Figures(BaseModel):
         spans = [(min(ends), max(ends))] if ends else [(curve.low, curve.high) for curve in self.curves]
         certified = not spans or any(inside(x, a - self._margin, b + self._margin) for a, b in spans)
         return inside(x, low, high) and certified and (not self.ranges or bool(self._rows_at(x)))
+
+    @property
+    def unit(self) -> str:
+        return unit_of(self.kind, self.range_unit)
 
     def U_at(self, *places: float) -> float | None:
         """The largest U among the places; with none named, over the whole certificate."""

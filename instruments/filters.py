@@ -3,7 +3,7 @@ from typing import Any
 
 import django_filters
 from django import forms
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import procedure_choices
@@ -13,8 +13,8 @@ from instruments.models import Instrument, Kind, Receipt
 from instruments.models.register import DUE_SOON_DAYS
 
 
-def in_laboratory() -> Exists:
-    return Exists(Receipt.objects.filter(instrument=OuterRef("pk"), returned_on=None))
+def in_laboratory() -> Q:
+    return Q(pk__in=Receipt.objects.filter(returned_on=None).values("instrument"))
 
 
 def due_within(days: int, instruments: QuerySet[Instrument] | None = None) -> QuerySet[Instrument]:

@@ -146,7 +146,12 @@ class CertificateForm(ModelForm):
             self.fields[f"low{slot}"] = NumberField(label=_("From (°C)"), required=False)
             self.fields[f"high{slot}"] = NumberField(label=_("To (°C)"), required=False)
             self.fields[f"curves{slot}"] = CoefficientsField(
-                label=_("Coefficients"), required=False, help_text="R0, A, B, C · A, B, C · R_TPW, a, b · a0, a1, …"
+                label=_("Coefficients"),
+                required=False,
+                help_text=_(
+                    "One a line, as R0 = 100,012. Callendar–Van Dusen: R0, A, B, C. Steinhart–Hart: A, B, C. "
+                    "ITS-90: R_TPW, a, b. Polynomial: a0, a1, …"
+                ),
             )
             self.initial = {**self.initial, f"curves{slot}": curve.get("coefficients")}
             self.initial.update({f"{key}{slot}": curve.get(key) for key in ("model", "low", "high")})

@@ -21,7 +21,7 @@ def message(template: str, /, **params: float | str | Message) -> Message:
 def plain(number: float) -> str:
     """A number without binary noise, and without an exponent unless it is tiny or huge."""
     text = f"{number + 0.0:.12g}"
-    return format(Decimal(text), "f") if number == 0 or 1e-6 <= abs(number) < 1e12 else text
+    return format(Decimal(text), "f") if number == 0 or 1e-5 <= abs(number) < 1e12 else text
 
 
 def brief(number: float, digits: int = 4) -> float:

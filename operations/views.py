@@ -123,7 +123,7 @@ def _report() -> dict[str, Any]:
         ]
         for c in found
     ]
-    names = (_("Source"), _("Quantity"), _("Expected"), _("Computed"), _("Tolerance ±"), _("Outcome"))
+    names = (_("Publication"), _("Quantity"), _("Expected"), _("Computed"), _("Tolerance ±"), _("Outcome"))
     software = ", ".join(
         [f"Python {platform.python_version()}", *(f"{name} {version(name)}" for name in ("numpy", "scipy"))]
     )

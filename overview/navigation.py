@@ -23,12 +23,15 @@ _MENU = (
     ((Role.CUSTOMER,), "portal-instruments", _("My instruments")),
     ((Role.CUSTOMER,), "portal-certificates", _("My certificates")),
 )
+_UNDER_MANAGE = ("/audit/", "/import/", "/laboratory/", "/scope/", "/status/", "/templates/", "/users/", "/validation/")
 
 
 def context(request: HttpRequest) -> dict[str, Any]:
     user = getattr(request, "user", None)
     menu = [(reverse(route), text) for roles, route, text in _MENU if isinstance(user, User) and user.has_role(*roles)]
     beneath = [url for url, _text in menu if request.path == url or (url != "/" and request.path.startswith(url))]
+    if request.path.startswith(_UNDER_MANAGE):
+        beneath = [reverse("manage")]
     return {
         "menu": menu,
         "menu_here": max(beneath, key=len, default=""),

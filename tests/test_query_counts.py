@@ -15,7 +15,7 @@ MOST_QUERIES = {
     "/standards/": 8,
     "/due/": 6,
     "/audit/": 6,
-    "/search/?q=customer": 10,
+    "/search/?q=customer": 13,
     "/portal/": 10,
     "/portal/certificates/": 6,
     "/api/v1/sessions/": 2,

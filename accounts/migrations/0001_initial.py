@@ -155,7 +155,7 @@ class Migration(migrations.Migration):
                     "calibration_heading",
                     models.CharField(
                         default="GIẤY CHỨNG NHẬN HIỆU CHUẨN",
-                        max_length=100,
+                        max_length=200,
                         verbose_name="Heading of calibration certificates",
                     ),
                 ),
@@ -163,7 +163,7 @@ class Migration(migrations.Migration):
                     "verification_heading",
                     models.CharField(
                         default="GIẤY CHỨNG NHẬN KIỂM ĐỊNH",
-                        max_length=100,
+                        max_length=200,
                         verbose_name="Heading of verification certificates",
                     ),
                 ),
@@ -173,6 +173,7 @@ class Migration(migrations.Migration):
                     "record_pattern",
                     models.CharField(
                         default="BB-{year}-{number}",
+                        help_text="{number} counts up. With {year}, it starts anew each year.",
                         max_length=40,
                         validators=[
                             django.core.validators.RegexValidator(

@@ -187,7 +187,7 @@ class Assessment:
         for key, place in self.layout.places.items():
             if key not in spoken_of and (text := self._unrecorded(place)):
                 found.append(Notice("missing", text, key, place.step.slug))
-        found += [Notice("warning", text) for text in self.work.unused_warnings()]
+        found += [Notice("warning", text) for text in self.work.warnings()]
         order = {step.slug: index for index, step in enumerate(self.layout.steps)}
         return sorted(found, key=lambda notice: (list(KINDS).index(notice.kind), order.get(notice.step, -1)))
 

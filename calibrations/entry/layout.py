@@ -68,6 +68,8 @@ class Step:
     blocks: Sequence[Block]
     path: str = ""
     """Where in the worksheet its readings go."""
+    wide: bool = False
+    """Its fields and its results each need the page's whole width."""
 
     @property
     def reading_columns(self) -> list[Field]:

@@ -11,12 +11,13 @@ from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import User
-from calibrations.entry.assessment import Assessment, Notice, suits
+from calibrations.entry.assessment import BLOCKING, Assessment, Notice, suits
 from calibrations.entry.layout import JUSTIFIED, MOST_ROWS, Block, Field, Offer, Step, reason_field
-from calibrations.models import Session, Status
+from calibrations.models import VERDICTS, Session, Status
 from calibrations.procedures import blocks, exhibits
 from calibrations.procedures.exhibits import Exhibit
 from calibrations.services.sessions import set_up_of
+from common.listing import Badge
 from common.wording import Text, joined, phrase
 from instruments.columns import all_standards
 from instruments.models import Standard
@@ -190,6 +191,12 @@ class Page:
                 )
         ready = not self.own.blockers()
         return [*found, {"step": SUBMIT, "kind": "done" if ready else "missing", "word": _("Ready") if ready else ""}]
+
+    def verdict(self) -> Badge:
+        """A pass is not shown as one while an entry is wrong or missing: either may still change it."""
+        verdict = self.own.work.result["verdict"]
+        is_open = verdict == "pass" and any(notice.kind in BLOCKING for notice in self.own.notices)
+        return Badge(_("Not final: entries remain"), "info") if is_open else VERDICTS[verdict]
 
     def next_step(self) -> Step | None:
         steps = [*self.own.layout.steps, SUBMIT]

@@ -3,7 +3,9 @@
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
+
+from django.utils.translation import gettext_lazy as _
 
 from calibrations.entry.inputs import Inputs
 from calibrations.entry.layout import EXCLUDED, JUSTIFIED, WAIVED, Block, Layout, split_cell
@@ -11,6 +13,11 @@ from common.wording import Text, phrase
 from instruments.figures import Figures
 from metrology.messages import Message
 from metrology.report import Result
+
+_OUTSIDE_SCOPE: dict[str, Text] = {
+    "some": _("Some points lie outside the accredited scope. The certificate marks them."),
+    "all": _("No point lies within the accredited scope, so the documents print no accreditation number."),
+}
 
 
 class Deviation(NamedTuple):
@@ -62,13 +69,23 @@ class Work:
                 found.setdefault(cell[0], []).append((cell[1], key))
         return {column: [key for _row, key in sorted(cells)] for column, cells in sorted(found.items())}
 
-    def unused_warnings(self) -> list[Text]:
-        count = sum(map(len, self.unused().values()))
-        text = phrase(
-            "%(count)s entries belong to steps that are no longer in the plan. They are kept, but not used.",
-            count=count,
-        )
-        return [text] if count else []
+    @property
+    def outside_scope(self) -> Literal["none", "some", "all"]:
+        """How many of the points lie outside the accredited scope."""
+        points = self.result.get("points", ())
+        marks = {point.get("accredited") for point in (points.values() if isinstance(points, dict) else points)}
+        return "none" if False not in marks else "some" if True in marks else "all"
+
+    def warnings(self) -> list[Text]:
+        """What technician and reviewer should both see, beyond the calculation's own findings."""
+        found = [_OUTSIDE_SCOPE[self.outside_scope]] if self.outside_scope != "none" else []
+        if count := sum(map(len, self.unused().values())):
+            text = phrase(
+                "%(count)s entries belong to steps that are no longer in the plan. They are kept, but not used.",
+                count=count,
+            )
+            found.append(text)
+        return found
 
     def standards(self) -> list[Figures]:
         return list({figures.standard: figures for figures in self.inputs.standards.values()}.values())

@@ -148,7 +148,10 @@ def standards_table(work: Work) -> Table:
 
 
 def standards_in_brief(work: Work) -> Table:
-    rows = [[s.serial, s.number, figure(s.U_at()), s.valid_until] for s in work.standards()]
+    rows = [
+        [s.serial, s.number, joined(" ", figure(s.U_at()), s.U_at() and s.unit), s.valid_until]
+        for s in work.standards()
+    ]
     return Table(
         _("Standards"), [Heading(text) for text in (_("Serial number"), _("Certificate"), "U", _("Valid until"))], rows
     )
@@ -219,7 +222,11 @@ def statistics(step: Step, inputs: Inputs) -> list[Exhibit]:
         rows.append(
             [column.label, Figure(len(values)), figure(series and series.mean, decimals), digits(series and series.s)]
         )
-    return [Table(_("Readings"), [Heading(""), Heading("n"), Heading(_("Mean")), Heading("s")], rows)] if rows else []
+    return (
+        [Table(_("Readings"), [Heading(""), Heading("n"), Heading(_("Mean")), Heading("s")], rows)]
+        if any(row[1] != "0" for row in rows)
+        else []
+    )
 
 
 def plateaus(step: Step, inputs: Inputs) -> list[Exhibit]:

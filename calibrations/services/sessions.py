@@ -23,7 +23,7 @@ from common.errors import ConflictError, StaleError
 from common.numbering import next_number
 from common.transactions import writing
 from common.version import VERSION
-from common.wording import show
+from common.wording import number, show
 from instruments.columns import all_standards
 from instruments.models import Instrument, Receipt
 from instruments.services import register
@@ -46,7 +46,8 @@ def set_up_of(session: Session) -> dict[str, str]:
 def _first_entries(instrument: Instrument, procedure: str, day: date) -> dict[str, str]:
     """The instrument's last set-up, and the standards and place that the procedure was last done with."""
     earlier = Session.objects.filter(procedure=procedure).exclude(status=Status.CANCELLED).order_by("-pk")
-    found = {"location": Laboratory.current().address, **PROCEDURES[procedure].defaults}
+    found = {key: number(text) for key, text in PROCEDURES[procedure].defaults.items()}
+    found["location"] = Laboratory.current().address
     latest, own = earlier.first(), earlier.filter(instrument=instrument).first()
     if latest:
         found |= {key: text for key, text in latest.entries.items() if key.startswith("standard.") or key == "location"}

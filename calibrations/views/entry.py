@@ -17,7 +17,7 @@ from accounts.access import Request, allow
 from accounts.models import Role
 from calibrations.entry.page import SUBMIT, Page
 from calibrations.importing import unit_problem
-from calibrations.models import VERDICTS, Session, Status
+from calibrations.models import Session, Status
 from calibrations.services import entries, sessions
 from calibrations.services.entries import Edit
 from common.errors import ConflictError, error_body
@@ -48,7 +48,7 @@ def _live(page: Page) -> dict[str, Any]:
     context = {
         "page": page,
         "session": page.session,
-        "verdict": VERDICTS[page.own.work.result["verdict"]],
+        "verdict": page.verdict(),
         "offers": offers,
     }
     context["address"] = reverse("entry", args=[page.session.pk])

@@ -153,7 +153,13 @@ def _series_exhibits(series: Mapping[str, list[str]], layout: Layout) -> list[An
 
 
 def _file_exhibits(table: readings.Table) -> list[Any]:
-    headings = [Heading(_("Line")), *(Heading(c.name or str(i + 1), c.unit or "") for i, c in enumerate(table.columns))]
+    headings = [
+        Heading(_("Line")),
+        *(
+            Heading(c.name or str(i + 1), "" if c.name.endswith((")", "]")) else c.unit or "")
+            for i, c in enumerate(table.columns)
+        ),
+    ]
     count = len(table.lines)
     shown = sorted({*range(min(PREVIEWED, count)), *range(max(count - 3, 0), count)})
     rows = [[Figure(table.lines[row]), *(Figure(column.texts[row]) for column in table.columns)] for row in shown]
@@ -200,6 +206,16 @@ def import_file(request: Request, pk: int, item: int) -> HttpResponse:
     return render(request, "calibrations/import_preview.html", context)
 
 
+def _matched_by_unit(step: Step, table: readings.Table | None) -> dict[str, str]:
+    """Where a unit stands once in the step and once in the file, there is nothing to choose."""
+    wanted, given = [c.unit for c in step.reading_columns], [c.unit for c in table.columns] if table else []
+    return {
+        f"source{index}": str(given.index(unit))
+        for index, unit in enumerate(wanted)
+        if wanted.count(unit) == given.count(unit) == 1
+    }
+
+
 def _mapped(request: Request, attachment: Attachment, layout: Layout, context: dict[str, Any]) -> HttpResponse:
     chosen: dict[str, Any] = request.POST.dict() or request.GET.dict()
     steps = [step for step in layout.steps if step.reading_columns]
@@ -213,7 +229,7 @@ def _mapped(request: Request, attachment: Attachment, layout: Layout, context: d
     memory = f"{attachment.session.procedure}:{shape}:{table.layout}"[-200:] if table else ""
     if request.method == "GET":
         remembered = ImportMapping.objects.filter(layout=memory).first()
-        chosen = (remembered.choices if remembered else {}) | chosen
+        chosen = (remembered.choices if remembered else _matched_by_unit(step, table)) | chosen
     form = MappingForm(chosen | {"target": step.slug, "sheet": table.sheet if table else ""}, steps, step, table)
     if form.is_valid() and table:
         try:

@@ -48,7 +48,7 @@ def _lead(request: Request) -> Session | None:
 @allow(Role.TECHNICIAN)
 def receive_new(request: Request) -> HttpResponse:
     lead, query = _lead(request), request.GET.get("q", "").strip()
-    form = bound(forms.ReceiveNewForm, request, initial={"procedure": lead and lead.procedure})
+    form = bound(forms.ReceiveNewForm, request, lead=lead)
     suffix = f"?run={lead.pk}" if lead else ""
 
     def act() -> str:
@@ -73,8 +73,8 @@ def receive_new(request: Request) -> HttpResponse:
 @allow(Role.TECHNICIAN)
 def receive(request: Request, pk: int) -> HttpResponse:
     instrument, lead = get_object_or_404(Instrument, pk=pk), _lead(request)
-    initial = {"procedure": (lead or instrument).procedure}
-    form = bound(forms.ReceiveForm, request, initial=initial, is_here=bool(stay_of(instrument)))
+    initial = {"procedure": instrument.procedure}
+    form = bound(forms.ReceiveForm, request, initial=initial, lead=lead, is_here=bool(stay_of(instrument)))
 
     def act() -> str:
         session = sessions.receive(request.user, instrument, form.receipt(), form.cleaned_data["procedure"], lead)

@@ -28,7 +28,7 @@ from common.forms import ReasonForm, act_and_return, bound, form_page
 from common.listing import Link, list_page
 from common.models import Job
 from common.tables import Heading, Table
-from common.wording import joined
+from common.wording import Text, joined
 from instruments.models import Standard
 from metrology.monte_carlo import covers_too_little
 
@@ -68,13 +68,20 @@ def _corrections(session: Session, work: Work) -> Table:
     return Table(_("Changes and exclusions"), [Heading(name) for name in names], rows)
 
 
+def _cautions(session: Session, work: Work) -> list[Text]:
+    """They arise while a worksheet is built, so a frozen one is built once more to hear them."""
+    if session.submission:
+        PROCEDURES[session.procedure].worksheet(work.inputs, work.worksheet.get("scope"))
+    return [joined(": ", work.layout.label_of(key), text) for key, text in work.inputs.cautions.items()]
+
+
 def _exhibits(session: Session, work: Work) -> dict[str, Any]:
     procedure, submission = PROCEDURES[session.procedure], session.submission
     checks = json.loads(submission.outcome.monte_carlo_json) if submission else []
     return {
         "work": work,
         "failures": work.findings("failure"),
-        "warnings": [*work.findings("warning"), *work.inputs.cautions.values(), *work.unused_warnings()],
+        "warnings": [*work.findings("warning"), *_cautions(session, work), *work.warnings()],
         "limits": exhibits.limits_table(work),
         "results": [*procedure.results(work), *procedure.plots(work)],
         "budgets": procedure.budgets(work),

@@ -29,10 +29,11 @@ SHOWN = 1000
 
 def _identify(session: Session) -> list[Any]:
     certificate = getattr(session, "certificate", None)
+    ended = certificate and certificate.ended and f"({certificate.standing})"
     return [
         link(session),
         session.performed_on,
-        certificate and link(certificate),
+        certificate and link(certificate, joined(" ", certificate, ended)),
         link(session.instrument),
         link(session.customer),
     ]

@@ -92,7 +92,9 @@ def withdraw(request: Request, pk: int) -> HttpResponse:
         issuing.withdraw(request.user, certificate, form.cleaned_data["reason"])
         return certificate
 
-    intro = _("This can't be undone. The customer is told the reason, and the public page will say “withdrawn”.")
+    intro = _(
+        "This can't be undone. The customer sees the reason in the portal, and the public page will say “withdrawn”."
+    )
     return form_page(request, form, act, joined(" · ", _("Withdraw"), certificate), intro=intro, submit=_("Withdraw"))
 
 

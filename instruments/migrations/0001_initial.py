@@ -5,7 +5,6 @@ from django.db import migrations, models
 
 import accounts.models
 import common.clock
-import instruments.models.register
 
 
 class Migration(migrations.Migration):
@@ -113,7 +112,7 @@ class Migration(migrations.Migration):
                 (
                     "procedure",
                     models.CharField(
-                        choices=instruments.models.register.instrument_kinds, max_length=20, verbose_name="Procedure"
+                        choices=accounts.models.procedures_with_subjects, max_length=20, verbose_name="Procedure"
                     ),
                 ),
                 ("name", models.CharField(max_length=250, verbose_name="Name")),
@@ -357,7 +356,7 @@ class Migration(migrations.Migration):
                             django.core.validators.MinValueValidator(0),
                             django.core.validators.MaxValueValidator(1000000000000000.0),
                         ],
-                        verbose_name="Maker's drift in a year",
+                        verbose_name="Maker's drift between two calibrations",
                     ),
                 ),
                 (

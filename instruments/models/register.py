@@ -7,20 +7,14 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from accounts.models import User, check_period
+from accounts.models import User, check_period, procedures_with_subjects
 from common import clock
 from common.listing import Badge
 from common.models import Versioned
 from common.text import fold, identity
-from common.wording import Text, joined
-from metrology.procedures import PROCEDURES
 
 DUE_SOON_DAYS = 60
 PRINTED = ("name", "model", "serial", "tag", "maker", "year", "specification")
-
-
-def instrument_kinds() -> list[tuple[str, Text]]:
-    return [(code, joined(" · ", procedure.standard, _(procedure.subject))) for code, procedure in PROCEDURES.items()]
 
 
 class Customer(Versioned):
@@ -61,9 +55,10 @@ class Instrument(Versioned):
     """`calibrated_on` and `due_on` follow the approved sessions; before the first, the dates brought from outside."""
 
     unaudited = ("key", "search_text")
+    has_search_index = True
 
     customer = models.ForeignKey(Customer, models.PROTECT, related_name="instruments", verbose_name=_("Customer"))
-    procedure = models.CharField(_("Procedure"), max_length=20, choices=instrument_kinds)
+    procedure = models.CharField(_("Procedure"), max_length=20, choices=procedures_with_subjects)
     name = models.CharField(_("Name"), max_length=250)
     model = models.CharField(_("Type"), max_length=100, blank=True)
     serial = models.CharField(_("Serial number"), max_length=100)
@@ -115,7 +110,7 @@ class Instrument(Versioned):
         if self.mark_removed_on:
             return Badge(_("Failed"), "bad")
         if self.due_on is None:
-            return Badge(_("No due date"))
+            return Badge(_("No due date")) if self.calibrated_on else Badge(_("No certificate"), "warn")
         days = (self.due_on - clock.today()).days
         if days < 0:
             return Badge(_("Overdue"), "bad")

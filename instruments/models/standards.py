@@ -63,6 +63,11 @@ _RANGE_UNITS: dict[str, str] = {
 }
 
 
+def unit_of(kind: str, range_unit: str) -> str:
+    """The unit of a standard's U, drift and checks: none for a bridge or resistor, whose figures are relative."""
+    return "" if kind in RELATIVE_KINDS else range_unit.replace("°C", "K")
+
+
 class Standard(Versioned):
     unaudited = ("key", "search_text")
 
@@ -117,8 +122,7 @@ class Standard(Versioned):
 
     @property
     def unit(self) -> str:
-        """The unit of its uncertainty, drift and checks: none for a bridge or resistor, whose figures are relative."""
-        return "" if self.kind in RELATIVE_KINDS else self.range_unit.replace("°C", "K")
+        return unit_of(self.kind, self.range_unit)
 
     def history(self) -> list["StandardCertificate"]:
         """The certificates that still count, oldest first."""
@@ -129,6 +133,10 @@ class Standard(Versioned):
         """The latest calibration up to that day, unless it has expired: an older one never takes its place."""
         latest = next((c for c in reversed(self.history()) if c.calibrated_on <= day), None)
         return latest if latest and day <= latest.valid_until else None
+
+    @property
+    def is_on_hold(self) -> bool:
+        return self.hold_on(clock.today()) is not None
 
     def hold_on(self, day: date) -> "Hold | None":
         return next((h for h in self.holds.all() if h.since <= day and (h.until is None or day < h.until)), None)

@@ -79,6 +79,9 @@ def _plan_instruments(plan: Plan) -> None:
             continue
         if owner not in customers:
             plan.add(record, customers.setdefault(owner, Customer(name=name)))
+            plan.contents.notes.append(
+                phrase("Line %(line)s adds the new customer “%(name)s”.", line=record.line, name=name)
+            )
         key = owner, identity(values.get("serial", ""), values.get("model", ""))
         if "serial" in values and key in known:
             plan.compare(record, known[key], values)

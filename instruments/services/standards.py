@@ -10,7 +10,7 @@ from common import clock
 from common.errors import ConflictError
 from common.models import StoredFile
 from common.transactions import writing
-from common.wording import phrase
+from common.wording import joined, phrase
 from instruments.models import Hold, IntermediateCheck, ScopeLine, Standard, StandardCertificate
 from instruments.signals import standard_linked
 from metrology.limits import above
@@ -60,7 +60,9 @@ def record_check(actor: User, check: IntermediateCheck) -> Hold | None:
     if not above(abs(check.deviation), check.limit):
         return None
     why = phrase(
-        "Intermediate check: %(change)s, against a limit of %(limit)s.", change=check.deviation, limit=check.limit
+        "Intermediate check: %(change)s, against a limit of %(limit)s.",
+        change=joined(" ", check.deviation, check.standard.unit),
+        limit=joined(" ", check.limit, check.standard.unit),
     )
     return audit.store(actor, Hold(standard=check.standard, since=check.checked_on, reason=str(why)))
 

@@ -9,12 +9,12 @@ from django.shortcuts import render
 from django.utils.translation import gettext_lazy as _
 
 from accounts.access import Request, allow, require
+from accounts.models import procedures_with_subjects
 from common.forms import PlainForm, UploadField, bound, form_page
 from common.listing import Badge, Column, tabulate
 from common.models import StoredFile
 from common.transactions import writing
 from common.wording import joined, phrase
-from instruments.models.register import instrument_kinds
 from instruments.registers.headings import HEADINGS
 from instruments.registers.importing import REGISTERS, Plan, import_register, preview
 from instruments.registers.reading import Record
@@ -35,7 +35,7 @@ class OptionsForm(PlainForm):
     )
     procedure = forms.ChoiceField(
         label=_("Procedure, where a line names none"),
-        choices=lambda: [("", _("Tell from the name")), *instrument_kinds()],
+        choices=lambda: [("", _("Tell from the name")), *procedures_with_subjects()],
         required=False,
     )
 
@@ -50,7 +50,7 @@ def _rows(register: str, plan: Plan) -> dict[str, Any]:
 
     def outcome(record: Record) -> Any:
         if record.problems:
-            return joined(" ", *record.problems)
+            return Badge(joined(" ", *record.problems), "bad long")
         return Badge(_("New"), "good") if record.line in plan.adding else Badge(_("Already there"))
 
     def column(name: str, field: Any) -> Column:
@@ -99,7 +99,11 @@ def _preview(request: Request, register: str, file: StoredFile, title: Any) -> H
             messages.success(request, phrase("Imported: %(count)s new lines.", count=len(plan.adding)))
             return register
         plan = preview(request.user, register, file.data, *options)
-        counts = {"lines": len(plan.contents.records), "new": len(plan.adding), "faulty": len(plan.faulty)}
+        counts = {
+            "lines": len(plan.contents.records),
+            "new": len(plan.adding - {r.line for r in plan.faulty}),
+            "faulty": len(plan.faulty),
+        }
         shown = {"counts": counts, "rows": _rows(register, plan), "notes": plan.contents.notes[:PREVIEWED]}
         return render(request, template, {"form": form, "title": title, "file": file, **shown})
 

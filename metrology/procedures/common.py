@@ -152,11 +152,15 @@ def accredited(t: float, scope: Sequence[ScopeRange] | None, margin: float = 0.0
     return None if scope is None else cmc_at(t, scope, margin) is not None
 
 
-def not_below_cmc(U: float, floor: float | None, place: Message | str, field: str, report: Report) -> float:
+def not_below_cmc(
+    U: float, floor: float | None, place: Message | str, field: str, report: Report, unit: str = "K"
+) -> float:
     if floor is None or not above(floor, U):
         return U
     text = message(
-        "%(place)s: the budget gives U = %(computed)s, so the laboratory's CMC of %(cmc)s is stated instead.",
+        "%(place)s: the budget gives U = %(computed)s %(unit)s, "
+        "so the laboratory's CMC of %(cmc)s %(unit)s is stated instead.",
+        unit=unit,
         place=place,
         computed=brief(U, 3),
         cmc=brief(floor),

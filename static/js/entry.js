@@ -7,6 +7,7 @@ const PAUSE_MS = 1500;
 const entry = document.getElementById("entry");
 const reason = document.getElementById("reason");
 let selected = null;
+let undo = null;
 
 function toggleExclusion(name) {
   if (!name || controlNamed(name)?.value === "") return;
@@ -14,17 +15,44 @@ function toggleExclusion(name) {
   save();
 }
 
+// A paste or a clearing can be taken back until the next thing is typed.
+function offerUndo(before) {
+  undo = () => {
+    forgetUndo();
+    before.forEach((value, name) => change(name, value));
+    save();
+  };
+  const count = [...before.values()].filter(Boolean).length;
+  tell("undo", count ? "warning" : "info", word(count ? "replaced" : "pasted", { count }), { [word("undo")]: undo });
+}
+
+function forgetUndo() {
+  undo = null;
+  dismiss("undo");
+}
+
+function clearColumn(name) {
+  const control = name && controlNamed(name);
+  const grid = control?.closest(".grid");
+  if (grid) fill(cellAt(grid, 0, positionOf(control)[1]), [...grid.tBodies[0].rows].map(() => [""]));
+}
+
 function fill(start, rows) {
   const grid = start.closest(".grid");
   const [top, left] = positionOf(start);
   if (!cellAt(grid, top + rows.length - 1, left + rows[0].length - 1)) return tell("paste", "error", word("tooMany"));
+  const before = new Map();
   rows.forEach((row, y) =>
     row.forEach((text, x) => {
       const cell = cellAt(grid, top + y, left + x);
       const option = [...(cell?.options ?? [])].find((choice) => choice.text.toLowerCase() === text.trim().toLowerCase());
-      if (cell) change(cell.name, option?.value ?? text);
+      if (!cell) return;
+      before.set(cell.name, cell.value);
+      change(cell.name, option?.value ?? text);
     }),
   );
+  forgetUndo();
+  offerUndo(before);
   save();
 }
 
@@ -56,7 +84,10 @@ function showNamedField() {
 
 entry.addEventListener("keydown", (event) => {
   if (event.altKey && event.code === "KeyX") toggleExclusion(selected);
-  else move(event);
+  else if (undo && (event.ctrlKey || event.metaKey) && event.code === "KeyZ") {
+    event.preventDefault();
+    undo();
+  } else move(event);
 });
 entry.addEventListener("focusin", ({ target }) => {
   if (!target.matches(CONTROLS)) return;
@@ -65,7 +96,10 @@ entry.addEventListener("focusin", ({ target }) => {
 });
 entry.addEventListener("input", ({ target }) => {
   if (target === reason) sessionStorage.setItem(`reason:${page.session}`, reason.value);
-  else if (target.matches(CONTROLS)) change(target.name, target.value);
+  else if (target.matches(CONTROLS)) {
+    forgetUndo();
+    change(target.name, target.value);
+  }
   saveSoon(PAUSE_MS);
 });
 entry.addEventListener("change", save);
@@ -80,6 +114,7 @@ entry.addEventListener("paste", (event) => {
 });
 entry.addEventListener("click", ({ target }) => {
   if (target.matches("[data-exclude]")) toggleExclusion(target.dataset.exclude || selected);
+  if (target.matches("[data-clear]")) clearColumn(selected);
   if (target.matches("[data-changes]")) {
     Object.entries(JSON.parse(target.dataset.changes)).forEach(([key, value]) => change(`${page.session}:${key}`, value));
     save();

@@ -83,7 +83,7 @@ def test_a_second_tab_is_shown_both_values_and_the_back_button_shows_what_is_sto
     bench.page = second
     bench.cell("points.0.readings.0").fill("35,59")
     second.keyboard.press("Enter")
-    bench.sees("someone else saved “35,51” while you typed “35,59”")
+    bench.sees("“35,51” was saved from another tab or by someone else while you typed “35,59”")
     expect(bench.cell("points.0.readings.1")).to_have_value("35,50")
     bench.look("conflict")
     bench.click("Keep mine")
@@ -114,3 +114,17 @@ def test_a_change_after_a_return_waits_for_its_reason(site, visit, bench):
     bench.saved()
     assert stored(bench, "inspection.display") == "pass"
     bench.expects_failed_requests()
+
+
+def test_a_paste_into_the_wrong_column_and_a_clearing_are_undone(bench):
+    bench.paste("points.0.reference.0", [["1,01"], ["1,02"]])
+    bench.paste("points.0.reference.0", [["2,01"], ["2,02"], ["2,03"]])
+    bench.sees("2 entries were replaced")
+    bench.page.keyboard.press("Control+Z")
+    bench.saved()
+    bench.click("Clear the selected column")
+    expect(bench.cell("points.0.reference.1")).to_have_value("")
+    bench.click("Undo")
+    bench.saved()
+    bench.page.reload()
+    assert [bench.cell(f"points.0.reference.{row}").input_value() for row in range(3)] == ["1.01", "1.02", ""]

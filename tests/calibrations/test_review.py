@@ -123,3 +123,9 @@ def test_a_later_pass_does_not_put_an_old_mark_back(lab):
     lab.finish(lab.draft(instrument=first.instrument, changes={f"points.1.readings.{n}": "10,9" for n in range(5)}))
     second = lab.issued(instrument=first.instrument)
     assert first.mark_removed_on == clock.today() and list(Certificate.objects.still_marked()) == [second]
+
+
+def test_the_reviewer_hears_that_no_correction_was_applied(lab, sign_in):
+    plain = lab.add_standard("thermometer", "REF-2", {"maker_drift": 0.003}, U=0.008)
+    session = lab.submit(lab.draft(changes={"standard.reference": str(plain.pk)}))
+    assert b"lists no corrections" in sign_in(lab.reviewer).get(session.get_absolute_url()).content

@@ -25,6 +25,7 @@ from certificates.services import issuing
 from common import jobs
 from common.errors import ConflictError
 from common.models import Job
+from instruments.models import ScopeLine
 from instruments.services import register
 from operations.sample import readings
 from tests.documents import in_order, pages_of, scan_qr, signature_report, text_of
@@ -285,3 +286,11 @@ def test_labels_singly_and_on_a_sheet(lab):
     issuing.withdraw(lab.manager, calibrated, "Wrong item")
     with pytest.raises(ConflictError):
         labels.labels_pdf([calibrated], on_a_sheet=False)
+
+
+def test_work_wholly_outside_the_scope_claims_no_accreditation(lab):
+    inside = lab.issued(render=True)
+    audit.update(lab.manager, ScopeLine.objects.get(procedure="dlvn-303"), low=100)
+    texts = [text_of(c.file("certificate").data) for c in (inside, lab.issued(render=True))]
+    assert ["MẪU 000" in text for text in texts] == [True, False]
+    assert ["Results marked *" in text for text in texts] == [False, True]

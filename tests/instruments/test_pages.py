@@ -8,8 +8,8 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from accounts.services import people
-from common import clock
-from instruments.models import Customer, Standard
+from common import clock, search_index
+from instruments.models import Customer, Instrument, Standard
 from instruments.services import register
 from metrology.readings import read_sheets
 from operations.sample import readings
@@ -66,6 +66,14 @@ def test_each_kind_of_standard_can_be_added(lab, sign_in, kind):
 def test_search_ignores_accents_and_case(lab, sign_in, query):
     lab.instrument("dkd-r-5-1", name="Nhiệt kế điện trở", tag="KHO-77", serial="FOUND-1")
     assert "FOUND-1" in sign_in(lab.reviewer).get("/search/", {"q": query}).text
+
+
+def test_the_search_index_follows_an_edit_and_is_really_used(lab):
+    instrument = lab.instrument("dlvn-303", tag="OLD-TAG")
+    instrument.tag = 'NEW-"TAG'
+    register.save_instrument(lab.technician, instrument)
+    found = [search_index.few_holding(Instrument, [word]) for word in ("old-tag", 'new-"tag', "ne")]
+    assert found == [[], [instrument.pk], None]
 
 
 def test_search_finds_a_certificate_by_number(lab, sign_in):

@@ -172,7 +172,7 @@ def steps(inputs: Inputs) -> list[Step]:
         _plan(inputs),
         *(_point(inputs, row, t) for row, t in blocks.planned(inputs).items()),
         Step("checks", _("Checks"), checks.during_calibration(inputs, unit)),
-        Step("budget", _("Budget"), terms.table()),
+        Step("budget", _("Budget"), terms.table(), wide=True),
         blocks.confirmations(CONFIRMATIONS),
     ]
 

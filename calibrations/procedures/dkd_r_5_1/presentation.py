@@ -38,6 +38,7 @@ _EQUATIONS: dict[str, Text] = {
     "its-90": _("W − Wr = a(W − 1) + b(W − 1)² + c(W − 1)³, with W = R/R_TPW."),
 }
 _VALUE_NAMES = {"Ω": _("Resistance"), "°C": _("Correction"), "mA": _("Output current"), "V": _("Output voltage")}
+_VALUE_SYMBOLS = {"Ω": "R", "°C": "Δt", "mA": "I", "V": "V"}
 
 
 def _evaluated(result: Result, before_adjustment: bool | None = False) -> list[dict[str, Any]]:
@@ -95,7 +96,7 @@ def _points_table(title: Text, points: list[dict[str, Any]], unit: str) -> Table
     return exhibits.with_scope_marks(table, points)
 
 
-def _curve_tables(curve: dict[str, Any], unit: str) -> list[Table]:
+def _curve_tables(curve: dict[str, Any], unit: str, is_accredited: bool) -> list[Table]:
     units = {"R0": "Ω", "R_TPW": "Ω"}
     if curve["model"] == "callendar-van-dusen":
         units |= {"A": "1/K", "B": "1/K²", "C": "1/K⁴"}
@@ -113,7 +114,7 @@ def _curve_tables(curve: dict[str, Any], unit: str) -> list[Table]:
     title = joined(" · ", _("Curve"), CURVE_NAMES[curve["model"]])
     headings = [
         Heading("t", "°C"),
-        Heading(_VALUE_NAMES[unit], unit),
+        Heading(_VALUE_SYMBOLS[unit], unit),
         Heading("U", unit),
         *[Heading("U", "K")] * (unit != "°C"),
     ]
@@ -121,7 +122,10 @@ def _curve_tables(curve: dict[str, Any], unit: str) -> list[Table]:
         [figure(row["t"]), *(reported(row, key) for key in ("value", "U", "U_kelvin"))][: len(headings)]
         for row in curve["table"]
     ]
-    note = phrase("U is the curve's own expanded uncertainty, with k = %(k)s.", k=curve["k"])
+    legend = joined(": ", _VALUE_SYMBOLS[unit], _VALUE_NAMES[unit])
+    notes = [legend, phrase("U is the curve's own expanded uncertainty, with k = %(k)s.", k=curve["k"])]
+    if not is_accredited:
+        notes.append(_("* The curve rests on points outside the accredited scope."))
     return [
         Quantities(
             title,
@@ -129,7 +133,7 @@ def _curve_tables(curve: dict[str, Any], unit: str) -> list[Table]:
             _EQUATIONS.get(curve["model"], polynomial),
             role="gp_coefficients" if unit == "Ω" else "labsite_coefficients",
         ),
-        Table(_("Table of the curve"), headings, table, [note], long=True),
+        Table(joined(" ", _("Table of the curve"), "" if is_accredited else "*"), headings, table, notes, long=True),
     ]
 
 
@@ -144,7 +148,7 @@ def results(work: Work) -> list[Table]:
             else []
         ),
         *checks.tables(result, work.worksheet.get("current")),
-        *(_curve_tables(result["curve"], unit) if "curve" in result else []),
+        *(_curve_tables(result["curve"], unit, work.outside_scope == "none") if "curve" in result else []),
     ]
 
 

@@ -79,7 +79,7 @@ def _plan() -> Step:
 def _point(inputs: Inputs, slug: str, title: Text, path: str, takes_part: bool) -> Step:
     columns = [
         blocks.reference_column(f"{path}.reference", inputs),
-        *([Field(f"{path}.readings", _("Thermometer"), unit="°C")] if takes_part else []),
+        *([Field(f"{path}.readings", _("Thermometer under test"), unit="°C")] if takes_part else []),
         blocks.reference_column(f"{path}.closing", inputs, _("Reference again")),
     ]
     grid = Block(_("Rounds"), columns=columns, rows=FEWEST_ROUNDS, holds_readings=True, across=True, joint=True)

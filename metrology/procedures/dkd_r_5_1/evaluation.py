@@ -93,7 +93,7 @@ def _evaluate_point(sheet: Worksheet, point: MeasuredPoint, report: Report) -> N
     in_scope = cmc_at(t, sheet.scope, BATH_OFFSET) if nominal is None else cmc_at(nominal, sheet.scope)
     cmc = max((known for known in (in_scope, point.given.cmc) if known is not None), default=None)
     floor = c * (cmc or 0.0)
-    U = not_below_cmc(found["U"], floor, point.place, point.path, report)
+    U = not_below_cmc(found["U"], floor, point.place, point.path, report, found["unit"])
     U_kelvin = stated(U / c, cmc)
     point.figures.update(
         u_temperature=point.reference.u,
