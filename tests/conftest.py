@@ -11,7 +11,7 @@ from tests.laboratory import Lab
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
-NEEDS = {"services": "DATABASE_URL", "dcc_schema": "LABSITE_DCC_FOLDER"}
+NEEDS = {"services": "DATABASE_URL", "dcc_schema": "LABSITE_DCC_FOLDER", "thorough": "LABSITE_THOROUGH"}
 
 
 def pytest_collection_modifyitems(config, items):

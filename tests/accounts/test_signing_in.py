@@ -31,7 +31,7 @@ def test_the_first_start_makes_a_profile_and_a_manager_once(db, client):
     assert client.post("/set-up/", form, REMOTE_ADDR="192.0.2.1").status_code == 403
     assert client.post("/set-up/", form | {"password": "short", "repeated": "short"}).status_code == 200
     home = client.post(f"/set-up/?code={set_up_code()}", form, REMOTE_ADDR="192.0.2.1", follow=True)
-    assert [done for _text, _url, done in home.context["steps"]] == [False] * 5
+    assert [done for _text, _url, done in home.context["steps"]] == [False] * 7
     Client().post("/set-up/", form | {"username": "second"})
     assert [(user.username, user.is_manager) for user in User.objects.all()] == [("boss", True)]
 

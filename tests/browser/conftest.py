@@ -19,19 +19,23 @@ def site(tmp_path_factory):
         assert "Traceback" not in installation.log("web"), installation.log("web")
 
 
-@pytest.fixture
-def visit():
-    """Opens a browser for a user of a site. Whatever reaches the console fails the test."""
+@pytest.fixture(scope="module")
+def browser():
     names = (os.environ.get("LABSITE_CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
-    executable = next(filter(None, map(shutil.which, names)))
-    visitors = []
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=executable)
+        yield playwright.chromium.launch(executable_path=next(filter(None, map(shutil.which, names))))
 
-        def open_as(site, user=None, **options):
-            visitors.append(Visitor(browser, site.url, user, **options))
-            return visitors[-1]
 
-        yield open_as
-        browser.close()
+@pytest.fixture
+def visit(browser):
+    """Opens a window for a user of a site. Whatever reaches the console fails the test."""
+    visitors = []
+
+    def open_as(site, user=None, **options):
+        visitors.append(Visitor(browser, site.url, user, **options))
+        return visitors[-1]
+
+    yield open_as
+    for visitor in visitors:
+        visitor.context.close()
     assert not [line for visitor in visitors for line in visitor.console]

@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 
 from tests.installation import Installation, eventually
 
+pytestmark = pytest.mark.thorough
 DOWNLOADS = re.compile(
     r"/(pdf|dcc|record|notice|label|whole-file|workbook|archive|file)/$|/preview/|\.(xlsx|csv)$|^/api/"
 )

@@ -83,7 +83,7 @@ def test_a_run_of_three_glass_thermometers_then_a_bad_tpw_cell_is_followed_to_th
     assert "GL-1" in text_of(reviewer.download("Download the PDF"))
 
 
-@pytest.mark.parametrize("width", [1366, 375])
+@pytest.mark.parametrize("width", [375, pytest.param(1366, marks=pytest.mark.thorough)])
 def test_a_blackbody_is_issued_scanned_amended_and_withdrawn(site, visit, tmp_path, width):
     technician, reviewer, passer_by = (
         visit(site, "technician", width=width),
@@ -133,7 +133,7 @@ def test_a_blackbody_is_issued_scanned_amended_and_withdrawn(site, visit, tmp_pa
     reviewer.click("Certificate KĐ")
     assert "Định kỳ Bất thường" in text_of(reviewer.download("Download the PDF"))
     passer_by.page.goto(address)
-    passer_by.click("Replaced by KĐ")
+    passer_by.click("KĐ-")
     reviewer.click("Withdraw")
     reviewer.fill(reason="The source was damaged")
     reviewer.click("Withdraw")
