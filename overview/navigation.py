@@ -20,8 +20,8 @@ _MENU = (
     (STAFF, "due", _("Recall")),
     (STAFF, "manage", _("Laboratory")),
     ((Role.CUSTOMER,), "portal", _("Overview")),
-    ((Role.CUSTOMER,), "portal-instruments", _("My instruments")),
-    ((Role.CUSTOMER,), "portal-certificates", _("My certificates")),
+    ((Role.CUSTOMER,), "portal-instruments", _("Instruments")),
+    ((Role.CUSTOMER,), "portal-certificates", _("Certificates")),
 )
 _UNDER_MANAGE = ("/audit/", "/import/", "/laboratory/", "/scope/", "/status/", "/templates/", "/users/", "/validation/")
 

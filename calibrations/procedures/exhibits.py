@@ -237,7 +237,12 @@ def plateaus(step: Step, inputs: Inputs) -> list[Exhibit]:
             groups.setdefault((column.key.rpartition(".")[0], column.unit), []).append(Trace(column.label, points))
     return [
         Plot(
-            traces[0].label if len(traces) == 1 else _("Course of the readings"), _("Reading"), unit, traces, height=180
+            traces[0].label if len(traces) == 1 else _("Course of the readings"),
+            _("Reading"),
+            unit,
+            traces,
+            height=180,
+            least_x_step=1,
         )
         for (_series, unit), traces in groups.items()
     ]

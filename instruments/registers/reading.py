@@ -80,7 +80,8 @@ def read_register(register: str, content: bytes, order: DateOrder) -> Contents:
     for row in sheet.rows:
         values = {name: cell for name, cell in zip(names, row.cells, strict=False) if name and cell}
         filled = [bare(cell) for cell in row.cells if cell]
-        is_total = len(filled) <= 2 and filled and re.sub(r"\d", "", filled[0]) in _TOTALS
+        words = [word for cell in filled if (word := re.sub(r"\d+(e\d+)?", "", cell))]
+        is_total = len(words) <= 2 and words and words[0] in _TOTALS and (len(words) == 1 or len(filled) == 2)
         if row.line > headings.line and values and row.cells != headings.cells and not is_total:
             records.append(Record(row.line, values))
             if any(row.cells[len(names) :]):
@@ -112,8 +113,10 @@ def _read_dates(records: list[Record], order: DateOrder) -> None:
 
 
 def _read_values(record: Record) -> None:
-    for name, text in list(record.values.items()):
+    for name, text in [item for item in record.values.items() if item[0] not in _DATES]:
         try:
+            if "\ufffd" in text:
+                raise ValidationError(_("A character here is damaged. Type it again, and save the file as UTF-8."))
             if name in _NUMBERS:
                 record.values[name] = read_number(text)
             elif name in _WHOLE:
@@ -122,6 +125,8 @@ def _read_values(record: Record) -> None:
                 if (choice := choice_in(name, text)) is None:
                     raise ValidationError(_("This is none of the known choices."))
                 record.values[name] = choice
+            elif name != "notes":
+                record.values[name] = " ".join(text.split())
         except ValidationError as error:
             record.problems.append(joined(": ", f"“{text}”", error.messages[0]))
             del record.values[name]

@@ -74,3 +74,9 @@ def test_customers_that_differ_from_the_stored_ones_are_left_and_noted(lab):
         lab.manager, "customers", "c.csv", "Tên;Địa chỉ;Màu\nCông ty Dược phẩm Mẫu A;Nơi khác;xanh\n".encode()
     )
     assert not plan.adding and [str(note).split()[0] for note in plan.contents.notes] == ["Column", "Line"]
+
+
+def test_a_total_of_many_columns_odd_spaces_and_a_damaged_character(lab):
+    lines = "Name,Serial number,U,k\nStandard\u00a0resistor,R1,8e-7,2\nĐiện trở \ufffd,R2,8e-7,2\nTotal,,1.6e-06,4\n"
+    first, second = preview(lab.manager, "standards", lines.encode()).contents.records
+    assert first.values["name"] == "Standard resistor" and "damaged" in str(second.problems[0])
