@@ -1,3 +1,5 @@
+import gc
+
 from django.apps import AppConfig
 
 
@@ -7,3 +9,6 @@ class LabsiteConfig(AppConfig):
     def ready(self) -> None:
         # Loaded here rather than in the package, which `labsite calculate` imports without Django.
         from labsite import celery  # noqa: F401
+
+        # A PDF makes a million short-lived objects; at Python's default of 700, collecting them takes much of its time.
+        gc.set_threshold(50_000, 5, 5)

@@ -72,6 +72,8 @@ def run(server: Any, announce: Callable[[], None]) -> None:
 def start_embedded_worker() -> None:
     from celery.beat import Service
 
+    # A request gives up the interpreter at each query, and would wait 5 ms to win it back from a rendering PDF.
+    sys.setswitchinterval(0.0005)
     quiet = {"without_heartbeat": True, "without_mingle": True, "without_gossip": True}
     app: Any = current_app._get_current_object()  # type: ignore[attr-defined]
     worker = app.WorkController(pool="solo", concurrency=1, prefetch_multiplier=0, **quiet)
