@@ -10,5 +10,5 @@ class LabsiteConfig(AppConfig):
         # Loaded here rather than in the package, which `labsite calculate` imports without Django.
         from labsite import celery  # noqa: F401
 
-        # A PDF makes a million short-lived objects; at Python's default of 700, collecting them takes much of its time.
+        # A PDF makes very many objects, which Python's default of 700 would have scanned again and again.
         gc.set_threshold(50_000, 5, 5)
