@@ -1,7 +1,7 @@
 """Every write takes one lock.
 
 The audit trail is a single hash chain, so writers must queue at its end anyway. Queueing at the start instead rules out
-deadlocks and lost updates, and makes PostgreSQL behave as SQLite does. Slow work (evaluating, rendering, hashing a
+deadlocks and lost updates, and makes PostgreSQL behave as SQLite does. Slow work (Monte Carlo, rendering, hashing a
 password) stays outside.
 """
 

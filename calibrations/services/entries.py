@@ -12,7 +12,7 @@ from accounts.access import require
 from accounts.models import Role, User
 from calibrations.entry.assessment import unqualified
 from calibrations.entry.inputs import Inputs, day_of
-from calibrations.entry.layout import JUSTIFIED, MOST_ROWS, Field
+from calibrations.entry.layout import EXCLUDED, JUSTIFIED, MOST_ROWS, Field
 from calibrations.models import Attachment, Session, Status
 from calibrations.procedures import PROCEDURES
 from common import clock
@@ -55,6 +55,9 @@ def require_draft(actor: User, session: Session) -> None:
 
 def write(actor: User, session: Session, values: Mapping[str, str], reason: str) -> None:
     """For services that hold the lock and have checked the right to edit. An empty value clears its entry."""
+    # An exclusion belongs to a reading, not to its cell: the next reading put there counts.
+    replaced = (key for key, new in values.items() if session.entries.get(key, "") != new)
+    values = {EXCLUDED + key: "" for key in replaced if EXCLUDED + key in session.entries} | dict(values)
     changes = [(key, old, new) for key, new in values.items() if (old := session.entries.get(key, "")) != new]
     if not changes:
         return
@@ -129,7 +132,7 @@ def put_series(
             raise ValidationError(
                 phrase("A series holds %(count)s readings at most. Pick a shorter span.", count=MOST_ROWS)
             )
-        values |= {f"{prefix}{column}.{row}": "" for row in rows if not append for prefix in ("", "excluded.")}
+        values |= {f"{prefix}{column}.{row}": "" for row in rows if not append for prefix in ("", EXCLUDED)}
         values |= {f"{column}.{row}": text for row, text in enumerate(readings, first)}
     save_all(actor, session, values, reason)
 

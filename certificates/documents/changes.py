@@ -1,6 +1,6 @@
 """What an amendment changed (ISO/IEC 17025 §7.8.8.1), in both languages."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from django.utils import translation
@@ -53,11 +53,19 @@ def _of_entries(old: Work, new: Work) -> Iterator[Change]:
         yield phrase("%(count)s more entries", count=len(more)), "", _("See the record")
 
 
+def _of_sentences(title: Any, old: Sequence[Any], new: Sequence[Any]) -> Iterator[Change]:
+    gone = [sentence for sentence in old if show(sentence) not in map(show, new)]
+    added = [sentence for sentence in new if show(sentence) not in map(show, old)]
+    yield title, joined(" ", *gone), joined(" ", *added)
+
+
 def _of_results(old: Work, new: Work) -> Iterator[Change]:
-    results = PROCEDURES[new.result["procedure"]].results
-    earlier = {str(table.title): table for table in results(old)}
-    for table in results(new):
-        before = earlier.get(str(table.title))
+    procedure = PROCEDURES[new.result["procedure"]]
+    earlier = {str(table.title): table for table in procedure.results(old)}
+    for table in procedure.results(new):
+        before = earlier.pop(str(table.title), None)
+        if before:
+            yield from _of_sentences(table.title, before.notes, table.notes)
         if table.long or not before or [*map(len, before.rows)] != [*map(len, table.rows)]:
             if not before or before.rows != table.rows:
                 yield table.title, "", _("Computed anew")
@@ -65,6 +73,9 @@ def _of_results(old: Work, new: Work) -> Iterator[Change]:
         for old_row, row in zip(before.rows, table.rows, strict=True):
             for index, (was, now) in enumerate(zip(old_row, row, strict=True)):
                 yield joined(" · ", table.title, row[0], table.headings[index].text if table.headings else ""), was, now
+    yield from ((table.title, "", _("No longer stated")) for table in earlier.values())
+    if new.result["verdict"] == "pass":
+        yield from _of_sentences(_("Conclusion"), procedure.statements(old), procedure.statements(new))
 
 
 def what_changed(

@@ -41,6 +41,7 @@ _CONFORMITY = {
     "conditional-fail": "conditionalFail",
     "fail": "fail",
 }
+_TEMPERATURES = ("basic_referenceValue", "basic_measuredValue", "labsite_temperature")
 _DIFFERENCES = ("basic_measurementError", "labsite_correction", "basic_toleranceLimitUpper")
 Element = Any
 
@@ -78,15 +79,22 @@ def _statement(text: Any, *more: Element, role: str = "") -> Element:
 def _statements(facts: Mapping[str, Any], work: Work, tables: list[Table]) -> Iterator[Element]:
     yield _statement(_("The results relate only to the item named here."))
     yield _statement(coverage_statement(tables), role="basic_uncertainty")
-    yield from (_statement(text) for text in PROCEDURES[work.result["procedure"]].statements(work))
+    procedure = PROCEDURES[work.result["procedure"]]
+    yield from (_statement(text) for text in procedure.statements(work))
+    if regime := work.layout.field_of("regime"):
+        yield _statement(joined(": ", regime.label, regime.choices[work.inputs.text("regime")]))
     if asked := work.result.get("conformity"):
         yield _statement(_("Conformity"), dcc.conformity(_CONFORMITY[asked["outcome"]]), role="basic_conformity")
     for deviation in work.deviations():
         yield _statement(joined(" ", *deviation.findings, deviation.justification), role="labsite_deviation")
     if facts["valid_until"]:
-        yield _statement(_("Valid until"), dcc.date(facts["valid_until"].isoformat()), role="basic_recalibration")
+        due = _("Valid until") if procedure.interval_months else _("Due, as agreed with the customer")
+        yield _statement(due, dcc.date(facts["valid_until"].isoformat()), role="basic_recalibration")
     if replaced := facts.get("replaces"):
         yield _statement(joined(": ", _("Reason"), replaced["reason"]), role="labsite_amendment")
+        for change in replaced["changes"]:
+            words = (dcc.content("{}: {} → {}".format(*parts), lang=language) for language, parts in change.items())
+            yield dcc.statement(dcc.declaration(*words), **_role("labsite_amendment"))
 
 
 def _core(facts: Mapping[str, Any], work: Work) -> Element:
@@ -184,11 +192,13 @@ def _column(table: Table, index: int) -> Element:
                 si.coverageProbabilityXMLList("0.95"),
             )
 
-    if heading.unit != "°C" or heading.role in _DIFFERENCES or heading.text in ("U", _("Correction")):
-        listed = _list_of(values, heading.unit.replace("°C", "K"), *uncertainty())
-    else:
+    # Only its role tells a temperature from a difference; a column of neither kind stays in °C, as printed.
+    if heading.unit == "°C" and heading.role in _TEMPERATURES:
         kelvins = [str(Decimal(value) + Decimal("273.15")) for value in values]
         listed = si.hybrid(_list_of(kelvins, "K", *uncertainty()), _list_of(values, "°C", *uncertainty()))
+    else:
+        is_difference = heading.unit == "°C" and (heading.role in _DIFFERENCES or heading.text == "U")
+        listed = _list_of(values, "K" if is_difference else heading.unit, *uncertainty())
     return dcc.quantity(_name(heading.text), listed, **_role(heading.role))
 
 

@@ -109,10 +109,13 @@ function settle({ name, value }, { conflicts, refused, values }) {
 }
 
 // The step's fields are exchanged in place: a reload would drop the keys pressed meanwhile.
-async function reshape() {
+async function reshape(answer) {
   const response = await fetch(location.pathname).catch(() => null);
   const fields = response?.ok && new DOMParser().parseFromString(await response.text(), "text/html").getElementById("fields");
-  if (!fields) return;
+  if (!fields) {
+    state = { ...answer, shape: state.shape }; // so that the next save tries again
+    return;
+  }
   const { id, selectionStart, selectionEnd } = document.activeElement;
   document.getElementById("fields").replaceWith(fields);
   state = JSON.parse(document.getElementById("state").textContent);
@@ -128,7 +131,7 @@ async function show(answer) {
     if (part.drawn !== html) part.innerHTML = part.drawn = html;
   }
   if (answer.shape === state.shape) state = answer;
-  else await reshape();
+  else await reshape(answer);
   Object.keys(state.values).forEach(controlNamed);
   for (const control of document.querySelectorAll(CONTROLS)) {
     const stored = state.values[control.name] ?? "";

@@ -19,10 +19,13 @@ function toggleExclusion(name) {
 function offerUndo(before) {
   undo = () => {
     forgetUndo();
-    before.forEach((value, name) => change(name, value));
+    for (const { name, value, pasted, excluded } of before) {
+      change(name, value, [pasted.trim(), value]);
+      if (excluded) change(name.replace(":", ":excluded."), "yes", null);
+    }
     save();
   };
-  const count = [...before.values()].filter(Boolean).length;
+  const count = before.filter(({ value }) => value).length;
   tell("undo", count ? "warning" : "info", word(count ? "replaced" : "pasted", { count }), { [word("undo")]: undo });
 }
 
@@ -41,14 +44,15 @@ function fill(start, rows) {
   const grid = start.closest(".grid");
   const [top, left] = positionOf(start);
   if (!cellAt(grid, top + rows.length - 1, left + rows[0].length - 1)) return tell("paste", "error", word("tooMany"));
-  const before = new Map();
+  const before = [];
   rows.forEach((row, y) =>
     row.forEach((text, x) => {
       const cell = cellAt(grid, top + y, left + x);
       const option = [...(cell?.options ?? [])].find((choice) => choice.text.toLowerCase() === text.trim().toLowerCase());
       if (!cell) return;
-      before.set(cell.name, cell.value);
-      change(cell.name, option?.value ?? text);
+      const pasted = option?.value ?? text;
+      before.push({ name: cell.name, value: cell.value, pasted, excluded: isExcluded(cell.name) });
+      change(cell.name, pasted);
     }),
   );
   forgetUndo();
@@ -84,7 +88,7 @@ function showNamedField() {
 
 entry.addEventListener("keydown", (event) => {
   if (event.altKey && event.code === "KeyX") toggleExclusion(selected);
-  else if (undo && (event.ctrlKey || event.metaKey) && event.code === "KeyZ") {
+  else if (undo && event.target !== reason && (event.ctrlKey || event.metaKey) && event.code === "KeyZ") {
     event.preventDefault();
     undo();
   } else move(event);

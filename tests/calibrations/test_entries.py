@@ -223,3 +223,9 @@ def test_whatever_is_typed_the_page_still_answers(lab, procedure):
             assert all(not hasattr(item, "svg") or item.svg() is not None for item in page.exhibits())
 
     check()
+
+
+def test_an_exclusion_goes_with_its_reading(lab):
+    session = lab.draft(changes={"excluded.recheck.readings.2": "yes", "excluded.recheck.readings.3": "yes"})
+    lab.enter(session, {"recheck.readings.2": "0,09"})
+    assert [key for key in session.entries if key.startswith("excluded.")] == ["excluded.recheck.readings.3"]

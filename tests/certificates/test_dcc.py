@@ -139,3 +139,11 @@ def test_an_uploaded_dcc_fills_in_a_standards_certificate_to_confirm(lab, sign_i
 def test_what_is_no_plain_dcc_is_refused(xml):
     with pytest.raises(ValidationError):
         read_dcc(xml.encode())
+
+
+def test_a_curves_corrections_are_differences_and_its_temperatures_are_not(lab):
+    typed = readings.display(lab.random) | {"curve": "polynomial", "curve_options.degree": "1"}
+    xml = xml_of(lab.finish(lab.open(lab.instrument("dkd-r-5-1"), typed)).certificate)
+    table = "//dcc:result[dcc:name/dcc:content='Table of the curve']//dcc:quantity"
+    t, corrections, U = (found(xml, f"({table}[{n}]//si:valueXMLList)[1]/text()")[0].split() for n in (1, 2, 3))
+    assert t[0] == "273.15" and all(abs(float(value)) < 0.2 for value in (*corrections, *U))

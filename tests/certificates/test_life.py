@@ -188,3 +188,11 @@ def test_users_text_stays_text_in_mail_headers(lab, due_in_100_days, mailoutbox)
     remind(95)
     message = mailoutbox[0].message()
     assert "Bcc" not in message and "A & <B> Bcc:" in mailoutbox[0].subject
+
+
+def test_an_amendment_lists_a_dropped_table_and_a_changed_statement(lab):
+    session = issuing.amend(lab.technician, lab.issued("dkd-r-5-1"), "Another request")
+    lab.enter(session, {"curve": "", "conformity.tolerance_class": "B"}, "Another request")
+    listed = [change["en"] for change in lab.approve(lab.submit(session)).snapshot.facts["replaces"]["changes"]]
+    assert ["Table of the curve", "", "No longer stated"] in listed
+    assert any("class A" in before and "class B" in after for _what, before, after in listed)

@@ -113,8 +113,8 @@ def _curve_tables(curve: dict[str, Any], unit: str, is_accredited: bool) -> list
     )
     title = joined(" · ", _("Curve"), CURVE_NAMES[curve["model"]])
     headings = [
-        Heading("t", "°C"),
-        Heading(_VALUE_SYMBOLS[unit], unit),
+        Heading("t", "°C", "labsite_temperature"),
+        Heading(_VALUE_SYMBOLS[unit], unit, "labsite_correction" if unit == "°C" else ""),
         Heading("U", unit),
         *[Heading("U", "K")] * (unit != "°C"),
     ]

@@ -38,7 +38,7 @@ def results(work: Work) -> list[Table]:
     headings = [
         Heading(_("True temperature"), "°C", "basic_referenceValue"),
         Heading(_("Indication"), "°C", "basic_measuredValue"),
-        Heading(_("Radiation temperature"), "°C"),
+        Heading(_("Radiation temperature"), "°C", "labsite_temperature"),
         Heading(_("Error"), "°C", "basic_measurementError", U=4),
         Heading("U", "°C"),
         Heading(EMISSIVITY),

@@ -57,7 +57,13 @@ def _coefficients(subrange: str, figures: dict[str, Any], result: Result, curren
 
 
 def _t_R_table(subrange: str, figures: dict[str, Any]) -> Table:
-    headings = [Heading("t90", "°C"), Heading("R", "Ω"), Heading("W"), Heading("dR/dt", "Ω/K"), Heading("dW/dt", "1/K")]
+    headings = [
+        Heading("t90", "°C", "labsite_temperature"),
+        Heading("R", "Ω"),
+        Heading("W"),
+        Heading("dR/dt", "Ω/K"),
+        Heading("dW/dt", "1/K"),
+    ]
     rows = [
         [Figure(row["t"]), figure(row["R"], 5), figure(row["W"], 7), figure(row["dR_dt"], 5), figure(row["dW_dt"], 7)]
         for row in figures["table"]
