@@ -31,6 +31,8 @@ def copy(count: int, original: Callable[[int], Model], changes: Callable[[int], 
             stored[row.pk] = [field.get_db_prep_save(getattr(row, field.attname), connection) for field in fields]
         return [changed.get(field.name, value) for field, value in zip(fields, stored[row.pk], strict=True)]
 
+    for index in range(len(MIX)):
+        values(index)  # loads each original now: psycopg allows no query in the middle of an executemany
     columns = ", ".join(f'"{field.column}"' for field in fields)
     with connection.cursor() as cursor:
         insert = f"INSERT INTO {meta.db_table} ({columns}) VALUES ({', '.join(['%s'] * len(fields))})"

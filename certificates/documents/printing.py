@@ -1,6 +1,7 @@
 """A session's documents as HTML, and HTML as PDF/A-3."""
 
 import base64
+import threading
 from collections.abc import Mapping
 from functools import cache
 from typing import Any
@@ -20,6 +21,8 @@ from common.tables import Quantities, Table
 from common.version import VERSION
 from common.wording import Text, phrase
 from metrology.procedures import PROCEDURES as CALCULATIONS
+
+_of_thread = threading.local()
 
 
 def qr_code(url: str) -> str:
@@ -109,6 +112,15 @@ def _stylesheets() -> list[Any]:
     ]
 
 
+def _fonts() -> Any:
+    """Pango never frees all of a font configuration, so each thread keeps one: threads must not share it."""
+    from weasyprint.text.fonts import FontConfiguration
+
+    if not hasattr(_of_thread, "fonts"):
+        _of_thread.fonts = FontConfiguration()
+    return _of_thread.fonts
+
+
 def pdf_of(html: str, dcc: tuple[str, bytes] | None = None) -> bytes:
     # Loaded late: a web process that leaves rendering to a worker need not hold WeasyPrint in memory.
     from weasyprint import HTML, Attachment, URLFetcher
@@ -122,4 +134,8 @@ def pdf_of(html: str, dcc: tuple[str, bytes] | None = None) -> bytes:
         )
     # The default fetcher would embed any local file or address that found its way into the HTML.
     page = HTML(string=html, url_fetcher=URLFetcher(allowed_protocols=["data"]))
-    return bytes(page.write_pdf(stylesheets=_stylesheets(), pdf_variant="pdf/a-3b", attachments=attachments))
+    return bytes(
+        page.write_pdf(
+            stylesheets=_stylesheets(), font_config=_fonts(), pdf_variant="pdf/a-3b", attachments=attachments
+        )
+    )
