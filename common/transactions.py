@@ -6,11 +6,15 @@ password) stays outside.
 """
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
+from functools import wraps
+from typing import Any, TypeVar, cast
 
 from django.db import connection, transaction
+from django.http import HttpRequest
 
+View = TypeVar("View", bound=Callable[..., Any])
 _ADVISORY_LOCK = 17025
 # SQLite's waiting writers poll with growing pauses; within one process a real lock hands over at once.
 _SQLITE_QUEUE = threading.RLock()
@@ -47,3 +51,17 @@ def snapshot() -> Iterator[None]:
                 yield
             finally:
                 cursor.execute("ROLLBACK")
+
+
+def reads_one_state(view: View) -> View:
+    """For a page that shows owed work beside its outcome.
+
+    Read query by query, it could find the outcome not there yet and then the work no longer owed, and never refresh.
+    """
+
+    @wraps(view)
+    def consistent(request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        with nullcontext() if request.method == "POST" else snapshot():
+            return view(request, *args, **kwargs)
+
+    return cast(View, consistent)

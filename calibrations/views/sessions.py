@@ -28,6 +28,7 @@ from common.forms import ReasonForm, act_and_return, bound, form_page
 from common.listing import Link, list_page
 from common.models import Job
 from common.tables import Heading, Table
+from common.transactions import reads_one_state
 from common.wording import Text, joined
 from instruments.models import Standard
 from metrology.monte_carlo import covers_too_little
@@ -96,6 +97,7 @@ def _exhibits(session: Session, work: Work) -> dict[str, Any]:
 
 
 @allow(*STAFF)
+@reads_one_state
 def session_page(request: Request, pk: int) -> HttpResponse:
     """Posting to it approves; a wrong password then comes back on the page that was being read."""
     session = get_object_or_404(

@@ -20,6 +20,7 @@ from common.forms import bound, form_page
 from common.listing import Badge, link
 from common.models import Job
 from common.tables import Heading, Table
+from common.transactions import reads_one_state
 from common.wording import digits, figure, joined
 from instruments.models import Standard
 
@@ -92,6 +93,7 @@ def _consequence(finding: dict[str, Any]) -> Badge:
 
 
 @allow(*STAFF)
+@reads_one_state
 def study_page(request: Request, pk: int) -> HttpResponseBase:
     study = get_object_or_404(Study, pk=pk)
     findings = study.findings or []

@@ -31,6 +31,7 @@ from common.errors import ConflictError, error_page
 from common.forms import ReasonForm, act_and_return, bound, form_page
 from common.listing import Column, Link, link, list_page, tabulate
 from common.models import Job
+from common.transactions import reads_one_state
 from common.wording import joined
 from instruments.models import Instrument
 from instruments.services.register import stay_of
@@ -52,6 +53,7 @@ def certificate_list(request: Request) -> HttpResponseBase:
 
 
 @allow(*STAFF)
+@reads_one_state
 def certificate_page(request: Request, pk: int) -> HttpResponse:
     certificate = get_object_or_404(Certificate.objects.listed(), pk=pk)
     session = certificate.session
