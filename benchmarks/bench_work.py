@@ -5,10 +5,10 @@ import time
 from statistics import median
 
 from benchmarks.sites import seed, signed_in, site_of, type_reading
-from benchmarks.timing import heading, in_turns, milliseconds, p95, row
+from benchmarks.timing import heading, in_turns, p95, row
 from tests.installation import PASSWORD, Installation, eventually
 
-APPROVALS = 6
+APPROVALS = 10
 CELLS = {
     "dlvn-302": (("zn", "series.FPZn.i1.0"), "2,61990{:03d}"),
     "dlvn-303": (("point-1", "points.0.reference.0"), "0,01{:03d}"),
@@ -22,7 +22,7 @@ from calibrations.models import Session
 from certificates.documents import facts, printing
 session = Session.objects.get(pk={})
 html = printing.html_of('certificate', facts.with_dates(session.snapshot.facts), approved_work(session))
-for _ in range(6):
+for _ in range({}):
     start = time.perf_counter()
     weasyprint.HTML(string=html).write_pdf(stylesheets=printing._stylesheets())
     print(1000 * (time.perf_counter() - start))
@@ -44,7 +44,8 @@ def approving(site: Installation) -> None:
     heading(
         "Approval → signed certificate", "Labsite (ms)", "of it, the request (ms)", "WeasyPrint alone (ms)", "Ratio"
     )
-    client = signed_in(site, "reviewer")
+    # One connection throughout: opening another for each look would take processor time from the work.
+    client, watcher = signed_in(site, "reviewer"), site.connect()
     for code in CELLS:
         times, requests = [], []
         for session in seed(site, f"for _ in range({APPROVALS}): print(lab.submit(lab.draft({code!r})).pk)"):
@@ -53,13 +54,13 @@ def approving(site: Installation) -> None:
             client.post(f"{site.url}/sessions/{session}/", form, allow_redirects=False)
             requests.append(1000 * (time.perf_counter() - start))
             stored = f"SELECT 1 FROM certificates_document WHERE session_id = {session} AND signer <> ''"
-            times.append(
-                requests[-1] + milliseconds(lambda sql=stored: eventually(lambda: site.query(sql), pause=0.02))
-            )
+            eventually(lambda sql=stored: watcher.execute(sql).fetchall(), pause=0.01)
+            times.append(1000 * (time.perf_counter() - start))
             eventually(lambda: not site.query("SELECT 1 FROM common_job"))
-        alone = site.run("shell", "--no-imports", "-c", WEASYPRINT_ALONE.format(session)).split()
+        alone = site.run("shell", "--no-imports", "-c", WEASYPRINT_ALONE.format(session, APPROVALS)).split()
         ours, theirs = median(times[1:]), median(map(float, alone[1:]))
         row(code, ours, median(requests[1:]), theirs, ours / theirs)
+    watcher.close()
 
 
 def main() -> None:

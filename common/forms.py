@@ -142,6 +142,22 @@ def refuse(form: forms.BaseForm, error: ValidationError) -> None:
         form.add_error(name if name in form.fields else None, problems)
 
 
+def acted(
+    request: HttpRequest, form: forms.BaseForm, act: Callable[[], Any], done: Text = _("Saved.")
+) -> HttpResponse | None:
+    """Once the form is valid, `act` calls a service and returns where to go next. None: the form is to be shown."""
+    if not form.is_valid():
+        return None
+    try:
+        target = act()
+    except ValidationError as error:
+        refuse(form, error)
+        return None
+    if done:
+        messages.success(request, done)
+    return target if isinstance(target, HttpResponse) else redirect(target)
+
+
 def form_page(
     request: HttpRequest,
     form: forms.BaseForm,
@@ -151,17 +167,7 @@ def form_page(
     done: Text = _("Saved."),
     **context: Any,
 ) -> HttpResponse:
-    """Show a form; once it is valid, `act` calls a service and returns where to go next."""
-    if form.is_valid():
-        try:
-            target = act()
-        except ValidationError as error:
-            refuse(form, error)
-        else:
-            if done:
-                messages.success(request, done)
-            return target if isinstance(target, HttpResponse) else redirect(target)
-    return render(request, template, {"form": form, "title": title, **context})
+    return acted(request, form, act, done) or render(request, template, {"form": form, "title": title, **context})
 
 
 def act_and_return(request: HttpRequest, act: Callable[[], Any], target: Any, done: Text = "") -> HttpResponse:

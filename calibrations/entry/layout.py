@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from django.utils.translation import gettext_lazy as _
@@ -90,6 +91,7 @@ class Place(NamedTuple):
     is_column: bool = False
 
 
+@lru_cache(maxsize=20_000)
 def split_cell(key: str) -> tuple[str, int] | None:
     column, _dot, row = key.rpartition(".")
     is_row = row.isascii() and row.isdecimal() and len(row) < 5 and str(int(row)) == row and int(row) < MOST_ROWS

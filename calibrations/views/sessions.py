@@ -5,7 +5,7 @@ from typing import Any
 
 from django.http import Http404, HttpResponse
 from django.http.response import HttpResponseBase
-from django.shortcuts import get_object_or_404
+from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
@@ -24,7 +24,7 @@ from calibrations.procedures import PROCEDURES, exhibits
 from calibrations.services import review, sessions
 from calibrations.tracing import chain_of
 from common import exports, jobs
-from common.forms import ReasonForm, act_and_return, bound, form_page
+from common.forms import ReasonForm, act_and_return, acted, bound, form_page
 from common.listing import Link, list_page
 from common.models import Job
 from common.tables import Heading, Table
@@ -104,16 +104,6 @@ def session_page(request: Request, pk: int) -> HttpResponse:
         Session.objects.select_related("instrument", "customer", "receipt", "submission"), pk=pk
     )
     work = work_of(session)
-    context = {
-        "session": session,
-        "owed": Job.objects.filter(page=reference(session)),
-        **(_exhibits(session, work) if work else {}),
-    }
-    if session.status == Status.SUBMITTED and work:
-        context |= {
-            "obstacles": review.obstacles(session, work),
-            "not_approver": review.why_not_approver(request.user, session),
-        }
     deviations = work.deviations() if work else []
     form = bound(forms.ApproveForm, request, deviations=deviations, initial={"submission": session.submission_id})
 
@@ -124,7 +114,21 @@ def session_page(request: Request, pk: int) -> HttpResponse:
         )
         return session
 
-    return form_page(request, form, act, session.number, "calibrations/session.html", _("Approved."), **context)
+    if approved := acted(request, form, act, _("Approved.")):
+        return approved
+    context = {
+        "session": session,
+        "title": session.number,
+        "form": form,
+        "owed": Job.objects.filter(page=reference(session)),
+        **(_exhibits(session, work) if work else {}),
+    }
+    if session.status == Status.SUBMITTED and work:
+        context |= {
+            "obstacles": review.obstacles(session, work),
+            "not_approver": review.why_not_approver(request.user, session),
+        }
+    return render(request, "calibrations/session.html", context)
 
 
 @allow(Role.REVIEWER)

@@ -4,6 +4,7 @@ import base64
 import io
 import warnings
 from datetime import UTC, datetime, timedelta
+from functools import lru_cache
 from typing import NamedTuple
 
 from cryptography import x509
@@ -21,6 +22,9 @@ from accounts.models import Laboratory, Role, User
 from common import jobs
 from common.transactions import writing
 from metrology.messages import message
+
+_SIGNATURE_BYTES = 4096  # beyond the certificate chain
+_TIMESTAMP_BYTES = 32768  # a token carries the server's own chain
 
 
 class Key(NamedTuple):
@@ -52,12 +56,18 @@ def _opened(bundle: bytes, password: bytes | None) -> Key:
     )
 
 
+@lru_cache(maxsize=1)
+def _opened_once(bundle: bytes) -> Key:
+    """Loading an RSA key checks its primes, which takes as long as signing."""
+    return _opened(bundle, None)
+
+
 def stored_key(laboratory: Laboratory) -> Key | None:
     """None where no key is set. One that can't be used keeps the work waiting: it is never issued unsigned instead."""
     if not laboratory.signing_key:
         return None
     try:
-        key = _opened(_cipher().decrypt(laboratory.signing_key), None)
+        key = _opened_once(_cipher().decrypt(laboratory.signing_key))
     except (InvalidToken, ValueError):
         raise jobs.CannotYetError(message("The signing key can't be read. A manager must set it again.")) from None
     if not key.is_current:
@@ -123,8 +133,12 @@ def sign(pdf: bytes, key: Key, timestamp_url: str = "") -> bytes:
     signer = signers.SimpleSigner.load_pkcs12_data(key.bundle, other_certs=[])
     facts = signers.PdfSignatureMetadata("Laboratory", subfilter=fields.SigSeedSubFilter.PADES)
     stamper = timestamps.HTTPTimeStamper(timestamp_url, timeout=15) if timestamp_url else None
+    # Without a size, pyHanko signs and asks for a timestamp twice, the first time to learn it. Hex doubles the bytes.
+    room = 2 * (len(key.bundle) + _SIGNATURE_BYTES + (_TIMESTAMP_BYTES if stamper else 0))
     try:
-        signed = signers.sign_pdf(IncrementalPdfFileWriter(io.BytesIO(pdf)), facts, signer, stamper)
+        signed = signers.sign_pdf(
+            IncrementalPdfFileWriter(io.BytesIO(pdf)), facts, signer, stamper, bytes_reserved=room
+        )
     except TimestampRequestError:
         raise jobs.CannotYetError(message("The timestamp server does not answer.")) from None
     return bytes(signed.getvalue())

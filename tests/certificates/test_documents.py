@@ -12,6 +12,7 @@ from asn1crypto import keys, tsp, x509
 from cryptography import x509 as certificates
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import rsa
+from cryptography.hazmat.primitives.serialization import pkcs12
 from django.core.exceptions import ValidationError
 from django.utils import timezone
 from pyhanko.pdf_utils.reader import PdfFileReader
@@ -234,6 +235,28 @@ def test_a_bad_key_keeps_the_work_waiting_visibly_and_old_certificates_checkable
     signing.set_key(lab.manager, signing.self_signed("New key", timedelta(days=9)), "")
     assert "New key" in signature_report(render(certificate.session, "certificate"))
     assert "Signature is Valid" in signature_report(old)
+
+
+def test_an_authoritys_key_signs_with_its_whole_chain(lab):
+    now, issuer, chain = timezone.now(), None, []
+    for title in ("Root", "Authority", "Laboratory"):
+        key, name = rsa.generate_private_key(65537, 3072), certificates.Name.from_rfc4514_string(f"CN={title}")
+        parent, parents_key = issuer or (name, key)
+        chain.append(
+            certificates.CertificateBuilder(
+                parent, name, key.public_key(), len(chain) + 1, now, now + timedelta(days=1)
+            )
+            .add_extension(certificates.SubjectAlternativeName([certificates.DNSName("x" * 2000)]), critical=False)
+            .sign(parents_key, hashes.SHA256())
+        )
+        issuer = name, key
+    locked = serialization.BestAvailableEncryption(b"secret")
+    signing.set_key(
+        lab.manager, pkcs12.serialize_key_and_certificates(b"", key, chain[-1], chain[:-1], locked), "secret"
+    )
+    pdf = render(lab.issued().session, "certificate")
+    (signature,) = PdfFileReader(io.BytesIO(pdf)).embedded_signatures
+    assert "Signature is Valid" in signature_report(pdf) and len(signature.other_embedded_certs) == 2
 
 
 def test_a_timestamp_server_stamps_the_signature(lab):
