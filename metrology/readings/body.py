@@ -13,7 +13,10 @@ from .kinds import (
     TEXT,
     TIME,
     WHOLE,
+    cell_at,
+    decimals_of,
     has_number,
+    label_shape,
     masked,
     pattern_of,
     row_kinds,
@@ -22,7 +25,6 @@ from .kinds import (
 from .model import Grid, Row
 from .notes import Skip
 from .numerals import form_of, plain_characters
-from .splitting import SPACES, WIDE_GAPS
 from .units import known_symbol
 
 _COMMENT = re.compile(r"#(?![A-Z/]+0?[!?]?$|#+$|\d+$)|//|;|%")
@@ -124,30 +126,28 @@ def _is_blemished(body: Body, index: int, between_readings: bool) -> bool:
     return FRACTION in agreeing or TIME in agreeing or any(_WRITTEN_FRACTION.search(cells[at]) for at in clashes)
 
 
-def _misaligned(body: Body) -> list[int]:
-    """Rows with a delimiter too few or too many, whose numbers may stand in the wrong column."""
-    spaced = body.grid.delimiter in (SPACES, WIDE_GAPS)
-    last_number = body.pattern.rindex(FRACTION)
-    widths = [len(body.rows[index].cells) for index in body.readings]
-    # Columns of unequal length give rows that only ever get shorter.
-    tapering = not spaced and widths == sorted(widths, reverse=True) and widths.count(widths[-1]) > 1
-    found = []
-    for order, (index, width) in enumerate(zip(body.readings, widths, strict=True)):
-        if width == body.width:
-            continue
-        surplus = body.kinds[index][body.width :].partition(TEXT)[0]
-        if (width <= last_number or has_number(surplus)) and not (tapering and (order or widths[1] == width)):
-            found.append(index)
-    return found
-
-
 def _units_in(row: Row) -> set[str | None]:
     forms = (form_of(plain_characters(cell)) for cell in row.cells)
     return {known_symbol(form.unit) for form in forms if form and form.unit}
 
 
+def _counts_up(cells: list[str]) -> bool:
+    # Excel turns a typed (1) into -1.
+    digits = [cell.removeprefix("-") for cell in cells]
+    if len(cells) < 2 or not all(cell.isdecimal() and len(cell) < 6 for cell in digits):
+        return False
+    return [int(cell) - int(digits[0]) for cell in digits] == list(range(len(cells)))
+
+
+def _has_own_label(body: Body, first: int, rest: list[int]) -> bool:
+    """Whether a row lacks the count, time or label that begins each of the rest."""
+    labels = {label_shape(body.rows[index].cells[0]) + body.kinds[index][0] for index in rest}
+    own = label_shape(body.rows[first].cells[0]) + body.kinds[first][0]
+    return len(rest) >= _FEWEST_REPEATS and len(labels) == 1 and own not in labels and own[-1] in (TEXT, EMPTY)
+
+
 def _is_heading_of_numbers(body: Body) -> bool:
-    """Whether the first row is such as "1 mA; 1,414 mA" or "101, 102, 103" rather than readings."""
+    """Whether the first row is such as "1 mA; 1,414 mA", "101, 102, 103" or "Point; 0; 50" rather than readings."""
     first, rest = body.readings[0], body.readings[1:20]
     if not rest:
         return False
@@ -155,10 +155,16 @@ def _is_heading_of_numbers(body: Body) -> bool:
     if units and None not in units and not any(_units_in(body.rows[index]) for index in rest):
         return FRACTION not in body.kinds[first] or units == {"mA"}
     measured = [at for at in body.number_positions if all(body.kinds[index][at : at + 1] == FRACTION for index in rest)]
-    cells = [cell for at, cell in enumerate(body.rows[first].cells) if at in measured]
-    if len(cells) < 2 or not all(cell.isdecimal() and len(cell) < 6 for cell in cells):
-        return False
-    return [int(cell) - int(cells[0]) for cell in cells] == list(range(len(cells)))
+    filled = [cell for cell in body.rows[first].cells if cell]
+    cells = [cell_at(body.rows[first], at) for at in measured]
+    numbers_columns = filled[0] in ("1", "-1") and body.rows[rest[0]].cells[0] != "2" and _counts_up(filled)
+    if _counts_up(cells) or (measured and numbers_columns):
+        return True
+    rounder = all(
+        cell and decimals_of(cell) < min(decimals_of(body.rows[index].cells[at]) for index in rest)
+        for at, cell in zip(measured, cells, strict=True)
+    )
+    return len(measured) > 1 and rounder and _has_own_label(body, first, rest)
 
 
 def find_body(grid: Grid) -> Body:
@@ -187,8 +193,3 @@ def find_body(grid: Grid) -> Body:
         heading = rows[body.readings[0]].cells
         body.readings = [index for index in body.readings if rows[index].cells != heading]
     return body
-
-
-def leave_out_misaligned(body: Body) -> None:
-    if body.grid.delimiter is not None and body.readings:
-        body.leave_out(_misaligned(body), Skip.INCOMPLETE)

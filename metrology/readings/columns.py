@@ -3,19 +3,24 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from decimal import Decimal
 
 from metrology.messages import Message, message
 
 from .errors import ReadError, excerpt
-from .heading_units import names_difference, names_quantity
+from .heading_units import names_difference, names_factor, names_quantity
 from .kinds import NO_VALUE, TEXT, kind_of
 from .marks import Cells, Evidence, settle_marks
-from .model import Column
+from .model import Column, Mark
 from .notes import place
-from .numerals import OVERLOAD, amount_of
-from .units import canonical, convert, known_symbol, symbol_of
+from .numerals import amount_of
+from .overloads import find_overloads
+from .splitting import ONE_CELL
+from .units import READOUT_OHMS, canonical, convert, known_symbol, symbol_of
 
 _HOLDS_FRACTION = re.compile(r"(?<![\d:.,])\d+[.,]\d")
+# ASL's bridges end a ratio with B once balanced; while it is low or high, it is no reading.
+_BALANCE_FLAGS: dict[str | None, str | None] = {"B": "", "L": None, "H": None, "E": None}
 
 
 @dataclass
@@ -34,6 +39,14 @@ class Source:
     @property
     def title(self) -> str:
         return f"“{excerpt(self.name)}”" if self.name else str(self.position + 1)
+
+    @property
+    def has_fractions(self) -> bool:
+        return any(form and form.mark for form in self.cells.forms)
+
+    @property
+    def has_unit(self) -> bool:
+        return bool(self.unit or self.row_units or any(form and form.unit for form in set(self.cells.forms)))
 
 
 def count_numbers_and_words(cells: Cells) -> tuple[int, int]:
@@ -67,11 +80,16 @@ def _symbols(source: Source) -> list[str | None]:
     counts = Counter(own)
     # A letter after a few of the numbers is a slip or a flag, not their unit.
     stray = {symbol for symbol in counts if symbol and not known_symbol(symbol) and counts[symbol] <= counts[""]}
-    if stray:
-        own = [None if symbol in stray else symbol for symbol in own]
+    meanings: dict[str | None, str | None] = dict.fromkeys(stray)
+    if "B" in counts and "B" not in stray and set(counts) <= {*_BALANCE_FLAGS, None}:
+        meanings = _BALANCE_FLAGS
+    if meanings:
+        own = [meanings.get(symbol, symbol) for symbol in own]
     if source.row_units:
         beside = {text: text and symbol_of(text) for text in set(source.row_units)}
         own = [beside[text] if symbol == "" else symbol for symbol, text in zip(own, source.row_units, strict=True)]
+    if READOUT_OHMS in own:
+        own = ["Ω" if symbol == READOUT_OHMS else symbol for symbol in own]
     return [source.unit if symbol == "" else symbol for symbol in own] if source.unit else own
 
 
@@ -104,8 +122,8 @@ def _common_unit(source: Source, symbols: list[str | None], lines: list[int]) ->
     return unit
 
 
-def _gap_notes(source: Source, values: list[float | None], overloads: set[int], lines: list[int]) -> list[Message]:
-    gaps = [index for index, value in enumerate(values) if value is None and index not in overloads]
+def _gap_notes(source: Source, symbols: list[str | None], overloads: set[int], lines: list[int]) -> list[Message]:
+    gaps = [index for index, symbol in enumerate(symbols) if symbol is None and index not in overloads]
     empty = [lines[index] for index in gaps if not source.written[index]]
     unread = [index for index in gaps if source.written[index]]
     notes = []
@@ -128,51 +146,81 @@ def _gap_notes(source: Source, values: list[float | None], overloads: set[int], 
     return notes
 
 
-def _is_overload(source: Source, index: int) -> bool:
-    text, form = source.cells.texts[index], source.cells.forms[index]
-    return form is not None and abs(float(amount_of(text, form, form.mark))) >= OVERLOAD
+def _amounts(cells: Cells, symbols: list[str | None], marks: dict[Mark, Mark]) -> list[Decimal | None]:
+    return [
+        amount_of(text, form, marks[form.mark] if form.doubtful and form.mark else form.mark)
+        if form and symbol is not None
+        else None
+        for text, form, symbol in zip(cells.texts, cells.forms, symbols, strict=True)
+    ]
 
 
-def read_column(source: Source, lines: list[int], evidence: Evidence) -> tuple[Column, list[Message]]:
-    cells, symbols = source.cells, _symbols(source)
-    overloads = {
-        index
-        for index, text in enumerate(cells.texts)
-        if ("E" in text or "e" in text or len(text) > 37) and _is_overload(source, index)
-    }
-    for index in overloads:
-        symbols[index] = None
+def _read(
+    source: Source, symbols: list[str | None], lines: list[int], evidence: Evidence
+) -> tuple[Column, list[Message]]:
+    """The cells that have a symbol, in one unit."""
     unit = _common_unit(source, symbols, lines)
     is_celsius = unit == "°C" or (unit is None and len(source.name) > 2 and names_quantity(source.name, "°C"))
-    marks, notes = settle_marks(cells, lines, source.title, evidence, is_celsius)
-    converted = [symbol for symbol in dict.fromkeys(symbols) if symbol and symbol != unit]
-    difference = names_difference(source.name)
-
-    texts = []
-    for text, form, symbol in zip(cells.texts, cells.forms, symbols, strict=True):
-        if form is None or symbol is None:
-            texts.append("")
-            continue
-        amount = amount_of(text, form, marks[form.mark] if form.doubtful and form.mark else form.mark)
-        if symbol in converted:
-            amount = convert(amount, symbol, difference=difference)
-        texts.append(format(amount, "f"))
-    values = [float(text) if text else None for text in texts]
-
+    marks, notes = settle_marks(source.cells, lines, source.title, evidence, is_celsius)
+    amounts = _amounts(source.cells, symbols, marks)
+    if converted := [symbol for symbol in dict.fromkeys(symbols) if symbol and symbol != unit]:
+        difference = names_difference(source.name, float(max(map(abs, filter(None, amounts)), default=0)))
+        amounts = [
+            convert(amount, symbol, difference=difference) if amount is not None and symbol in converted else amount
+            for amount, symbol in zip(amounts, symbols, strict=True)
+        ]
     notes += [
         message("Column %(column)s: converted from %(old)s to %(new)s.", column=source.title, old=old, new=unit or "")
         for old in converted
     ]
-    spaced = (at for at, form in enumerate(cells.forms) if form and texts[at] and _looks_like_two(source.written[at]))
-    if evidence.delimiter == "" and (first := next(spaced, None)) is not None:
+    texts = ["" if amount is None else format(amount, "f") for amount in amounts]
+    return Column(source.name, unit, [float(text) if text else None for text in texts], texts), notes
+
+
+def _by_quantity(symbols: list[str | None]) -> list[list[str | None]]:
+    """The symbols of each quantity, where a readout's channels take turns, one in Ω and another in °C."""
+    present = [symbol for symbol in dict.fromkeys(symbols) if symbol is not None]
+    units = {symbol: canonical(symbol) for symbol in present if known_symbol(symbol)}
+    if len(set(units.values())) < 2 or len(units) < len(present):
+        return [symbols]
+    parts = [
+        [symbol if symbol and units[symbol] == unit else None for symbol in symbols]
+        for unit in dict.fromkeys(units.values())
+    ]
+    # A unit that comes only once is more likely a slip.
+    return parts if all(len(part) - part.count(None) > 1 for part in parts) else [symbols]
+
+
+def _doubts(source: Source, symbols: list[str | None], evidence: Evidence) -> list[Message]:
+    notes = []
+    numbers = (text for text, symbol in zip(source.written, symbols, strict=True) if symbol is not None)
+    if evidence.delimiter == ONE_CELL and (text := next(filter(_looks_like_two, numbers), None)):
         notes.append(
             message(
                 "Column %(column)s: “%(text)s” was read as one number, not as two columns.",
                 column=source.title,
-                text=source.written[first],
+                text=text,
             )
         )
-    return Column(source.name, unit, values, texts), notes + _gap_notes(source, values, overloads, lines)
+    if names_factor(source.name):
+        notes.append(message("Column %(column)s: the factor in its heading was not applied.", column=source.title))
+    return notes
+
+
+def read_columns(source: Source, lines: list[int], evidence: Evidence) -> tuple[list[Column], list[Message]]:
+    """A column for each quantity in the source, which is nearly always one."""
+    symbols, overloads = _symbols(source), find_overloads(source.cells)
+    for index in overloads:
+        symbols[index] = None
+    columns, notes = [], []
+    for part in _by_quantity(symbols):
+        column, column_notes = _read(source, part, lines, evidence)
+        columns.append(column)
+        notes += column_notes
+    if len(columns) > 1:
+        units = ", ".join(column.unit or "" for column in columns)
+        notes.append(message("Column %(column)s was split by unit: %(units)s.", column=source.title, units=units))
+    return columns, notes + _doubts(source, symbols, evidence) + _gap_notes(source, symbols, overloads, lines)
 
 
 def _looks_like_two(text: str) -> bool:

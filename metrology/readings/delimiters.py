@@ -175,6 +175,12 @@ def readings_delimiter(lines: list[str], decimal: Mark | None) -> str:
     comma_is_proven = serves(comma) and (comma.has_fractions or _names_above(sample, comma))
     if chosen == "," and not comma_is_proven and serves(spaces) and spaces.has_fractions:
         chosen = SPACES
+    if chosen == "," and not (comma_is_proven or comma.has_fractions) and comma.unsplit_digits and decimal != ".":
+        # Such as 1;~25,368, where the comma cuts a number that could not be read into a tail that can.
+        other = next((delimiter for delimiter in _NEVER_IN_NUMBERS if fits[delimiter].covers(comma)), ONE_CELL)
+        if other == ONE_CELL and decimal is None:
+            raise _comma_question(sample, comma)
+        return other
     if chosen == "," or comma_is_proven:
         _check_whole_numbers(sample, comma, decimal)
         return ","

@@ -1,5 +1,6 @@
 """A whole file or paste, whose format is told from its content."""
 
+import re
 from dataclasses import replace
 
 from metrology.messages import message
@@ -10,9 +11,13 @@ from .delimiters import readings_delimiter, text_delimiter
 from .errors import MAX_BYTES, MAX_ROWS, AmbiguousError, ReadError, excerpt, no_readings, too_many_rows
 from .kinds import has_number, row_kinds
 from .model import Grid, Mark, Row, Sheet, Table
+from .notes import place
 from .splitting import declared_delimiter, lines_of, split_rows
 from .tables import build_table
 from .workbooks import is_workbook, workbook_sheets
+
+_SAMPLE_ROWS = 100
+_CUT_AT_COMMA = re.compile(r".*;-?\d+\0\d+(?:;.*)?")
 
 
 def _sheets_if_workbook(data: bytes) -> list[Sheet] | None:
@@ -43,6 +48,19 @@ def _unpacked(grid: Grid, decimal: Mark | None) -> Grid:
     for row in grid.rows:
         lines[row.line - 1] = row.cells[0]
     return _text_grid("\n".join(lines) + "\n", decimal)
+
+
+def _refuse_cut_numbers(sheet: Sheet) -> None:
+    """Refuse 1;25 beside 368: a spreadsheet split these lines at their decimal commas, and may have dropped zeros."""
+    rows = sheet.rows[-_SAMPLE_ROWS:]
+    cut = [row for row in rows if _CUT_AT_COMMA.fullmatch("\0".join(row.cells[:2])[-200:])]
+    if len(cut) > len(rows) / 2:
+        raise ReadError(
+            message(
+                "%(place)s: the spreadsheet split the numbers at their decimal commas. Use the original CSV file.",
+                place=place([cut[0].line]),
+            )
+        )
 
 
 def _fullest(sheets: list[Sheet], decimal: Mark | None) -> tuple[Sheet, Body]:
@@ -79,6 +97,7 @@ def read_table(data: bytes, *, decimal: Mark | None = None, sheet: str | None = 
         table = build_table(find_body(_unpacked(_text_grid(text, decimal), decimal)), decimal)
         return replace(table, notes=notes + table.notes)
     chosen, body = _fullest([_named(sheets, sheet)] if sheet else sheets, decimal)
+    _refuse_cut_numbers(chosen)
     table = build_table(body, decimal)
     notes = []
     if not sheet and (others := [other.name for other in sheets if other.rows and other is not chosen]):

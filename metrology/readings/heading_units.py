@@ -39,12 +39,18 @@ _QUANTITIES = {
     "V": re.compile(r"^[ue]\d*$|volt|emf|điện áp", re.IGNORECASE),
 }
 _DIFFERENCE = re.compile(
-    r"[Δ∆δ]|^(?:u\w{0,3}|s|sd|dt)\b|delta|diff|\bdev|std|uncert|error|correction|drift|stability|resolution"
-    r"|sai số|sai lệch|độ lệch|chênh|hiệu chính|đkđb|không đảm bảo|ổn định|đồng đều",
+    r"[Δ∆δ]|^dt\b|delta|diff|\bdev(?!ice)|std?.?dev|uncert|error|correction|drift|stability|resolution"
+    r"|sai số|sai lệch|độ lệch|chênh|hiệu chính|đkđb|không đảm bảo|(?<!nhiệt )độ ổn định|đồng đều",
     re.IGNORECASE,
 )
+# "Std" is also the standard, "UUT" the unit under test, and "ổn định" a settled temperature.
+_PERHAPS_DIFFERENCE = re.compile(r"^(?:u(?!ut)\w{0,3}|s|sd)\b|std|ổn định", re.IGNORECASE)
+_LARGEST_UNCERTAINTY = 5
+# The Symbol font draws W as Ω, and the font is lost when the sheet is read.
+_SYMBOL_FONT_OHMS = re.compile(r"[mkM]W")
+_FACTOR = re.compile(r"(?<![^\W\d])[x×*·] ?(?:10(?:\^|[-−⁻⁰¹²³⁴-⁹]|0)|1e[-+]?\d)|10(?:\^|⁻)", re.IGNORECASE)
 _UNIT_WORD = r"\b(?:units?|uom|đơn vị(?: đo| tính)?|don vi|đvt?)\b"
-UNIT_WORD = re.compile(rf"\W*{_UNIT_WORD}", re.IGNORECASE)
+UNIT_WORD = re.compile(rf"\W*{_UNIT_WORD}|Y_Unit_Label", re.IGNORECASE)
 _STATED_UNIT = re.compile(
     rf"{_UNIT_WORD}(?: label| nhiệt độ| điện trở)?[\s:=;,(\[]+([^:=()\[\]]{{1,12}}?)[\s.,;)\]]*$", re.IGNORECASE
 )
@@ -63,9 +69,14 @@ def names_quantity(name: str, symbol: str) -> bool:
     return quantity is not None and quantity.search(name.strip()) is not None
 
 
-def names_difference(name: str) -> bool:
-    """Whether kelvins under this heading are an interval, which has the same number in °C."""
-    return _DIFFERENCE.search(name) is not None
+def names_difference(name: str, size: float) -> bool:
+    """Whether kelvins of about this size under this heading are an interval, which has the same number in °C."""
+    return bool(_DIFFERENCE.search(name) or (size < _LARGEST_UNCERTAINTY and _PERHAPS_DIFFERENCE.search(name)))
+
+
+def names_factor(name: str) -> bool:
+    """Whether a heading scales its numbers by a power of ten."""
+    return _FACTOR.search(name) is not None
 
 
 def heading_unit(heading: str) -> str | None:
@@ -75,6 +86,8 @@ def heading_unit(heading: str) -> str | None:
         for part in (inside, *re.split(r"[,;:] ", inside)):
             if symbol := "Ω" if part == "?" else _symbol(part):
                 return symbol
+            if _SYMBOL_FONT_OHMS.fullmatch(part) and names_quantity(heading, "Ω"):
+                return part[0] + "Ω"
     text = _BRACKETED.sub("", heading).strip()
     if is_unit(text):
         return _symbol(text) if len(text) > 1 or not text.isascii() else None

@@ -4,17 +4,18 @@ import re
 from dataclasses import dataclass, field
 from itertools import pairwise, zip_longest
 
-from metrology.messages import message
-
 from .body import Body, is_rule
-from .errors import ReadError
-from .heading_units import heading_unit, is_unit, title_unit
-from .kinds import EMPTY, FRACTION, TEXT, TIME, cell_at, masked, pattern_of
-from .notes import Skip, place
+from .edges import NEIGHBOURS
+from .heading_units import UNIT_WORD, heading_unit, is_unit, title_unit
+from .kinds import EMPTY, FRACTION, TEXT, TIME, cell_at, has_number, masked, pattern_of
+from .notes import Skip
+from .settings import are_nominal, are_settings, footer, repeated_preambles
 from .splitting import SPACES, WIDE_GAPS
-from .units import canonical, known_symbol
+from .units import known_symbol
 
 _LONGEST_SETTINGS_TABLE = 3
+_MOST_LINES_UNDER_HEADING = 3
+_TIME_WORD = re.compile(r"time|date|giờ|ngày|thời gian", re.IGNORECASE)
 _DAMAGED_READING = re.compile(r"(?<![\w.,])\d+[.,]\d+(?![\d ]*[^\W\d])|[;\t]\d")
 
 
@@ -27,25 +28,50 @@ class Section:
     readings: list[int] = field(default_factory=list)
 
 
-def _spaced_names(body: Body, index: int) -> list[str]:
-    """The words of a heading, with "(Ω)" joined to its name; nothing if they do not line up with the columns."""
+def _joined_words(body: Body, cells: list[str]) -> list[str]:
+    """The words of a heading, with "(Ω)" joined to its name."""
     names: list[str] = []
-    words = [word for word in body.rows[index].cells if word != "#"]
+    words = [word for word in cells if word != "#"]
     for word in words:
         is_suffix = word.startswith(("(", "[", "/")) or (len(words) > body.width and is_unit(word))
         if names and not is_unit(names[-1]) and (is_suffix or names[-1].endswith(("/", ","))):
             names[-1] += " " + word
         else:
             names.append(word)
-    if len(names) == body.width - 1 and body.pattern.startswith(TIME * 2):
-        names.insert(1, names[0])
-    elif len(names) == body.width - 1 and body.rows[index].cells[0] == "#":
+    if len(names) == body.width - 1 and cells[0] == "#" and not body.pattern.startswith(TIME * 2):
         names.insert(0, "#")
-    return names if len(names) == body.width else []
+    return names
+
+
+def _aligned(body: Body, names: list[str]) -> list[str]:
+    """The names with one more, where a date and a time share a name or the count of rows has none."""
+    if len(names) != len(body.pattern) - 1 or len(names) < 2 or not names[-1]:
+        return names
+    if body.pattern.startswith(TIME * 2):
+        return names if _TIME_WORD.search(names[1]) else [names[0], *names]
+    starts = [body.rows[index].cells[0] for index in body.readings[:3]]
+    unnamed_start = body.pattern[0] == TIME or starts in (["0", "1", "2"], ["1", "2", "3"])
+    return ["", *names] if unnamed_start and known_symbol(heading_unit(names[0]) or "") else names
+
+
+def _resplit(body: Body, line: str) -> list[str]:
+    """A heading that was typed with another delimiter than the instrument's, if its parts line up with the columns."""
+    for delimiter in "\t;,":
+        if len(names := line.split(delimiter)) == len(body.pattern) and any(map(heading_unit, names)):
+            return names
+    names = _joined_words(body, line.split())
+    return names if len(names) == len(body.pattern) and sum(map(bool, map(heading_unit, names))) > 1 else [line]
 
 
 def _names_in(body: Body, index: int) -> list[str]:
-    cells = _spaced_names(body, index) if body.grid.delimiter in (SPACES, WIDE_GAPS) else body.rows[index].cells
+    cells = body.rows[index].cells
+    if body.grid.delimiter in (SPACES, WIDE_GAPS):
+        cells = _aligned(body, _joined_words(body, cells))
+        cells = cells if len(cells) == body.width else []
+    elif len(cells) == 1 < len(body.pattern):
+        cells = _resplit(body, cells[0])
+    else:
+        cells = _aligned(body, cells)
     return [" ".join(cell.split()) for cell in cells]
 
 
@@ -86,6 +112,12 @@ def _with_groups(body: Body, index: int, names: list[str]) -> list[str] | None:
         return None
     if title_unit(groups) and groups[0]:
         return None
+    if _is_unit_row(body, groups) and any(
+        UNIT_WORD.match(group) or (len(group) > 1 and is_unit(group)) for group in filled
+    ):
+        return [
+            f"{name} ({group})" if is_unit(group) else name for group, name in zip_longest(groups, names, fillvalue="")
+        ]
     merged, current = [], ""
     for group, name in zip_longest(groups, names, fillvalue=""):
         # A group with no name under it is merged downwards, and does not reach the next column.
@@ -95,11 +127,28 @@ def _with_groups(body: Body, index: int, names: list[str]) -> list[str] | None:
 
 
 def _heading_above(body: Body, first_reading: int, floor: int) -> Section:
-    index = _row_above(body, first_reading, floor)
-    while index is not None and body.reasons.get(index) is Skip.INCOMPLETE:
-        index = _row_above(body, index, floor)
-    if index is None:
-        return Section([], [])
+    """The nearest heading, past any cut line and a few remarks such as "Logging started"."""
+    index, remarks = first_reading, 0
+    while remarks <= _MOST_LINES_UNDER_HEADING and (above := _row_above(body, index, floor)) is not None:
+        index = above
+        if body.reasons.get(index) is Skip.INCOMPLETE:
+            continue
+        section = _heading_at(body, index, first_reading, floor)
+        if section.names and (not remarks or _names_every_column(body, index)):
+            return section
+        remarks += 1
+    return Section([], [])
+
+
+def _names_every_column(body: Body, index: int) -> bool:
+    """Whether a row is surely a heading. Between spaces any title may have as many words as there are columns."""
+    names = _names_in(body, index)
+    if has_number(body.kinds[index]) or len(_folded(names)) < len(body.pattern.replace(EMPTY, "")):
+        return False
+    return any(map(heading_unit, names)) or (len(names) > 2 and body.grid.delimiter not in (SPACES, WIDE_GAPS))
+
+
+def _heading_at(body: Body, index: int, first_reading: int, floor: int) -> Section:
     names, above = _names_in(body, index), _row_above(body, index, floor)
     if _is_unit_row(body, names):
         units = [f"({name})" if is_unit(name) and name[0] not in "([" else name for name in names]
@@ -129,32 +178,38 @@ def _begins_table(body: Body, new: Section, current: Section, previous_reading: 
         return True
     if not all(at < len(new.names) and new.names[at] for at in body.number_positions) or len(_folded(new.names)) < 2:
         return False
+    if body.grid.delimiter in (SPACES, WIDE_GAPS) and has_number(body.kinds[new.heading_rows[0]]):
+        # Such as "Page 2 of 3".
+        return False
     set_apart = body.rows[new.heading_rows[0]].line > body.rows[previous_reading].line + 1
     return set_apart or not set(_folded(new.names)).isdisjoint(_folded(current.names))
 
 
-def _is_preamble(body: Body, section: Section, following: Section, rest: int) -> bool:
+def _is_preamble(body: Body, section: Section, following: Section, order: int) -> bool:
     """Whether the rows so far are settings that happen to look like readings, with the real heading below them."""
     if not following.names or _folded(following.names) == _folded(section.names):
         return False
     if not any(pattern_of(body.kinds[index]) == body.pattern for index in section.readings):
         return True
-    if len(section.readings) > _LONGEST_SETTINGS_TABLE or 2 * len(section.readings) >= rest:
+    rest = body.readings[order:]
+    if are_settings(body, section.readings, rest[:NEIGHBOURS]) and not section.names:
+        return True
+    if len(section.readings) > _LONGEST_SETTINGS_TABLE or 2 * len(section.readings) >= len(rest):
         return False
     measured = {at for at, kind in enumerate(body.kinds[body.readings[-1]]) if kind == FRACTION}
     unlike = any(body.kinds[index][at : at + 1] != FRACTION for index in section.readings for at in measured)
     labelled = all(body.kinds[index][0] == TEXT for index in section.readings)
-    return unlike or labelled
+    return unlike or labelled or are_nominal(body, section.readings, rest[:NEIGHBOURS])
 
 
-def find_sections(body: Body) -> list[Section]:
+def _sections(body: Body) -> list[Section]:
     readings = body.readings
     sections = [_heading_above(body, readings[0], -1)]
     sections[0].readings.append(readings[0])
     for order, (previous, index) in enumerate(pairwise(readings), 1):
         if index > previous + 1:
             new, current = _heading_above(body, index, previous), sections[-1]
-            if len(sections) == 1 and _is_preamble(body, current, new, len(readings) - order):
+            if len(sections) == 1 and _is_preamble(body, current, new, order):
                 sections = [new]
             elif _begins_table(body, new, current, previous):
                 sections.append(new)
@@ -165,27 +220,10 @@ def find_sections(body: Body) -> list[Section]:
     return sections
 
 
-def title_units(body: Body, first: Section) -> dict[str, int]:
-    """The units that the titles give to the table, nearest first, each with its line."""
-    titles = body.rows[: (first.heading_rows or first.readings)[0]]
-    if not first.names and titles and body.grid.delimiter in (SPACES, WIDE_GAPS) and not title_unit(titles[-1].cells):
-        _refuse_unplaced_unit(titles[-1].cells, titles[-1].line)
-    found: dict[str, int] = {}
-    for distance, row in enumerate(reversed(titles)):
-        # "Current (mA)" far up in a preamble is a setting, not the unit of the readings.
-        if (symbol := title_unit(row.cells)) and (distance == 0 or canonical(symbol) != "mA"):
-            found.setdefault(symbol, row.line)
-    return found
-
-
-def _refuse_unplaced_unit(words: list[str], line: int) -> None:
-    for before, word in pairwise(["", *words]):
-        symbol = heading_unit(word)
-        if symbol and canonical(symbol) != symbol and not before[-1:].isdigit():
-            raise ReadError(
-                message(
-                    "%(place)s: it is not clear which column is in %(unit)s. Save the file with semicolons or tabs.",
-                    place=place([line]),
-                    unit=symbol,
-                )
-            )
+def find_sections(body: Body) -> list[Section]:
+    body.leave_out(footer(body), Skip.NOT_READINGS)
+    sections = _sections(body)
+    if sections[0].heading_rows and (repeated := repeated_preambles(body, sections[0].heading_rows[-1])):
+        body.leave_out(repeated, Skip.NOT_READINGS)
+        return _sections(body)
+    return sections

@@ -20,14 +20,25 @@ _DAY = r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}|\d{1,2}[- /][a-z]{3,9}[- /]\d{2,4}"
 _TIME = re.compile(rf"(?:{_DAY})(?:[ t_]+{_CLOCK})?|\d*{_CLOCK}", re.IGNORECASE)
 _NO_VALUE = re.compile(
     r"[-+]?(?:nan|inf(?:inity)?|∞|o\.?l\.?|ovld?|ovf|over(?: ?(?:load|range|flow))?|under(?: ?range)?)"
-    r"|open|otc|n/?a|null|[-—*?#.]{1,20}|#[a-z/\d]+[!?]?|[-+]?\d\.#[a-z]+\d*",
+    r"|open|otc|burn ?out|n/?a|null|[-+*?#.]{1,20}|#[a-z/\d]+[!?]?|[-+]?\d\.#[a-z]+\d*",
     re.IGNORECASE,
 )
+_DECIMALS = re.compile(r"[.,]([\d ]*)[^.,]*$")
 
 
 def masked(text: str) -> str:
     """The text with every digit written as 1."""
     return text.encode().translate(_ONES).decode()
+
+
+def label_shape(text: str) -> str:
+    """The same for "Run 9" and "Run 10"."""
+    return masked(text).replace("1", "")
+
+
+def decimals_of(cell: str) -> int:
+    found = _DECIMALS.search(plain_characters(cell)[-64:])
+    return len(found[1].replace(" ", "")) if found else 0
 
 
 def shapes_of(cells: Sequence[str]) -> list[str]:

@@ -40,7 +40,7 @@ class Cells:
                 continue
             stored = type(written[index]) is StoredNumber
             # No group of thousands begins with 0.
-            certain = not form.doubtful or stored or texts[index].lstrip("+- ")[0] == "0"
+            certain = not form.doubtful or stored or texts[index].lstrip("'+- ")[0] == "0"
             if certain and form.doubtful:
                 forms[index] = Form(form.end, form.mark, False, form.unit)
             if certain and not stored:

@@ -18,16 +18,17 @@ _LONGEST = 64
 # Not NFKC, which would turn 10² into 102.
 _PLAIN_CHARACTERS = {
     **{chr(code): chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)},
-    **dict.fromkeys("−‐‑‒–﹣", "-"),
+    **dict.fromkeys("−‐‑‒–—﹣", "-"),
     **dict.fromkeys("\u00a0\u2002\u2003\u2007\u2008\u2009\u200a\u202f\u3000", " "),
     **dict.fromkeys("\u00ad\u200b\u200e\u200f\u202a\u202c\u2060\ufeff", ""),
     "’": "'",
 }
 _TYPESET = re.compile(f"[{''.join(_PLAIN_CHARACTERS)}]")
 _UNIT = r"(?:(?:deg|độ|°|[kmM]) )?(?:[^\W\d_²³¹⁰-⁹¼-¾]|[°˚℃℉%?])(?:[^\W\d_]|[°%?/]){0,11}"
+# Keithley's four-wire ohms are the one unit with a digit. An apostrophe is how Excel is told to keep a number as text.
 _NUMBER = re.compile(
-    rf"(?P<amount>(?:[-+] ?)?(?P<body>[.,]?[0-9](?:[0-9.,' ]*[0-9])?\.?)(?P<exponent>[eE][-+]?[0-9]{{1,3}})?)"
-    rf" *(?P<unit>{_UNIT})?"
+    rf"(?P<amount>'?(?:[-+] ?)?(?P<body>[.,]?[0-9](?:[0-9.,' ]*[0-9])?\.?)(?P<exponent>[eE][-+]?[0-9]{{1,3}})?)"
+    rf" *(?P<unit>N?OHM[0-9]W|{_UNIT})?"
 )
 _FRACTION = r"(?:[0-9]*|(?:[0-9]{3} )+[0-9]{1,4})"
 _BODIES: dict[Mark, re.Pattern[str]] = {

@@ -3,10 +3,11 @@
 import csv
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 
 from .errors import MAX_CELLS, MAX_COLUMNS, MAX_LINES, too_many_cells, too_many_rows
 from .model import Row
-from .units import known_symbol
+from .units import READOUT_OHMS, known_symbol
 
 ONE_CELL = ""
 SPACES = " "
@@ -14,7 +15,12 @@ WIDE_GAPS = "  "
 
 _LONGEST_LINE = 100_000
 _DECLARATION = re.compile(r'"?sep=([^\w\n"])"?[,;\t ]*(?=\n|\Z)', re.IGNORECASE)
-_WORD = re.compile(r'"[^"]*"|[^ \t=]+')
+_WORD = re.compile(r'"[^"]*"|[^ \t=;]+')
+_COLON_BEFORE_NUMBER = re.compile(r":(?<=[^\W\d]:)(?=[-+]?\d)")
+_COMMA_AFTER_NUMBER = re.compile(r",(?<=\d,)(?= )")
+_DETACHED_PLUS = re.compile(r"\+(?<!\S\+) +\d")
+_DETACHED_SIGN = re.compile(r"(?<!\S)([-+−]) +(?=\d)")
+_TERMINAL_STAMP = re.compile(r"\[([\w /.-]{0,30}\d:\d\d:\d\d[\w .]{0,20})\] +")
 _WIDE_GAP = re.compile(r"[ \t]{2,}|\t")
 _HALF_DAYS = ("AM", "PM", "am", "pm", "SA", "CH")
 
@@ -90,22 +96,29 @@ def _delimited(lines: list[str], delimiter: str) -> Iterator[Row]:
             index += taken
         else:
             index += 1
+            if delimiter and line.startswith("[") and (stamp := _TERMINAL_STAMP.match(line)):
+                line = stamp[1] + delimiter + line[stamp.end() :]
             yield Row(index, list(map(str.strip, line.split(delimiter or "\0"))))
 
 
+@lru_cache(maxsize=256)
+def _is_suffix(word: str) -> bool:
+    # A lone A is more often a channel than amperes.
+    return word in (*_HALF_DAYS, READOUT_OHMS) or (word != "A" and known_symbol(word) is not None)
+
+
 def _spaced(lines: list[str]) -> Iterator[Row]:
-    suffixes: dict[str, bool] = {}
-    for number, line in enumerate(lines, 1):
+    text = _COLON_BEFORE_NUMBER.sub(": ", "\n".join(lines))
+    # A dash on its own may part two cells or stand for a missing one, but not where plus signs stand alone too.
+    if _DETACHED_PLUS.search(text):
+        text = _DETACHED_SIGN.sub(r"\1", text)
+    for number, line in enumerate(_COMMA_AFTER_NUMBER.sub("", text).split("\n"), 1):
         cells: list[str] = []
         for word in _WORD.findall(line):
-            if cells and not word[-1].isdigit() and cells[-1][-1:].isdigit():
-                if word not in suffixes:
-                    # A lone A is more often a channel than amperes.
-                    suffixes[word] = word in _HALF_DAYS or (word != "A" and known_symbol(word) is not None)
-                if suffixes[word]:
-                    cells[-1] += " " + word
-                    continue
-            cells.append(word.strip('"').strip())
+            if cells and not word[-1].isdigit() and cells[-1][-1:].isdigit() and _is_suffix(word):
+                cells[-1] += " " + word
+            else:
+                cells.append(word.strip('"').strip())
         yield Row(number, cells)
 
 

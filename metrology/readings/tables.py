@@ -6,22 +6,23 @@ from itertools import pairwise
 
 from metrology.messages import Message, message
 
-from .body import Body, leave_out_misaligned
-from .columns import Source, count_numbers_and_words, read_column, unread_number_notes
+from .alignment import leave_out_misaligned
+from .body import Body
+from .columns import Source, count_numbers_and_words, read_columns, unread_number_notes
 from .edges import doubts_about_first_row, leave_out_cut_lines
 from .errors import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, no_readings, too_many_cells, too_many_rows
-from .heading_units import UNIT_WORD, heading_units, names_quantity
-from .headings import Section, find_sections, title_units
-from .kinds import NO_VALUE, has_number, kind_of
+from .heading_units import heading_units
+from .headings import Section, find_sections
+from .kinds import has_number
 from .marks import Cells, Evidence
 from .model import Label, Mark, Table
 from .notes import Skip, place, quoted, skipped_notes
-from .summaries import leave_out_summaries
-from .units import known_symbol
+from .signs import dash_notes
+from .stated_units import attach_stated_units
+from .summaries import doubts_about_last_row, leave_out_summaries
 
 # With more words than this among its numbers, as in "1 mA" and "√2 mA", a column also serves as a label.
 _LABEL_SHARE = 0.2
-_MOST_UNIT_SPELLINGS = 20
 
 
 def _sources(body: Body, sections: list[Section]) -> list[Source]:
@@ -49,55 +50,6 @@ def _sources(body: Body, sections: list[Section]) -> list[Source]:
         Source(name, position, written, Cells.of(written), unit)
         for (name, position, written), unit in zip(filled, units, strict=True)
     ]
-
-
-def _unit_texts(source: Source) -> list[str] | None:
-    """The cells of a column that gives its neighbour's unit."""
-    counts = Counter(filter(None, source.cells.texts))
-    if len(counts) > _MOST_UNIT_SPELLINGS or "B" in counts:
-        return None
-    units = [text for text in counts if known_symbol(text)]
-    if not units or UNIT_WORD.match(source.name):
-        return source.cells.texts if units else None
-    others = sum(count for text, count in counts.items() if text not in units and kind_of(text) != NO_VALUE)
-    # A lone letter may as well be a channel or a type of thermocouple.
-    lettered = all(len(text) == 1 and text.isascii() for text in units) and (source.name or "A" in units)
-    return None if lettered or others >= sum(counts[text] for text in units) else source.cells.texts
-
-
-def _has_fractions(source: Source) -> bool:
-    return any(form and form.mark for form in source.cells.forms)
-
-
-def _attach_unit_columns(numeric: list[Source], textual: list[Source]) -> None:
-    by_position = {source.position: source for source in numeric}
-    for source in textual:
-        beside = [by_position[at] for at in (source.position - 1, source.position + 1) if at in by_position]
-        measured = [other for other in numeric if _has_fractions(other)] if UNIT_WORD.match(source.name) else []
-        owners = [other for other in beside if _has_fractions(other)] or (measured if len(measured) == 1 else beside)
-        if owners and owners[0].row_units is None:
-            owners[0].row_units = _unit_texts(source)
-
-
-def _attach_title_units(numeric: list[Source], titled: dict[str, int]) -> list[Message]:
-    """Give each unit to the columns named for its quantity, or failing those to all the readings."""
-    notes = []
-    measured = [source for source in numeric if _has_fractions(source)] or numeric[-1:]
-    for symbol, line in titled.items():
-        named = [source for source in numeric if names_quantity(source.name, symbol)]
-        for source in named or (measured if len(titled) == 1 else []):
-            if source.unit or source.row_units or any(form and form.unit for form in source.cells.forms):
-                continue
-            source.unit = symbol
-            notes.append(
-                message(
-                    "%(place)s gives %(unit)s as the unit of column %(column)s.",
-                    place=place([line]),
-                    unit=symbol,
-                    column=source.title,
-                )
-            )
-    return notes
 
 
 def _evidence(body: Body, numeric: list[Source], skipped: list[int], decimal: Mark | None) -> Evidence:
@@ -159,6 +111,7 @@ def build_table(body: Body, decimal: Mark | None) -> Table:
         raise too_many_rows()
     if not sections[0].names:
         doubts += doubts_about_first_row(body)
+    doubts += doubts_about_last_row(body)
     used = {index for section in sections for index in section.heading_rows}.union(body.readings)
     skipped = [index for index in range(len(body.rows)) if index not in used]
     notes = _row_notes(body, sections, skipped) + doubts
@@ -166,21 +119,21 @@ def build_table(body: Body, decimal: Mark | None) -> Table:
     numeric, textual = [], []
     for source in _sources(body, sections):
         numbers, words = count_numbers_and_words(source.cells)
-        if numbers >= words or (numbers and _has_fractions(source)):
+        if numbers >= words or (numbers and source.has_fractions):
             numeric.append(source)
         else:
             notes += unread_number_notes(source)
         if words > _LABEL_SHARE * (numbers + words):
             textual.append(source)
-    _attach_unit_columns(numeric, textual)
-    notes += _attach_title_units(numeric, title_units(body, sections[0]))
+    notes += attach_stated_units(body, sections[0], numeric, textual)
+    notes += dash_notes(numeric, body)
 
     lines = [body.rows[index].line for index in body.readings]
     evidence = _evidence(body, numeric, skipped, decimal)
     columns = []
     for source in numeric:
-        column, column_notes = read_column(source, lines, evidence)
-        columns.append(column)
+        read, column_notes = read_columns(source, lines, evidence)
+        columns += read
         notes += column_notes
     if not any(any(column.texts) for column in columns):
         raise no_readings()

@@ -24,6 +24,7 @@ _SCALES = {
 }
 # "?" and "O" are what Windows leaves of Ω in a code page that lacks it.
 _OHMS = re.compile(r"([µumkKMG]?)(?i:ω|ohms?|ôm)|([µumkKMG])[?O]")
+_KEITHLEY_OHMS = re.compile(r"N?OHM(?:\dW)?")
 _OHM_PREFIXES = {"u": "µ", "K": "k"}
 _DEGREES = re.compile(r"(?:â?[°º˚ø]|o|deg(?:rees?)?\.?|độ)([cfk])")
 _DEGREE_SYMBOLS = {"c": "°C", "f": "°F", "k": "K"}
@@ -34,18 +35,20 @@ _WORDS = {
         "°C": ("℃", "celsius"),
         "°F": ("℉", "fahrenheit"),
         "K": ("kelvin", "kelvins"),
-        "mΩ": ("milliohm", "milliohms"),
-        "kΩ": ("kilohm", "kilohms", "kiloohm", "kiloohms"),
+        "mΩ": ("milliohm", "milliohms", "miliohm", "miliôm"),
+        "kΩ": ("kilohm", "kilohms", "kiloohm", "kiloohms", "kiloôm", "kilôôm"),
         "MΩ": ("megohm", "megohms", "megaohm", "megaohms"),
         "mA": ("ma", "madc"),
         "µA": ("µa", "ua"),
-        "A": ("adc", "amp", "amps"),
-        "V": ("vdc", "volt", "volts"),
+        "A": ("adc", "nadc", "amp", "amps"),
+        "V": ("vdc", "nvdc", "volt", "volts"),
         "mV": ("mv", "mvdc"),
         "µV": ("µv", "uv"),
     }.items()
     for spelling in spellings
 }
+# Fluke's readouts write this for ohms. It is not a known symbol, since a typist's O is a slip for 0.
+READOUT_OHMS = "O"
 _EXACT = Context(prec=80)
 _REPEATING = Context(prec=15)
 _ICE_POINT_KELVIN = Decimal("273.15")
@@ -56,6 +59,8 @@ def known_symbol(written: str) -> str | None:
     text = unicodedata.normalize("NFC", written).replace(" ", "").replace("μ", "µ")
     if text in _SCALES:
         return text
+    if _KEITHLEY_OHMS.fullmatch(text):
+        return "Ω"
     if ohms := _OHMS.fullmatch(text):
         prefix = ohms[1] or ohms[2] or ""
         # An instrument that writes only capitals may mean milli or mega.

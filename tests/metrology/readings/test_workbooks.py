@@ -106,6 +106,11 @@ def test_csv_lines_kept_in_the_first_column():
     assert read_table(xlsx({"A": [["n;R"], ["1;25,3"], ["2;25,4"]]})).columns[1].values == [25.3, 25.4]
 
 
+def test_csv_lines_split_at_their_decimal_commas():
+    with pytest.raises(ReadError, match="Line 2: the spreadsheet split"):
+        read_table(xlsx({"A": [["n;R"], ["1;25", 368], ["2;25", 34]]}))
+
+
 @formats
 def test_register_cells(write):
     row = ["00123", 123, 0.1 + 0.2, 1e-7, date(2026, 4, 3), " Nhie\u0323\u0302t "]
