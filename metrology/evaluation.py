@@ -8,8 +8,9 @@ from pydantic import ValidationError
 
 from metrology.messages import message
 from metrology.procedures import PROCEDURES
+from metrology.procedures.common import need
 from metrology.report import Report, Result
-from metrology.schema import SMALLEST
+from metrology.schema import SMALLEST, BaseWorksheet
 
 
 class WorksheetError(ValueError):
@@ -28,10 +29,7 @@ def evaluate(worksheet: Mapping[str, Any]) -> Result:
     if not isinstance(code, str) or code not in PROCEDURES:
         raise WorksheetError([("procedure", f"must be one of {', '.join(PROCEDURES)}")])
     procedure = PROCEDURES[code]
-    try:
-        sheet = procedure.worksheet.model_validate(dict(worksheet))
-    except ValidationError as error:
-        raise WorksheetError([_problem(detail) for detail in error.errors(include_url=False)]) from None
+    sheet, lacking = _validated(procedure.worksheet, dict(worksheet))
     report = Report(code)
     try:
         procedure.evaluate(sheet, report)
@@ -41,7 +39,22 @@ def evaluate(worksheet: Mapping[str, Any]) -> Result:
         # Well-formed numbers can still be nonsense, such as the same readings under two fixed points.
         report = report.findings_only()
         report.missing("unsolvable", "", message("No result follows from these figures. Check the readings."))
+    for field in lacking:
+        need(report, field, message("the key %(key)s", key=field))
     return report.result()
+
+
+def _validated(schema: type[BaseWorksheet], worksheet: dict[str, Any]) -> tuple[BaseWorksheet, list[str]]:
+    """The worksheet without its unfinished parts, and the keys that those lack."""
+    try:
+        return schema.model_validate(worksheet), []
+    except ValidationError as error:
+        details = error.errors(include_url=False)
+    if not all(detail["type"] == "missing" and detail["loc"][0] in schema.waits_until_whole for detail in details):
+        raise WorksheetError([_problem(detail) for detail in details])
+    unfinished = {detail["loc"][0] for detail in details}
+    sheet, _none = _validated(schema, {key: part for key, part in worksheet.items() if key not in unfinished})
+    return sheet, [_problem(detail)[0] for detail in details]
 
 
 def _problem(detail: Mapping[str, Any]) -> tuple[str, str]:

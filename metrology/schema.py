@@ -1,6 +1,6 @@
 """The parts that all worksheets share. Bad numbers are refused here, before any arithmetic."""
 
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -61,6 +61,9 @@ class ScopeRange(Range):
 
 
 class BaseWorksheet(Strict):
+    waits_until_whole: ClassVar[tuple[str, ...]] = ()
+    """Parts that are set aside, not refused, while they lack a key. No other figure may change its meaning by that."""
+
     format: Literal[1] = 1
     procedure: str
     environment: Environment | None = None

@@ -100,6 +100,8 @@ def evaluate(sheet: Worksheet, report: Report) -> None:
         _check_emissivity(min(emissivities), report)
     if all(complete) and sheet.resolution and all("error" in point and "emissivity" in point for point in points):
         _evaluate_uncertainty(sheet, report)
+    else:
+        _warn_of_large_errors(points, report)
 
 
 def emissivity(t_radiation: float, t_true: float) -> float:
@@ -148,9 +150,25 @@ def _verify_point(sheet: Worksheet, index: int, report: Report) -> dict[str, Any
 def _check_emissivity(smallest: float, report: Report) -> None:
     report.figures["emissivity"] = smallest
     if not report.within(message("emissivity ε"), smallest, "", low=LEAST_EMISSIVITY):
-        text = message("§7.2.1.2: the emissivity of %(value)s is below 0.9995.", value=brief(smallest, 7))
         index = next(i for i, point in enumerate(report.figures["points"]) if point.get("emissivity") == smallest)
+        text = message(
+            "§7.2.1.2: at %(t)s °C the emissivity of %(value)s is below 0.9995.",
+            t=NOMINALS[index],
+            value=brief(smallest, 7),
+        )
         report.failure("emissivity", f"points.{index}.radiation", text)
+
+
+def _warn_of_large_errors(points: list[dict[str, Any]], report: Report) -> None:
+    """The verdict waits for U, but the technician should not measure on unaware."""
+    for index, point in enumerate(points):
+        if above(abs(point.get("error", 0.0)), ERROR_LIMIT):
+            text = message(
+                "§7.2.3: at %(t)s °C the error of %(error)s °C is beyond 0.05 °C even without U.",
+                t=point["nominal"],
+                error=brief(point["error"], 3),
+            )
+            report.warning("error-limit", f"points.{index}.readings", text)
 
 
 def _evaluate_uncertainty(sheet: Worksheet, report: Report) -> None:
@@ -201,5 +219,9 @@ def _evaluate_uncertainty(sheet: Worksheet, report: Report) -> None:
         "emissivity": fixed(report.figures["emissivity"], 5),
     }
     if not report.within(message("largest error plus U"), total, "°C", high=ERROR_LIMIT):
-        text = message("§7.2.3: the largest error plus U is %(total)s °C, above 0.05 °C.", total=brief(total, 6))
+        text = message(
+            "§7.2.3: at %(t)s °C the error plus U is %(total)s °C, above 0.05 °C.",
+            t=NOMINALS[worst],
+            total=brief(total, 6),
+        )
         report.failure("error-limit", f"points.{worst}.readings", text)

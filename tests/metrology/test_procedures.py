@@ -326,3 +326,67 @@ def test_only_the_blackbody_procedure_lets_own_room_limits_replace_its_own():
     room = {"temperature": 30, "humidity": 50, "temperature_limits": {"low": 10, "high": 35}}
     assert "environment" in codes(evaluate(case("303-0-to-50") | {"environment": room}), "deviation")
     assert "environment" not in codes(evaluate(case("244-passes") | {"environment": room}), "deviation")
+
+
+def test_a_further_attempt_does_not_undo_a_stop():
+    sprt, sensor = case("302-unstable"), case("dkd-not-calibratable")
+    sprt["anneals"].append(case("302-both-subranges")["anneals"][-1])
+    sensor["ageing"]["ice_point"].append(sensor["ageing"]["ice_point"][-1])
+    for sheet, code in ((sprt, "stability"), (sensor, "ageing")):
+        assert evaluate(sheet)["stopped"] and codes(evaluate(sheet), "failure") == {code}
+
+
+def test_ratios_never_pass_as_ohms_by_default():
+    sheet = case("302-both-subranges")
+    del sheet["readings_in"]
+    assert evaluate(sheet)["verdict"] == "incomplete"
+    for series in (*sheet["series"].values(), *sheet["anneals"][0].values()):
+        series.update({key: [ratio * sheet["resistor"]["value"] for ratio in series[key]] for key in series})
+    assert evaluate(sheet)["verdict"] == "pass"
+
+
+def test_the_largest_reported_U_is_found_after_rounding():
+    sheet = comparison([(0, 100.0), (100, 138.5)], sensor={"nominal_resistance": 100})
+    sheet["points"][0]["cmc"] = 0.0111
+    sheet["points"][1]["reference"]["u"] = 0.0057
+    result = evaluate(sheet)
+    assert (result["U"], result["reported"]["U"]) == (pytest.approx(0.0114), "0.012")
+
+
+@pytest.mark.parametrize(
+    ("name", "part", "field"),
+    [
+        ("dkd-pt100-curve", {"hysteresis": {"rising": 100.0}}, "hysteresis.falling"),
+        ("dkd-pt100-curve", {"insulation": {"required": 1e8}}, "insulation.measured"),
+        ("303-0-to-50", {"recheck": {"readings": [0.0]}}, "recheck.nominal"),
+    ],
+)
+def test_an_unfinished_part_is_missing_and_a_misspelt_one_is_refused(name, part, field):
+    result = evaluate(case(name) | part)
+    assert result["verdict"] == "incomplete" and field in [finding["field"] for finding in result["findings"]]
+    assert all("reference" in point or "value" in point for point in result["points"])
+    with pytest.raises(WorksheetError, match="unknown key"):
+        evaluate(case(name) | {key: given | {"rissing": 1} for key, given in part.items()})
+
+
+def test_a_term_without_its_size_holds_back_only_its_own_point():
+    sheet = case("dkd-curve-above-zero")
+    sheet["points"][0]["reference"]["terms"] = [{"name": "Bath", "distribution": "rectangular"}]
+    result = evaluate(sheet)
+    assert result["verdict"] == "incomplete" and ["U" in point for point in result["points"][:2]] == [False, True]
+    sheet["points"][0]["reference"]["terms"][0]["U"] = 0.01
+    with pytest.raises(WorksheetError, match="takes half_width"):
+        evaluate(sheet)
+
+
+def test_a_blackbody_far_off_is_told_at_the_first_point():
+    sheet = case("244-passes")
+    sheet["points"] = [sheet["points"][0] | {"readings": [35.8] * 10}]
+    result = evaluate(sheet)
+    assert result["verdict"] == "incomplete" and "error-limit" in codes(result, "warning")
+
+
+@pytest.mark.parametrize(("ohms", "u"), [(-100.0, 0.005), (100.0, 0.0)])
+def test_negative_ohms_and_a_U_of_zero_get_a_warning(ohms, u):
+    point = {"reference": {"mean": 0.0, "u": u}, "indication": {"mean": ohms, "u": 0.0}, "sensitivity": 0.39}
+    assert "implausible" in codes(evaluate(annex_a("A.2") | {"points": [point]}), "warning")

@@ -48,7 +48,10 @@ def _ageing(sheet: Worksheet, report: Report) -> None:
         return
     if not sheet.target_uncertainty or not sensitivity:
         return
-    runs, limit = len(values) - 1, AGEING_SHARE * sheet.target_uncertainty
+    limit, allowed = AGEING_SHARE * sheet.target_uncertainty, values[: MOST_AGEING_RUNS + 1]
+    if values != allowed and above(abs((allowed[-1] - allowed[-2]) / sensitivity), limit):
+        values = allowed  # the calibration ended there; a further run can't undo that
+    runs = len(values) - 1
     change = (values[-1] - (values[-2] if runs else ageing.previous or 0.0)) / abs(sensitivity)
     stable = report.within(message("change of the ice point"), abs(change), "K", high=limit)
     figures = {"before": values[0], "after": values[-1], "runs": runs, "change": change, "waived": stable and not runs}

@@ -56,8 +56,9 @@ def evaluate(sheet: Worksheet, report: Report) -> None:
     if sheet.conformity and points:
         _state_conformity(sheet, points, report)
     if final:
-        worst = max(final, key=lambda point: point.figures["U_kelvin"]).figures
-        report.figures.update(U=worst["U_kelvin"], reported={"U": worst["reported"]["U_kelvin"]})
+        # Rounding up to a CMC can lift a point above the one whose U was largest.
+        largest = max((point.figures["reported"]["U_kelvin"] for point in final), key=float)
+        report.figures.update(U=max(point.figures["U_kelvin"] for point in final), reported={"U": largest})
 
 
 def _with_sensitivity(sheet: Worksheet, points: list[MeasuredPoint], report: Report) -> list[MeasuredPoint]:
@@ -95,6 +96,13 @@ def _evaluate_point(sheet: Worksheet, point: MeasuredPoint, report: Report) -> N
     floor = c * (cmc or 0.0)
     U = not_below_cmc(found["U"], floor, point.place, point.path, report, found["unit"])
     U_kelvin = stated(U / c, cmc)
+    if not U:
+        report.warning(
+            "implausible", point.path, message("%(place)s: U is zero. Add the budget's terms.", place=point.place)
+        )
+    if sheet.unit == "Ω" and value <= 0:
+        text = message("%(place)s: a resistance can't be zero or less.", place=point.place)
+        report.warning("implausible", f"{point.path}.indication", text)
     point.figures.update(
         u_temperature=point.reference.u,
         indication=point.indication.value,

@@ -80,11 +80,11 @@ def _measure(
 ) -> Measured | None:
     given = given or Quantity()
     name = translatable("Reading of the reference") if is_reference else translatable("Reading of the thermometer")
+    path += ".reference" if is_reference else ".indication"
     if given.mean is not None and given.u is not None:
         dof = given.n - 1 if given.n and given.n > 1 else None
         measured = Measured([term("", name, given.u, estimate=given.mean, dof=dof)], [False])
     else:
-        path += ".reference" if is_reference else ".indication"
         place = message("%(place)s, reference", place=place) if is_reference else place
         if given.mean is not None:
             need(report, f"{path}.u", message("%(place)s, u of the mean", place=place))
@@ -95,7 +95,14 @@ def _measure(
         measured = Measured(
             [term("", name, series.u, estimate=series.mean, dof=series.n - 1)], [False], series._asdict()
         )
-    for row in given.terms:
+    for index, row in enumerate(given.terms):
+        if row.U is None and row.half_width is None:
+            need(
+                report,
+                f"{path}.terms.{index}",
+                message("%(place)s, the size of “%(name)s”", place=place, name=row.name),
+            )
+            return None
         u = row.U / row.k if row.U is not None else (row.half_width or 0.0) / DIVISORS[row.distribution]
         measured.terms.append(
             term(

@@ -44,9 +44,9 @@ class Term(Strict):
     source: Name = ""
 
     @model_validator(mode="after")
-    def _has_its_width(self) -> Self:
+    def _has_no_other_width(self) -> Self:
         normal = self.distribution == "normal"
-        if (self.U is None) == normal or (self.half_width is None) != normal:
+        if (self.half_width if normal else self.U) is not None:
             raise ValueError(f"a {self.distribution} term takes {'U and k' if normal else 'half_width'}")
         return self
 
@@ -162,6 +162,11 @@ class CurveOptions(Strict):
 
 
 class Worksheet(BaseWorksheet):
+    waits_until_whole = (
+        *("insulation", "hot_insulation", "bath_log", "immersion", "connection", "thermal_emf", "self_heating"),
+        *("asymmetry", "hysteresis", "conformity", "transmitter"),
+    )
+
     output: Literal["resistance", "temperature", "digital", "current", "voltage"] | None = None
     sensor: Sensor | None = None
     transmitter: Transmitter | None = None

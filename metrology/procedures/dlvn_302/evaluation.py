@@ -51,13 +51,14 @@ def evaluate(sheet: Worksheet, report: Report) -> None:
         for name, at in zip(SEQUENCE[point], (point, "TPW"), strict=True)
         if (found := measure(sheet, sheet.series.get(name), at, name, f"series.{name}", report))
     }
+    _ask_ohms_or_ratios(sheet, report)
     pairs = {point: (measured[a], measured[b]) for point, (a, b) in SEQUENCE.items() if a in measured and b in measured}
     for point, (at_point, at_tpw) in pairs.items():
         report.figures["points"][point] = {"t": FIXED_POINTS[point], "R": at_point.R, "W": at_point.R / at_tpw.R}
     _warn_of_bad_plateaus(sheet, anneal and anneal[1], pairs, report)
     if not _purity_passes(points, report) or not points:
         return
-    tpw = pairs[points[-1]][1] if points[-1] in pairs else None
+    tpw = measured.get(SEQUENCE[points[-1]][1])
     for subrange in sorted(set(sheet.subranges)):
         if all(point in pairs for point in points_for([subrange])):
             _solve_subrange(subrange, pairs, tpw.R if tpw else None, report)
@@ -99,6 +100,12 @@ def _check_conduct(sheet: Worksheet, report: Report) -> None:
     check_confirmations(sheet.confirmations, CONFIRMATIONS, report)
 
 
+def _ask_ohms_or_ratios(sheet: Worksheet, report: Report) -> None:
+    """Readings are taken for ohms unless the worksheet says otherwise, but only while they look like ohms."""
+    if "readings_in" not in sheet.model_fields_set and any(f["code"] == "implausible" for f in report.findings):
+        need(report, "readings_in", message("whether the readings are ohms or ratios"))
+
+
 def _stability_limit(sheet: Worksheet, R_TPW: float) -> float:
     return STABILITY_LIMIT_25 if (sheet.nominal_resistance or R_TPW) < 50 else STABILITY_LIMIT_100
 
@@ -124,6 +131,12 @@ def _check_stability(sheet: Worksheet, report: Report) -> tuple[Measurement, Mea
             )
         )
         attempts.append({"stability": (before.R - after.R) / (before.R * TPW_SLOPE) if before and after else None})
+        if (
+            number == MOST_ANNEALS
+            and before
+            and above(abs(attempts[-1]["stability"] or 0), _stability_limit(sheet, before.R))
+        ):
+            break  # the procedure ended here; a further anneal can't undo that
     if len(attempts) > MOST_ANNEALS:
         report.deviation("anneal", field, message("§7.2.2: the procedure allows three anneals at most."))
     if not before or not after:

@@ -77,7 +77,8 @@ def evaluate_uncertainty(sheet: Worksheet, measured: dict[str, Measurement], R_T
         )
     worst = max(report.budgets, key=lambda found: report.figures["points"][found["name"]]["U"])
     figures = report.figures["points"][worst["name"]]
-    report.figures.update(U=figures["U"], reported={"U": figures["reported"]["U"]})
+    stated_at_points = [report.figures["points"][point]["reported"]["U"] for point in measured]
+    report.figures.update(U=figures["U"], reported={"U": max(stated_at_points, key=float)})
     if not report.within(message("expanded uncertainty U"), figures["U"], "K", high=U_LIMIT):
         _fail(worst, figures["U"], report)
 

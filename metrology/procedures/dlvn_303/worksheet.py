@@ -45,6 +45,8 @@ class Point(Strict):
 
 
 class Worksheet(BaseWorksheet):
+    waits_until_whole = ("recheck",)
+
     thermometer: Thermometer | None = None
     reference: Reference | None = None
     standing_hours: NonNegative | None = None
