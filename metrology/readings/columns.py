@@ -9,7 +9,7 @@ from metrology.messages import Message, message
 
 from .errors import ReadError, excerpt
 from .heading_units import names_difference, names_factor, names_quantity
-from .kinds import NO_VALUE, TEXT, kind_of
+from .kinds import FRACTION, NO_VALUE, TEXT, kind_of
 from .marks import Cells, Evidence, settle_marks
 from .model import Column, Mark
 from .notes import place
@@ -63,9 +63,9 @@ def count_numbers_and_words(cells: Cells) -> tuple[int, int]:
 
 
 def unread_number_notes(source: Source) -> list[Message]:
-    """A column of text is left out silently unless it holds numbers in some other notation, such as (29.99)."""
+    """A column of text is left out silently unless it holds numbers in some other notation, such as 25.50(3)."""
     first = next((text for text in source.cells.texts if text), "")
-    if kind_of(first) != TEXT or not _HOLDS_FRACTION.search(first[:200]):
+    if kind_of(first) not in (TEXT, FRACTION) or not _HOLDS_FRACTION.search(first[:200]):
         return []
     return [
         message("Column %(column)s was not read as numbers (“%(text)s”).", column=source.title, text=excerpt(first))

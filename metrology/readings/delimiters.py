@@ -11,7 +11,7 @@ from .errors import AmbiguousError, ReadError, excerpt, no_readings
 from .kinds import FRACTION, NUMBERS, TEXT, has_number, pattern_of, row_kinds
 from .model import Mark, Row
 from .notes import place
-from .numerals import form_of, plain_characters
+from .numerals import form_of, plain_characters, with_minus
 from .splitting import ONE_CELL, SPACES, WIDE_GAPS, split_rows
 from .units import known_symbol
 
@@ -149,6 +149,12 @@ def _check_whole_numbers(sample: list[str], comma: _Fit, decimal: Mark | None) -
     )
 
 
+def _cuts_unread_numbers(sample: list[str], comma: _Fit) -> bool:
+    """Whether the comma may only cut a number that cannot be read, such as ~25,368, into a tail that can."""
+    has_points = comma.has_fractions or re.search(r"\d\.\d", sample[comma.rows[0].line - 1])
+    return comma.unsplit_digits > 0 and not has_points
+
+
 def readings_delimiter(lines: list[str], decimal: Mark | None) -> str:
     """The delimiter under which most digits stand in numbers."""
     sample = _sample(lines)
@@ -166,7 +172,7 @@ def readings_delimiter(lines: list[str], decimal: Mark | None) -> str:
             return delimiter
     if serves(single):
         # Shapes take 0,100.02 for a number, but no group of thousands begins with 0.
-        if not all(form_of(plain_characters(row.cells[0]).strip()) for row in single.rows):
+        if not all(form_of(with_minus(plain_characters(row.cells[0]).strip())) for row in single.rows):
             return "," if serves(comma) and comma.has_fractions else SPACES
         if serves(comma) and _comma_splits_number(sample, comma, decimal):
             return ","
@@ -175,8 +181,7 @@ def readings_delimiter(lines: list[str], decimal: Mark | None) -> str:
     comma_is_proven = serves(comma) and (comma.has_fractions or _names_above(sample, comma))
     if chosen == "," and not comma_is_proven and serves(spaces) and spaces.has_fractions:
         chosen = SPACES
-    if chosen == "," and not (comma_is_proven or comma.has_fractions) and comma.unsplit_digits and decimal != ".":
-        # Such as 1;~25,368, where the comma cuts a number that could not be read into a tail that can.
+    if chosen == "," and not comma_is_proven and decimal != "." and _cuts_unread_numbers(sample, comma):
         other = next((delimiter for delimiter in _NEVER_IN_NUMBERS if fits[delimiter].covers(comma)), ONE_CELL)
         if other == ONE_CELL and decimal is None:
             raise _comma_question(sample, comma)

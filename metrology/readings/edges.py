@@ -9,7 +9,7 @@ from .body import Body
 from .kinds import EMPTY, FRACTION, NUMBERS, TEXT, WHOLE, cell_at, decimals_of, kind_of, masked
 from .model import Row
 from .notes import Skip, place, quoted
-from .numerals import OVERLOAD, amount_of, form_of, plain_characters
+from .numerals import OVERLOAD, amount_of, form_of, plain_characters, with_minus
 
 NEIGHBOURS = 20
 _FEWEST_NEIGHBOURS = 3
@@ -19,7 +19,7 @@ _INSTRUMENT_DECIMALS = 3
 
 def rough_value(cell: str) -> float | None:
     """A cell's amount before the file's decimal mark is settled, to compare it with its neighbours."""
-    text = plain_characters(cell).strip()
+    text = with_minus(plain_characters(cell).strip())
     form = form_of(text)
     value = float(amount_of(text, form, form.mark)) if form else None
     return value if value is not None and abs(value) < OVERLOAD else None

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from .model import Row
-from .numerals import form_of, plain_characters
+from .numerals import form_of, plain_characters, with_minus
 
 EMPTY = "_"
 WHOLE = "i"
@@ -51,6 +51,9 @@ def kind_of(cell: str) -> str:
         return EMPTY
     if form := form_of(text):
         return FRACTION if form.mark else WHOLE
+    # A whole number in brackets is more often a footnote's or a column's.
+    if (negative := form_of(with_minus(text))) and negative.mark:
+        return FRACTION
     if _NO_VALUE.fullmatch(text):
         return NO_VALUE
     return TIME if _TIME.fullmatch(text) else TEXT

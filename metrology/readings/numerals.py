@@ -35,6 +35,7 @@ _BODIES: dict[Mark, re.Pattern[str]] = {
     ".": re.compile(rf"(?:[0-9]*|[1-9][0-9]{{0,2}}([, '])[0-9]{{3}}(?:\1[0-9]{{3}})*)(?:\.{_FRACTION})?"),
     ",": re.compile(rf"(?:[0-9]*|[1-9][0-9]{{0,2}}([. '])[0-9]{{3}}(?:\1[0-9]{{3}})*)(?:,{_FRACTION})?"),
 }
+_BRACKETED = re.compile(r"\( ?([.,]?[0-9](?:[0-9.,' ]*[0-9])?(?:[eE][-+]?[0-9]+)?) ?\)")
 
 
 class Form(NamedTuple):
@@ -65,6 +66,12 @@ def form_of(text: str) -> Form | None:
         return Form(end, marks[0], False, unit) if marks else None
     written = next((mark for mark in marks if mark in body), None)
     return Form(end, written, written is not None and not found["exponent"], unit)
+
+
+def with_minus(text: str) -> str:
+    """An accountant's (29.99) as -29.99; any other text as it is."""
+    found = _BRACKETED.fullmatch(text) if len(text) <= _LONGEST else None
+    return "-" + found[1] if found else text
 
 
 def amount_of(text: str, form: Form, mark: Mark | None) -> Decimal:

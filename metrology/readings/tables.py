@@ -17,7 +17,7 @@ from .kinds import has_number
 from .marks import Cells, Evidence
 from .model import Label, Mark, Table
 from .notes import Skip, place, quoted, skipped_notes
-from .signs import dash_notes
+from .signs import dash_notes, read_brackets_as_minus
 from .stated_units import attach_stated_units
 from .summaries import doubts_about_last_row, leave_out_summaries
 
@@ -116,8 +116,11 @@ def build_table(body: Body, decimal: Mark | None) -> Table:
     skipped = [index for index in range(len(body.rows)) if index not in used]
     notes = _row_notes(body, sections, skipped) + doubts
 
+    lines = [body.rows[index].line for index in body.readings]
+    sources = _sources(body, sections)
+    notes += read_brackets_as_minus(sources, lines)
     numeric, textual = [], []
-    for source in _sources(body, sections):
+    for source in sources:
         numbers, words = count_numbers_and_words(source.cells)
         if numbers >= words or (numbers and source.has_fractions):
             numeric.append(source)
@@ -128,7 +131,6 @@ def build_table(body: Body, decimal: Mark | None) -> Table:
     notes += attach_stated_units(body, sections[0], numeric, textual)
     notes += dash_notes(numeric, body)
 
-    lines = [body.rows[index].line for index in body.readings]
     evidence = _evidence(body, numeric, skipped, decimal)
     columns = []
     for source in numeric:

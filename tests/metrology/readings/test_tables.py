@@ -171,7 +171,7 @@ def test_conversion_is_noted():
         ("1,25.3687\n2,25.3681\n3,25.3684\n4,25.3", "Line 4: left out, cut off"),
         ("1,25.3687\n2,25.3681\n3,25.3684\n4,25.3\n", "Line 4: left out, cut off"),
         ("n,R\n-,\n1,25.3687\n2,25.3681\n3,25.3684\n", "Line 2: left out"),
-        ("t,R\n(1.5),25.3687\n(1.6),25.3681\n(1.7),25.3684\n", "Column “t” was not read as numbers"),
+        ("t,R\n1.5(2),25.3687\n1.6(2),25.3681\n1.7(2),25.3684\n", "Column “t” was not read as numbers"),
         ("1,25.3687\n2,25.3681\n3,25.3684\n4,2", "Line 4: left out, cut off"),
         ("1,25.3687\n2,25.3681\n3,25.3684\n4,", "Line 4: left out, cut off"),
         ("25.3687,C\n25.3681,C\n25.3684,C\n25.367", "Line 4: left out, cut off"),
