@@ -16,7 +16,10 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _OTHER_FORMATS = (b"%PDF", b"{\\rtf", b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"\x1f\x8b", b"Rar!", b"7z\xbc\xaf")
-_MARKUP = re.compile(r'\s*(?:<(?:\?xml|!doctype|html|table|meta|head|body)\b|(?:\[\s*)?\{\s*"|\[\s*\[)', re.IGNORECASE)
+_JSON = re.compile(r'\s*(?:(?:\[\s*)?\{\s*"|\[\s*\[)')
+_DECLARED_CODE_PAGE = re.compile(
+    rb"""<[^<>]{0,200}(?:charset|encoding) ?= ?["']?(?:windows-|cp)(125[0-8])""", re.IGNORECASE
+)
 _SAMPLE = 200_000
 
 _ACCENTED_WORD = re.compile(rb"[A-Za-z]{0,2}[\x80-\xff][A-Za-z\x80-\xff]{0,40}")
@@ -78,6 +81,8 @@ def _decoded(data: bytes) -> tuple[str, list[Message]]:
     whole = len(text) - len(text.encode("ascii", "ignore")) - spoiled
     if whole >= spoiled or data.startswith(codecs.BOM_UTF8):
         return text, []
+    if declared := _DECLARED_CODE_PAGE.search(data[:4096]):
+        return data.decode("cp" + declared[1].decode(), "replace"), []
     encoding = _code_page(data)
     note = message("The file does not state its encoding; it was read as %(encoding)s.", encoding=encoding)
     return data.decode(encoding, "replace"), [note]
@@ -88,6 +93,6 @@ def decode(data: bytes) -> tuple[str, list[Message]]:
         raise not_a_table()
     text, notes = _decoded(data)
     start = text[:_SAMPLE].lstrip("\ufeff")
-    if len(_BINARY.findall(start)) > len(start) / 50 or _MARKUP.match(start):
+    if len(_BINARY.findall(start)) > len(start) / 50 or _JSON.match(start):
         raise not_a_table()
     return clean(text), notes

@@ -3,13 +3,14 @@
 import re
 from dataclasses import replace
 
-from metrology.messages import message
+from metrology.messages import Message, message
 
 from .body import Body, find_body
 from .decoding import clean, decode
 from .delimiters import readings_delimiter, text_delimiter
 from .errors import MAX_BYTES, MAX_ROWS, AmbiguousError, ReadError, excerpt, no_readings, too_many_rows
 from .kinds import has_number, row_kinds
+from .markup import is_markup, markup_sheets
 from .model import Grid, Mark, Row, Sheet, Table
 from .notes import place
 from .splitting import declared_delimiter, lines_of, split_rows
@@ -20,14 +21,18 @@ _SAMPLE_ROWS = 100
 _CUT_AT_COMMA = re.compile(r".*;-?\d+\0\d+(?:;.*)?")
 
 
-def _sheets_if_workbook(data: bytes) -> list[Sheet] | None:
+def _contents(data: bytes) -> tuple[list[Sheet] | str, list[Message]]:
+    """A workbook's sheets or a text file's text, with notes on its encoding."""
     if len(data) > MAX_BYTES:
         raise ReadError(
             message("The file is larger than %(limit)s MB. Split it into smaller files.", limit=MAX_BYTES >> 20)
         )
     if not data.strip():
         raise ReadError(message("The file is empty."))
-    return workbook_sheets(data) if is_workbook(data) else None
+    if is_workbook(data):
+        return workbook_sheets(data), []
+    text, notes = decode(data)
+    return markup_sheets(text) if is_markup(text) else text, notes
 
 
 def _text_grid(text: str, decimal: Mark | None) -> Grid:
@@ -91,27 +96,28 @@ def _named(sheets: list[Sheet], name: str) -> Sheet:
 
 def read_table(data: bytes, *, decimal: Mark | None = None, sheet: str | None = None) -> Table:
     """The readings in a file or in pasted text. `decimal` settles numbers that could be read both ways."""
-    sheets = _sheets_if_workbook(data)
-    if sheets is None:
-        text, notes = decode(data)
-        table = build_table(find_body(_unpacked(_text_grid(text, decimal), decimal)), decimal)
+    contents, notes = _contents(data)
+    if isinstance(contents, str):
+        table = build_table(find_body(_unpacked(_text_grid(contents, decimal), decimal)), decimal)
         return replace(table, notes=notes + table.notes)
+    sheets = contents
     chosen, body = _fullest([_named(sheets, sheet)] if sheet else sheets, decimal)
     _refuse_cut_numbers(chosen)
     table = build_table(body, decimal)
-    notes = []
     if not sheet and (others := [other.name for other in sheets if other.rows and other is not chosen]):
         notes.append(
             message("Sheet “%(name)s” was read. Not read: %(others)s.", name=chosen.name, others=", ".join(others))
         )
-    return replace(table, notes=notes + table.notes, sheet=chosen.name, sheets=[other.name for other in sheets])
+    return replace(
+        table, notes=notes + table.notes, sheet=chosen.name, sheets=[other.name for other in sheets if other.name]
+    )
 
 
 def read_sheets(data: bytes) -> list[Sheet]:
     """The cells of each sheet as text. A text file is one sheet without a name."""
-    sheets = _sheets_if_workbook(data)
-    if sheets is None:
-        declared, text = declared_delimiter(decode(data)[0])
+    sheets, _ = _contents(data)
+    if isinstance(sheets, str):
+        declared, text = declared_delimiter(sheets)
         lines = lines_of(text)
         sheets = [Sheet("", split_rows(lines, declared or text_delimiter(lines)))]
     if any(len(sheet.rows) > MAX_ROWS + 1 for sheet in sheets):

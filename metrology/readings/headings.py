@@ -126,6 +126,13 @@ def _with_groups(body: Body, index: int, names: list[str]) -> list[str] | None:
     return merged
 
 
+def _completes(body: Body, upper: int, lower: int) -> bool:
+    """Whether a row names only the parts of a merged cell above it, and the two rows together name every column."""
+    names = _names_in(body, lower)
+    merged = _with_groups(body, upper, names) if len(_folded(names)) > 1 and not names[0] else None
+    return merged is not None and all(at < len(merged) and merged[at] for at in body.number_positions)
+
+
 def _heading_above(body: Body, first_reading: int, floor: int) -> Section:
     """The nearest heading, past any cut line and a few remarks such as "Logging started"."""
     index, remarks = first_reading, 0
@@ -156,7 +163,7 @@ def _heading_at(body: Body, index: int, first_reading: int, floor: int) -> Secti
             return Section(units if any(len(name) > 1 for name in names) or len(names) == 1 else names, [index])
         upper = _names_in(body, above)
         section = Section([" ".join(pair).strip() for pair in zip_longest(upper, units, fillvalue="")], [above, index])
-    elif _is_heading(body, index, first_reading):
+    elif _is_heading(body, index, first_reading) or (above is not None and _completes(body, above, index)):
         section = Section(names, [index])
     else:
         return Section([], [])

@@ -6,14 +6,14 @@ import subprocess
 import sys
 import zipfile
 import zlib
-from decimal import Decimal
 from pathlib import Path
 
 from metrology.messages import message
 
+from .cell_text import cell_text
 from .decoding import clean
 from .errors import MAX_CELLS, MAX_COLUMNS, MAX_LINES, MAX_UNPACKED_BYTES, ReadError, too_many_cells, too_many_rows
-from .model import Row, Sheet, StoredNumber
+from .model import Row, Sheet
 
 _ZIP = b"PK\x03\x04"
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
@@ -64,16 +64,6 @@ def _run_worker(data: bytes) -> bytes:
     return run.stdout
 
 
-def _text(cell: str | float) -> str:
-    if isinstance(cell, str):
-        return cell.strip() if cell.isascii() and cell.isprintable() else clean(cell).strip()
-    # Spreadsheets show 15 digits; any beyond are binary noise.
-    digits = f"{cell:.15g}"
-    if "e" in digits and 1e-30 < abs(cell) < 1e30:
-        digits = str(int(cell)) if 1e15 <= abs(cell) < 2**53 else format(Decimal(digits), "f")
-    return StoredNumber(digits)
-
-
 def workbook_sheets(data: bytes) -> list[Sheet]:
     if data.startswith(_ZIP) and not _unpacks_within_limit(data):
         raise ReadError(
@@ -89,6 +79,6 @@ def workbook_sheets(data: bytes) -> list[Sheet]:
         if isinstance(record, dict):
             sheets.append(Sheet(clean(record["name"]), [], record["hidden"]))
         else:
-            rows = (Row(line, list(map(_text, cells))) for line, cells in enumerate(record, 1))
+            rows = (Row(line, list(map(cell_text, cells))) for line, cells in enumerate(record, 1))
             sheets[-1].rows.extend(row for row in rows if any(row.cells))
     return sheets

@@ -93,7 +93,7 @@ def test_true_ambiguity_is_a_question(text, with_point, with_comma):
         ("25.3 Ω\n25.4 °C\n", "Line 2: column 1 mixes"),
         ("25.3 kΩ\n25.4\n25.5 kΩ\n", "Line 2: a number in column 1 has no unit"),
         ("Lần đọc Điện trở (mΩ)\n1 25368.7\n2 25368.8\n", "which column is in mΩ"),
-        ("<html><table><tr><td>1,5</td></tr></table>", "not a table"),
+        ("<html><p>1,5</p></html>", "not a table"),
         ('{"readings": [25.1, 25.2, 25.3]}', "not a table"),
         ("%PDF-1.7\n1 0 obj\n", "not a table"),
     ],
