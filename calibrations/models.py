@@ -31,6 +31,10 @@ class SessionQuerySet(models.QuerySet["Session"]):
     def listed(self) -> "SessionQuerySet":
         return self.select_related("instrument", "customer", "performed_by").defer("entries")
 
+    def standing_failures(self) -> "SessionQuerySet":
+        """Approved fails that no amendment has replaced."""
+        return self.filter(status=Status.APPROVED, verdict="fail").exclude(amendments__status=Status.APPROVED)
+
 
 class Session(Versioned):
     """One instrument's calibration. `entries` maps each field's key to its text exactly as typed."""
@@ -100,6 +104,10 @@ class Session(Versioned):
             return [self]
         drafts = Session.objects.filter(run=self.run_id, status=Status.DRAFT).select_related("instrument", "receipt")
         return [self if draft == self else draft for draft in drafts.order_by("pk")]
+
+    @property
+    def amendment(self) -> "Session | None":
+        return self.amendments.exclude(status=Status.CANCELLED).defer("entries").first()
 
     @property
     def repeats_its_original(self) -> bool:

@@ -48,6 +48,14 @@ class SessionsWithDocuments(sessions.Sessions):
         """The notice to the customer, for work that failed."""
         return _document(self.get_object().pk, "notice")
 
+    @extend_schema(request=ReasonSerializer, responses={201: SessionSerializer})
+    @action(["POST"], detail=True, writers=(Role.TECHNICIAN,))
+    @idempotent
+    def amend(self, request: Request, pk: str) -> Response:
+        """Open the copy that corrects an approved fail. A pass is amended through its certificate."""
+        copy = issuing.amend_failure(self.actor, self.get_object(), self.given(ReasonSerializer)["reason"])
+        return Response(SessionSerializer(copy).data, 201)
+
     @extend_schema(responses=file_of("application/zip"))
     @action(["GET"], detail=True, readers=STAFF, url_path="whole-file")
     def whole_file(self, request: Request, pk: str) -> HttpResponseBase:

@@ -10,7 +10,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import procedure_choices
-from calibrations.models import Session, SessionRecord, Status
+from calibrations.models import Session, SessionRecord
 from calibrations.procedures import PROCEDURES
 from common import clock
 from common.listing import Badge
@@ -41,7 +41,7 @@ class Snapshot(SessionRecord):
 
 def _later_failures(instrument: Any, day: Any, session: Any) -> models.QuerySet[Session]:
     later = Q(performed_on__gt=day) | Q(performed_on=day, pk__gt=session)
-    return Session.objects.filter(later, instrument=instrument, status=Status.APPROVED, verdict="fail")
+    return Session.objects.standing_failures().filter(later, instrument=instrument)
 
 
 class CertificateQuerySet(models.QuerySet["Certificate"]):
@@ -121,6 +121,11 @@ class Certificate(SessionRecord):
 
     def file(self, kind: str) -> StoredFile | None:
         return stored_document(self.session_id, kind)
+
+
+def certificate_of(session: Session | None) -> Certificate | None:
+    """Work that failed has none."""
+    return getattr(session, "certificate", None)
 
 
 def certificate_title(procedure: str) -> Text:

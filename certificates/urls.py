@@ -14,6 +14,7 @@ urlpatterns = [
     path("certificates/<int:pk>/tables.<slug:form>", files.certificate_tables, name="certificate-tables"),
     path("sessions/<int:pk>/record/", files.session_file, {"kind": "record"}, name="session-record"),
     path("sessions/<int:pk>/notice/", files.session_file, {"kind": "notice"}, name="session-notice"),
+    path("sessions/<int:pk>/amend/", staff.amend_failure, name="amend-failure"),
     path("sessions/<int:pk>/preview/<slug:kind>/", staff.preview, name="preview"),
     path("sessions/<int:pk>/whole-file/", staff.whole_file, name="whole-file"),
     path("instruments/<int:pk>/", staff.instrument_page, name="instrument"),

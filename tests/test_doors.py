@@ -30,7 +30,7 @@ RULES = {
         "customer-new customer-edit instrument-new instrument-edit hand-back "
         "receipt-edit request-close register-import cancel"
     ),
-    "T": "receive-new receive paste entry entry-step entry-save submit run run-leave import workbook import-file amend",
+    "T": "receive-new receive paste entry entry-step entry-save submit run run-leave import workbook import-file amend*",
     "R": "return",
     "RM": "withdraw",
     "M": "laboratory users user user-* authorisation-* card-* contact-* standard-new "
@@ -55,7 +55,7 @@ API_RULES = {
     "TRMc/TM": "instruments-detail",
     "/TMc": "instruments-ask-for-recalibration",
     "TRM/T": "sessions-entries sessions-files",
-    "/T": "sessions-readings sessions-submit sessions-run certificates-amend",
+    "/T": "sessions-readings sessions-submit sessions-run sessions-amend certificates-amend",
     "/R": "sessions-return-to-draft",
     "/RM": "certificates-withdraw",
     "/TM": "sessions-cancel imports",

@@ -198,8 +198,8 @@ def required_reason(reason: str) -> str:
 def copy_for_amendment(actor: User, original: Session, reason: str) -> Session:
     """Whoever entered the original's data can't approve the amendment either."""
     entries.require_performer(actor, original.procedure, original.performed_on)
-    if original.amendments.exclude(status=Status.CANCELLED).exists():
-        raise ConflictError(_("An amendment of this certificate exists already."))
+    if original.amendment:
+        raise ConflictError(_("An amendment of this exists already."))
     same = {
         name: getattr(original, name)
         for name in ("procedure", "instrument", "customer", "receipt", "performed_on", "performed_by")

@@ -120,6 +120,7 @@ def session_page(request: Request, pk: int) -> HttpResponse:
         "session": session,
         "title": session.number,
         "form": form,
+        "amendment": session.amendment if session.status == Status.APPROVED else None,
         "owed": Job.objects.filter(page=reference(session)),
         **(_exhibits(session, work) if work else {}),
     }

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from calibrations.entry.frozen import approved_work
 from calibrations.entry.inputs import digits_of
 from calibrations.entry.work import Work
-from calibrations.models import Session
+from calibrations.models import VERDICTS, Session
 from calibrations.procedures import PROCEDURES
 from common.wording import Figure, joined, phrase, show
 from instruments.models import Customer, Instrument
@@ -74,8 +74,9 @@ def _of_results(old: Work, new: Work) -> Iterator[Change]:
             for index, (was, now) in enumerate(zip(old_row, row, strict=True)):
                 yield joined(" · ", table.title, row[0], table.headings[index].text if table.headings else ""), was, now
     yield from ((table.title, "", _("No longer stated")) for table in earlier.values())
-    if new.result["verdict"] == "pass":
-        yield from _of_sentences(_("Conclusion"), procedure.statements(old), procedure.statements(new))
+    yield _("Verdict"), VERDICTS[old.result["verdict"]].text, VERDICTS[new.result["verdict"]].text
+    conclusions = (work.findings("failure") or procedure.statements(work) for work in (old, new))
+    yield from _of_sentences(_("Conclusion"), *conclusions)
 
 
 def what_changed(

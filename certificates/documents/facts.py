@@ -11,6 +11,7 @@ from calibrations.entry.work import Work
 from calibrations.models import Session
 from calibrations.procedures import PROCEDURES
 from certificates.documents.changes import what_changed
+from certificates.models import certificate_of
 from instruments.models.register import PRINTED
 
 _OF_LABORATORY = (
@@ -52,7 +53,8 @@ def gather(session: Session, work: Work, approver: User | None, issued_on: date 
     }
     if original := session.amends:
         facts["replaces"] = {
-            "number": original.certificate.number,
+            "number": (certificate_of(original) or original).number,
+            "is_notice": original.verdict == "fail",
             "reason": session.amended_because,
             "changes": what_changed(original, with_dates(original.snapshot.facts), facts, work),
         }

@@ -43,6 +43,12 @@ def coverage_statement(tables: list[Table]) -> Text:
     return _("U is the expanded uncertainty, with the coverage factor k shown, for a coverage probability of 95 %.")
 
 
+def _replacing(replaced: Mapping[str, Any]) -> Text:
+    if replaced.get("is_notice"):
+        return phrase("This document replaces notice of failure %(number)s.", number=replaced["number"])
+    return phrase("This document replaces certificate %(number)s.", number=replaced["number"])
+
+
 def context_of(facts: Mapping[str, Any], work: Work) -> dict[str, Any]:
     procedure = PROCEDURES[work.result["procedure"]]
     tables = list(procedure.results(work))
@@ -52,6 +58,7 @@ def context_of(facts: Mapping[str, Any], work: Work) -> dict[str, Any]:
         "logo": logo_of(facts["laboratory"]["logo_id"]),
         "qr": qr_code(facts["verify_url"]) if facts.get("verify_url") else "",
         "title": certificate_title(procedure.code),
+        "replacing": _replacing(facts["replaces"]) if "replaces" in facts else "",
         "procedure": procedure,
         "method": CALCULATIONS[procedure.code].standard,
         "work": work,

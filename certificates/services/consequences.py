@@ -18,9 +18,9 @@ USUAL_LIFE = relativedelta(months=12)  # of an in-house certificate that prints 
 
 
 def results_that_count(instrument: Instrument) -> QuerySet[Session]:
-    """Oldest first, without those whose certificate was replaced or withdrawn."""
-    approved = instrument.sessions.filter(status=Status.APPROVED).defer("entries")
-    return approved.exclude(certificate__ended__in=["replaced", "withdrawn"]).order_by("performed_on", "pk")
+    """Oldest first, without those that were amended or withdrawn."""
+    approved = instrument.sessions.filter(status=Status.APPROVED).exclude(amendments__status=Status.APPROVED)
+    return approved.exclude(certificate__ended="withdrawn").defer("entries").order_by("performed_on", "pk")
 
 
 def follow_latest_result(actor: User, instrument: Instrument) -> None:

@@ -14,7 +14,7 @@ from calibrations.models import Approval, Session
 from calibrations.procedures import PROCEDURES
 from calibrations.services import sessions
 from certificates.documents.facts import gather
-from certificates.models import Certificate, Snapshot
+from certificates.models import Certificate, Snapshot, certificate_of
 from certificates.services import consequences, letters
 from common import clock, jobs
 from common.errors import ConflictError
@@ -37,7 +37,7 @@ def _numbered(session: Session, facts: dict[str, Any], approver: User) -> Certif
         issued_on=facts["issued_on"],
         valid_until=facts["valid_until"],
         token=secrets.token_urlsafe(16),
-        replaces=session.amends.certificate if session.amends else None,
+        replaces=certificate_of(session.amends),
         search_text=fold(numbered.number, session.instrument.search_text),
     )
     facts |= {"number": certificate.number, "verify_url": laboratory.url(certificate.verify_path)}
@@ -54,8 +54,8 @@ def issue(approval: Approval, **_signal: Any) -> None:
     audit.seal(
         approver, "created", Snapshot(session=session, facts_json=json.dumps(facts, ensure_ascii=False, default=str))
     )
-    if session.amends and not session.amends.certificate.ended:
-        _end(approver, session.amends.certificate, "replaced" if certificate else "withdrawn", session.amended_because)
+    if (original := certificate_of(session.amends)) and not original.ended:
+        _end(approver, original, "replaced" if certificate else "withdrawn", session.amended_because)
     consequences.follow_latest_result(approver, session.instrument)
     consequences.serve_as_standard(approver, session)
     for kind in ("certificate" if certificate else "notice", "record"):
@@ -93,3 +93,12 @@ def amend(actor: User, certificate: Certificate, reason: str) -> Session:
     require(actor, Role.TECHNICIAN)
     _still_standing(certificate)
     return sessions.copy_for_amendment(actor, certificate.session, reason)
+
+
+@writing()
+def amend_failure(actor: User, session: Session, reason: str) -> Session:
+    """A fail can rest on a slip too. Its notice stands until the amendment is approved."""
+    require(actor, Role.TECHNICIAN)
+    if not Session.objects.standing_failures().filter(pk=session.pk).exists():
+        raise ConflictError(_("Only an approved fail is amended here. A pass is amended from its certificate."))
+    return sessions.copy_for_amendment(actor, session, reason)

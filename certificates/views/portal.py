@@ -78,7 +78,7 @@ def _with_owner(request: Request, columns: list[Column]) -> list[Column]:
 
 
 def _failures(request: Request) -> QuerySet[Session]:
-    failed = _own(request, Session).filter(status=Status.APPROVED, verdict="fail")
+    failed = _own(request, Session) & Session.objects.standing_failures()
     return failed.select_related("instrument").defer("entries").order_by("-pk")
 
 

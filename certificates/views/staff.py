@@ -1,6 +1,7 @@
 """Certificates as the laboratory handles them."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 from django.http import Http404, HttpResponse
 from django.http.response import HttpResponseBase
@@ -12,7 +13,7 @@ from django.views.decorators.http import require_POST
 from accounts.access import Request, allow
 from accounts.audit import reference
 from accounts.history import history_of
-from accounts.models import STAFF, Laboratory, Role
+from accounts.models import STAFF, Laboratory, Role, User
 from calibrations.columns import SESSIONS
 from calibrations.entry.frozen import work_of
 from calibrations.instrument_history import drift_of
@@ -22,7 +23,7 @@ from certificates.columns import CERTIFICATES, CertificateFilters
 from certificates.documents import archives, labels, signing
 from certificates.documents.facts import gather
 from certificates.documents.printing import html_of, pdf_of
-from certificates.models import Certificate
+from certificates.models import Certificate, certificate_of
 from certificates.services import issuing
 from certificates.services.consequences import results_that_count
 from common import jobs
@@ -37,6 +38,7 @@ from instruments.models import Instrument
 from instruments.services.register import stay_of
 
 PDF = "application/pdf"
+Original = TypeVar("Original", Certificate, Session)
 
 
 @allow(*STAFF)
@@ -61,29 +63,38 @@ def certificate_page(request: Request, pk: int) -> HttpResponse:
         "certificate": certificate,
         "session": session,
         "document": session.documents.filter(kind="certificate").first(),
-        "amendment": session.amendments.exclude(status=Status.CANCELLED).first(),
+        "amendment": session.amendment,
         "may_be_labelled": labels.may_be_labelled(certificate),
         "owed": Job.objects.filter(page=reference(session)),
     }
     return render(request, "certificates/certificate.html", context)
 
 
-@allow(Role.TECHNICIAN)
-def amend(request: Request, pk: int) -> HttpResponse:
-    certificate, form = get_object_or_404(Certificate, pk=pk), bound(ReasonForm, request)
+def _amendment_page(
+    request: Request, original: Original, service: Callable[[User, Original, str], Session]
+) -> HttpResponse:
+    form = bound(ReasonForm, request)
 
     def act() -> str:
-        return reverse(
-            "entry-step", args=[issuing.amend(request.user, certificate, form.cleaned_data["reason"]).pk, "set-up"]
-        )
+        return reverse("entry-step", args=[service(request.user, original, form.cleaned_data["reason"]).pk, "set-up"])
 
     intro = _(
         "This opens a copy, which goes through review and gets its own number. The reason is printed on it. "
         "To correct a name or a serial number, edit the customer or the instrument, then submit the copy."
     )
     return form_page(
-        request, form, act, joined(" · ", _("Amend"), certificate), done="", intro=intro, submit=_("Open a copy")
+        request, form, act, joined(" · ", _("Amend"), original), done="", intro=intro, submit=_("Open a copy")
     )
+
+
+@allow(Role.TECHNICIAN)
+def amend(request: Request, pk: int) -> HttpResponse:
+    return _amendment_page(request, get_object_or_404(Certificate, pk=pk), issuing.amend)
+
+
+@allow(Role.TECHNICIAN)
+def amend_failure(request: Request, pk: int) -> HttpResponse:
+    return _amendment_page(request, get_object_or_404(Session, pk=pk), issuing.amend_failure)
 
 
 @allow(Role.REVIEWER, Role.MANAGER)
@@ -148,9 +159,7 @@ def whole_file(request: Request, pk: int) -> HttpResponseBase:
 @allow(*STAFF)
 def instrument_page(request: Request, pk: int) -> HttpResponse:
     instrument = get_object_or_404(Instrument, pk=pk)
-    issued = Column(
-        _("Certificate"), lambda session: (hasattr(session, "certificate") and link(session.certificate)) or None
-    )
+    issued = Column(_("Certificate"), lambda session: (found := certificate_of(session)) and link(found))
     sessions = instrument.sessions.listed().select_related("certificate").order_by("-pk")
     context = {
         "instrument": instrument,

@@ -9,6 +9,7 @@ from accounts import audit
 from accounts.models import Laboratory
 from calibrations.services import review, sessions
 from certificates.documents.facts import due_date
+from certificates.models import stored_document
 from certificates.services import issuing, recall
 from common import clock, jobs
 from common.errors import ConflictError
@@ -101,6 +102,39 @@ def test_an_amendment_has_its_own_number_and_prints_what_changed_and_why(lab, ma
         pdf,
     )
     assert original.number in mailoutbox[-1].body and "Sai số hiệu" in mailoutbox[-1].body
+
+
+def test_a_fail_that_was_a_slip_is_amended_and_the_old_mark_stands_again(lab, sign_in):
+    earlier = lab.issued()
+    instrument, right = earlier.instrument, {"inspection.bulb": "pass"}
+    failed = lab.finish(lab.draft(changes={"inspection.bulb": "fail"}, instrument=instrument))
+    with pytest.raises(ConflictError):
+        issuing.amend_failure(lab.technician, earlier.session, "It passed")
+    sign_in(lab.technician).post(f"/sessions/{failed.pk}/amend/", {"reason": "Another thermometer's bulb"})
+    lab.enter(amendment := failed.amendment, right, "Misplaced")
+    notice = f"/sessions/{failed.pk}/notice/"
+    assert earlier.mark_removed_on and notice in sign_in(lab.customer).get("/portal/").text
+    lab.approve(lab.submit(amendment))
+    jobs.run(Job.objects.get(kind="certificate", target=amendment.pk).pk)
+    instrument.refresh_from_db()
+    assert not earlier.mark_removed_on and not instrument.mark_removed_on
+    assert instrument.due_on == amendment.certificate.valid_until
+    assert notice not in sign_in(lab.customer).get(f"/portal/instruments/{instrument.pk}/").text
+    text = text_of(amendment.certificate.file("certificate").data)
+    assert in_order(
+        text, f"thay thế thông báo không đạt số {failed.number}", "Another thermometer's bulb", "Không đạt Đạt"
+    )
+
+
+def test_an_amendment_that_fails_withdraws_the_certificate_and_its_notice_says_so(lab):
+    original = lab.issued()
+    lab.enter(amendment := issuing.amend(lab.technician, original, "Overlooked"), {"inspection.bulb": "fail"}, "Crack")
+    lab.approve(lab.submit(amendment))
+    jobs.run(Job.objects.get(kind="notice").pk)
+    original.refresh_from_db()
+    text = text_of(stored_document(amendment.pk, "notice").data)
+    assert original.status == "withdrawn"
+    assert in_order(text, f"thay thế giấy chứng nhận số {original.number}", "Overlooked", "Đạt Không đạt")
 
 
 def test_who_entered_the_original_cannot_approve_its_amendment(lab):
