@@ -15,6 +15,7 @@ from django.db import Error, connection, connections
 from django.db.migrations.executor import MigrationExecutor
 from waitress.server import create_server
 
+from certificates.documents.printing import fonts_cover_vietnamese
 from common import triggers
 from common.middleware import LARGEST_UPLOAD
 
@@ -65,6 +66,8 @@ def run(server: Any, announce: Callable[[], None]) -> None:
     connections.close_all()
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     announce()
+    if not fonts_cover_vietnamese():
+        print("Documents will mix two typefaces: install Liberation 2 (fonts-liberation2), then restart.")
     sys.stdout.flush()
     server.run()
 

@@ -18,7 +18,7 @@ from django.views.decorators.http import require_POST
 from accounts.access import ANYONE, Request, allow
 from accounts.models import Laboratory, Role
 from certificates.documents import signing
-from certificates.documents.printing import logo_of, pdf_of
+from certificates.documents.printing import fonts_cover_vietnamese, logo_of, pdf_of
 from common import clock, jobs
 from common.downloads import download
 from common.forms import act_and_return
@@ -83,6 +83,16 @@ def _key() -> Check:
     )
 
 
+def _fonts() -> Check:
+    if fonts_cover_vietnamese():
+        return _("Fonts"), GOOD, ""
+    return (
+        _("Fonts"),
+        ATTENTION,
+        _("Documents mix two typefaces. Install Liberation 2 (fonts-liberation2), then restart."),
+    )
+
+
 @allow(Role.MANAGER)
 def status(request: Request) -> HttpResponse:
     pulses = dict(Pulse.objects.values_list("name", "at"))
@@ -98,6 +108,7 @@ def status(request: Request) -> HttpResponse:
             backup or _("None yet. Run: labsite backup FILE"),
         ),
         _key(),
+        _fonts(),
     ]
     table = Table(f"Labsite {VERSION}", [Heading(_("Part")), Heading(_("Status")), Heading(_("Details"))], checks)
     owed = Job.objects.order_by("pk")

@@ -10,7 +10,8 @@ has_library() {
 
 has_library pangoft2-1.0 || missing="$missing libpango-1.0-0 libpangoft2-1.0-0"
 has_library harfbuzz-subset || missing="$missing libharfbuzz-subset0"
-fc-list 2>/dev/null | grep -qi "Liberation *Serif" || missing="$missing fontconfig fonts-liberation"
+# Debian 12's fonts-liberation is version 1, which lacks Vietnamese.
+fc-list "Liberation Serif:lang=vi" 2>/dev/null | grep -q . || missing="$missing fontconfig fonts-liberation2"
 if [ "$2" = --tests ]; then
   command -v chromium >/dev/null || command -v chromium-browser >/dev/null || command -v google-chrome >/dev/null ||
     [ -n "$LABSITE_CHROMIUM" ] || missing="$missing chromium"

@@ -1,6 +1,7 @@
 """A session's documents as HTML, and HTML as PDF/A-3."""
 
 import base64
+import subprocess
 import threading
 from collections.abc import Mapping
 from functools import cache
@@ -117,6 +118,15 @@ def _stylesheets() -> list[Any]:
     return [
         CSS(string=(settings.ASSETS / "static/css" / name).read_text("utf-8")) for name in ("document.css", "paper.css")
     ]
+
+
+def fonts_cover_vietnamese() -> bool:
+    """Liberation before version 2 lacks most Vietnamese letters, which then come from another typeface."""
+    command = ["fc-match", "--format=%{lang}", "Liberation Serif:lang=vi"]
+    try:
+        return "vi" in subprocess.run(command, capture_output=True, text=True, check=False).stdout.split("|")
+    except OSError:
+        return True  # without Fontconfig's tools there is no telling
 
 
 def _fonts() -> Any:

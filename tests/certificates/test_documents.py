@@ -21,6 +21,7 @@ from pyhanko.sign.timestamps import DummyTimeStamper
 from accounts import audit
 from accounts.models import Laboratory
 from certificates.documents import labels, signing
+from certificates.documents.printing import fonts_cover_vietnamese
 from certificates.models import stored_document
 from certificates.services import issuing
 from common import jobs
@@ -29,7 +30,7 @@ from common.models import Job
 from instruments.models import ScopeLine
 from instruments.services import register
 from operations.sample import readings
-from tests.documents import in_order, pages_of, scan_qr, signature_report, text_of
+from tests.documents import in_order, pages_of, run_on, scan_qr, signature_report, text_of
 
 HEAD = ("Kiểu", "Số", "Cơ sở sản xuất", "Năm sản xuất", "Đặc trưng kỹ thuật")
 WORK = ("Phương pháp thực hiện", "Chuẩn, thiết bị chính", "Điều kiện môi trường", "Người thực hiện", "Ngày thực hiện")
@@ -317,3 +318,9 @@ def test_work_wholly_outside_the_scope_claims_no_accreditation(lab):
     texts = [text_of(c.file("certificate").data) for c in (inside, lab.issued(render=True))]
     assert ["MẪU 000" in text for text in texts] == [True, False]
     assert ["Results marked *" in text for text in texts] == [False, True]
+
+
+def test_vietnamese_is_set_in_the_same_typeface_as_the_rest(lab):
+    listed = run_on(render(lab.issued("dlvn-244").session, "certificate"), "pdffonts", "{}").decode()
+    assert set(re.findall(r"^\w+\+([A-Za-z]+)", listed, re.MULTILINE)) == {"Liberation"}
+    assert fonts_cover_vietnamese()
