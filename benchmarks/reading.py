@@ -15,7 +15,7 @@ from metrology.readings import parse_number, read_table
 
 HEADING = ("n", "Time", "R (Ω)", "t (°C)")
 SIZES = (10_000, 100_000, 200_000)
-FORMATS = ("CSV", "Quoted decimal commas, UTF-16", "Spaces, units in cells", "XLSX")
+FORMATS = ("CSV", "Quoted decimal commas, UTF-16", "Spaces, units in cells", "XLSX", "HTML table")
 
 
 def write_log(path: Path, kind: str, count: int) -> None:
@@ -33,6 +33,10 @@ def write_log(path: Path, kind: str, count: int) -> None:
     elif kind == "CSV":
         lines = (f"{n},{clock},{r:.7f},{t:.4f}\n" for n, clock, r, t in rows)
         path.write_text(",".join(HEADING) + "\n" + "".join(lines), "utf-8")
+    elif kind == "HTML table":
+        cells = [HEADING, *((str(n), clock, f"{r:.7f}", f"{t:.4f}") for n, clock, r, t in rows)]
+        lines = (f"<tr><td>{'</td><td>'.join(row)}</td></tr>\n" for row in cells)
+        path.write_text(f"<table>{''.join(lines)}</table>", "utf-8")
     elif kind == "Spaces, units in cells":
         path.write_text(
             "".join(f"{n} {clock} {r * 1000:.4f} mΩ {t + 273.15:.4f} K\n" for n, clock, r, t in rows), "utf-8"

@@ -13,12 +13,14 @@ from .kinds import FRACTION, NO_VALUE, TEXT, kind_of
 from .marks import Cells, Evidence, settle_marks
 from .model import Column, Mark
 from .notes import place
-from .numerals import amount_of
+from .numerals import digits_of
 from .overloads import find_overloads
 from .splitting import ONE_CELL
 from .units import READOUT_OHMS, canonical, convert, known_symbol, symbol_of
 
 _HOLDS_FRACTION = re.compile(r"(?<![\d:.,])\d+[.,]\d")
+# An exponent, a plus sign, a leading zero, or a point with no digit on one side.
+_UNTIDY = re.compile(r"[eE+]|\n-?(?:0\d|\.)|\.\n")
 # ASL's bridges end a ratio with B once balanced; while it is low or high, it is no reading.
 _BALANCE_FLAGS: dict[str | None, str | None] = {"B": "", "L": None, "H": None, "E": None}
 
@@ -42,24 +44,24 @@ class Source:
 
     @property
     def has_fractions(self) -> bool:
-        return any(form and form.mark for form in self.cells.forms)
+        return any(form.mark for form in self.cells.distinct_forms)
 
     @property
     def has_unit(self) -> bool:
-        return bool(self.unit or self.row_units or any(form and form.unit for form in set(self.cells.forms)))
+        return bool(self.unit or self.row_units or any(form.unit for form in self.cells.distinct_forms))
 
 
 def count_numbers_and_words(cells: Cells) -> tuple[int, int]:
-    others = Counter(text for text, form in zip(cells.texts, cells.forms, strict=True) if text and not form)
+    others = [text for text, form in zip(cells.texts, cells.forms, strict=True) if text and not form]
+    forms = cells.distinct_forms
+    if not forms:
+        return 0, len(others)
     numbers = len(cells.forms) - cells.forms.count(None)
-    if not numbers:
-        return 0, others.total()
-    forms = [form for form in set(cells.forms) if form]
     suffixes = {form.unit for form in forms if form.unit}
     if len(suffixes) > 1 and not all(map(known_symbol, suffixes)) and not any(form.mark for form in forms):
         # Such as channels 1A and 1B.
-        return 0, numbers + others.total()
-    return numbers, sum(count for text, count in others.items() if kind_of(text) != NO_VALUE)
+        return 0, numbers + len(others)
+    return numbers, sum(count for text, count in Counter(others).items() if kind_of(text) != NO_VALUE)
 
 
 def unread_number_notes(source: Source) -> list[Message]:
@@ -75,7 +77,7 @@ def unread_number_notes(source: Source) -> list[Message]:
 def _symbols(source: Source) -> list[str | None]:
     """Each cell's unit: "" for none, and None for a cell that is not a number."""
     forms = source.cells.forms
-    symbols = {form.unit: form.unit and symbol_of(form.unit) for form in set(forms) if form}
+    symbols = {form.unit: form.unit and symbol_of(form.unit) for form in source.cells.distinct_forms}
     own = [symbols[form.unit] if form else None for form in forms]
     counts = Counter(own)
     # A letter after a few of the numbers is a slip or a flag, not their unit.
@@ -146,11 +148,12 @@ def _gap_notes(source: Source, symbols: list[str | None], overloads: set[int], l
     return notes
 
 
-def _amounts(cells: Cells, symbols: list[str | None], marks: dict[Mark, Mark]) -> list[Decimal | None]:
+def _digits(cells: Cells, symbols: list[str | None], marks: dict[Mark, Mark]) -> list[str]:
+    """Each number as Decimal takes it, and "" for the other cells."""
     return [
-        amount_of(text, form, marks[form.mark] if form.doubtful and form.mark else form.mark)
+        digits_of(text, form, marks[form.mark] if form.doubtful and form.mark else form.mark)
         if form and symbol is not None
-        else None
+        else ""
         for text, form, symbol in zip(cells.texts, cells.forms, symbols, strict=True)
     ]
 
@@ -162,18 +165,19 @@ def _read(
     unit = _common_unit(source, symbols, lines)
     is_celsius = unit == "°C" or (unit is None and len(source.name) > 2 and names_quantity(source.name, "°C"))
     marks, notes = settle_marks(source.cells, lines, source.title, evidence, is_celsius)
-    amounts = _amounts(source.cells, symbols, marks)
+    texts = _digits(source.cells, symbols, marks)
     if converted := [symbol for symbol in dict.fromkeys(symbols) if symbol and symbol != unit]:
-        difference = names_difference(source.name, float(max(map(abs, filter(None, amounts)), default=0)))
-        amounts = [
-            convert(amount, symbol, difference=difference) if amount is not None and symbol in converted else amount
-            for amount, symbol in zip(amounts, symbols, strict=True)
+        difference = names_difference(source.name, max(map(abs, map(float, filter(None, texts)))))
+        texts = [
+            text and format(convert(Decimal(text), symbol or "", difference=difference), "f")
+            for text, symbol in zip(texts, symbols, strict=True)
         ]
+    elif _UNTIDY.search("\n" + "\n".join(texts) + "\n"):
+        texts = [text and format(Decimal(text), "f") for text in texts]
     notes += [
         message("Column %(column)s: converted from %(old)s to %(new)s.", column=source.title, old=old, new=unit or "")
         for old in converted
     ]
-    texts = ["" if amount is None else format(amount, "f") for amount in amounts]
     return Column(source.name, unit, [float(text) if text else None for text in texts], texts), notes
 
 

@@ -2,6 +2,7 @@
 
 import re
 
+from .numerals import plain_characters
 from .units import canonical, known_symbol
 
 _OTHER_UNITS = frozenset(
@@ -81,7 +82,7 @@ def names_factor(name: str) -> bool:
 
 def heading_unit(heading: str) -> str | None:
     """The symbol in "R (mΩ)", "t/°C" or "temp_K", but not in "Reading at 1 mA" or "Probe A"."""
-    heading = heading[-200:]
+    heading = plain_characters(heading[-200:])
     for inside in reversed(_BRACKETED.findall(heading)):
         for part in (inside, *re.split(r"[,;:] ", inside)):
             if symbol := "Ω" if part == "?" else _symbol(part):

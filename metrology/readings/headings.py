@@ -14,8 +14,9 @@ from .splitting import SPACES, WIDE_GAPS
 from .units import known_symbol
 
 _LONGEST_SETTINGS_TABLE = 3
+_MOST_SETTINGS = 100
 _MOST_LINES_UNDER_HEADING = 3
-_TIME_WORD = re.compile(r"time|date|giờ|ngày|thời gian", re.IGNORECASE)
+_TIME_WORD = re.compile(r"time|date|hour|clock|gi[ờo]|ng[àa]y|gian", re.IGNORECASE)
 _DAMAGED_READING = re.compile(r"(?<![\w.,])\d+[.,]\d+(?![\d ]*[^\W\d])|[;\t]\d")
 
 
@@ -198,15 +199,15 @@ def _is_preamble(body: Body, section: Section, following: Section, order: int) -
         return False
     if not any(pattern_of(body.kinds[index]) == body.pattern for index in section.readings):
         return True
-    rest = body.readings[order:]
-    if are_settings(body, section.readings, rest[:NEIGHBOURS]) and not section.names:
+    below, rest = body.readings[order : order + NEIGHBOURS], len(body.readings) - order
+    if not section.names and order <= _MOST_SETTINGS and are_settings(body, section.readings, below):
         return True
-    if len(section.readings) > _LONGEST_SETTINGS_TABLE or 2 * len(section.readings) >= len(rest):
+    if len(section.readings) > _LONGEST_SETTINGS_TABLE or 2 * len(section.readings) >= rest:
         return False
     measured = {at for at, kind in enumerate(body.kinds[body.readings[-1]]) if kind == FRACTION}
     unlike = any(body.kinds[index][at : at + 1] != FRACTION for index in section.readings for at in measured)
     labelled = all(body.kinds[index][0] == TEXT for index in section.readings)
-    return unlike or labelled or are_nominal(body, section.readings, rest[:NEIGHBOURS])
+    return unlike or labelled or are_nominal(body, section.readings, below)
 
 
 def _sections(body: Body) -> list[Section]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from statistics import median
 
@@ -27,6 +28,10 @@ class Cells:
     marks: set[Mark]
     """The decimal marks that its typed numbers prove."""
 
+    @cached_property
+    def distinct_forms(self) -> set[Form]:
+        return set(filter(None, self.forms))
+
     @classmethod
     def of(cls, written: list[str]) -> "Cells":
         joined = "\0".join(written)
@@ -34,17 +39,18 @@ class Cells:
         shapes = shapes_of(texts)
         by_shape = {shape: form_of(shape) for shape in set(shapes)}
         forms = [by_shape[shape] for shape in shapes]
-        marks: set[Mark] = set()
-        for index, form in enumerate(forms):
-            if form is None or form.mark is None:
-                continue
-            stored = type(written[index]) is StoredNumber
-            # No group of thousands begins with 0.
-            certain = not form.doubtful or stored or texts[index].lstrip("'+- ")[0] == "0"
-            if certain and form.doubtful:
-                forms[index] = Form(form.end, form.mark, False, form.unit)
-            if certain and not stored:
-                marks.add(form.mark)
+        typed = {shape for shape, cell in zip(shapes, written, strict=True) if type(cell) is not StoredNumber}
+        marks = {form.mark for form in map(by_shape.get, typed) if form and form.mark and not form.doubtful}
+        if any(form and form.doubtful for form in by_shape.values()):
+            for index, form in enumerate(forms):
+                if form is None or form.mark is None or not form.doubtful:
+                    continue
+                stored = type(written[index]) is StoredNumber
+                # No group of thousands begins with 0.
+                if stored or texts[index].lstrip("'+- ")[0] == "0":
+                    forms[index] = Form(form.end, form.mark, False, form.unit)
+                    if not stored:
+                        marks.add(form.mark)
         return cls(texts, forms, marks)
 
     def sizes(self, doubtful: bool) -> Iterator[float]:
@@ -110,7 +116,7 @@ def settle_marks(
     """For each separator in the column's doubtful numbers, the decimal mark to read them with."""
     settled: dict[Mark, Mark] = {}
     notes = []
-    for written in sorted({form.mark for form in set(cells.forms) if form and form.doubtful and form.mark}):
+    for written in sorted({form.mark for form in cells.distinct_forms if form.doubtful and form.mark}):
         first = next(at for at, form in enumerate(cells.forms) if form and form.doubtful and form.mark == written)
         text = excerpt(cells.texts[first])
         mark = _decimal_mark(cells, written, evidence, is_celsius)

@@ -74,9 +74,14 @@ def with_minus(text: str) -> str:
     return "-" + found[1] if found else text
 
 
-def amount_of(text: str, form: Form, mark: Mark | None) -> Decimal:
+def digits_of(text: str, form: Form, mark: Mark | None) -> str:
+    """The amount without grouping, and with a point."""
     digits = text[: form.end].replace(" ", "").replace("'", "")
-    return Decimal(digits.replace(".", "").replace(",", ".") if mark == "," else digits.replace(",", ""))
+    return digits.replace(".", "").replace(",", ".") if mark == "," else digits.replace(",", "")
+
+
+def amount_of(text: str, form: Form, mark: Mark | None) -> Decimal:
+    return Decimal(digits_of(text, form, mark))
 
 
 def _typed(text: str, decimal: Mark | None) -> tuple[Decimal, str]:

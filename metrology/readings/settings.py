@@ -24,14 +24,13 @@ def are_nominal(body: Body, indices: list[int], readings: list[int]) -> bool:
 def repeated_preambles(body: Body, top: int) -> list[int]:
     """The settings that a restarted logger writes again, line for line, above a repeat of its heading `top`."""
     found = []
-    for repeat in range(body.readings[0], len(body.rows)):
-        if body.rows[repeat].cells != body.rows[top].cells:
-            continue
+    heading = body.rows[top].cells
+    for repeat in [index for index, row in enumerate(body.rows) if row.cells == heading and index > top]:
         for original, index in zip(range(top - 1, -1, -1), range(repeat - 1, top, -1), strict=False):
             if body.kinds[index][:1] != TEXT or body.rows[index].cells[0] != body.rows[original].cells[0]:
                 break
             found.append(index)
-    return sorted(set(found).intersection(body.readings[1:]))
+    return sorted(set(found).intersection(body.readings[1:])) if found else []
 
 
 def footer(body: Body) -> list[int]:

@@ -26,6 +26,8 @@ class SheetBuilder:
             return
         if self.line > MAX_LINES:
             raise too_many_rows()
+        # Sloppy markup has cells before its first row.
+        self.line = self.line or 1
         rows = self.sheets[-1].rows
         if not rows or rows[-1].line != self.line:
             rows.append(Row(self.line, []))

@@ -56,7 +56,9 @@ def read_brackets_as_minus(sources: list[Source], lines: list[int]) -> list[Mess
     notes = []
     for left, source in zip([None, *sources], sources, strict=False):
         texts = source.cells.texts
-        bracketed = {at: text for at, text in enumerate(texts) if text[:1] == "(" and with_minus(text) != text}
+        if "(" not in "".join(texts):
+            continue
+        bracketed = {at: text for at, text in enumerate(texts) if with_minus(text) != text}
         if bracketed and _brackets_mean_minus(source, left, list(bracketed.values())):
             source.cells = Cells.of(
                 [with_minus(texts[at]) if at in bracketed else cell for at, cell in enumerate(source.written)]

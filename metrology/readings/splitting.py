@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from .errors import MAX_CELLS, MAX_COLUMNS, MAX_LINES, too_many_cells, too_many_rows
+from .kinds import masked
 from .model import Row
 from .units import READOUT_OHMS, known_symbol
 
@@ -15,7 +16,8 @@ WIDE_GAPS = "  "
 
 _LONGEST_LINE = 100_000
 _DECLARATION = re.compile(r'"?sep=([^\w\n"])"?[,;\t ]*(?=\n|\Z)', re.IGNORECASE)
-_WORD = re.compile(r'"[^"]*"|[^ \t=;]+')
+# A semicolon parts words too, but begins a comment, and two of them hold an empty cell.
+_WORD = re.compile(r'"[^"]*"|^ *;|[^ =;]+|(?<=;)(?= *;)')
 _COLON_BEFORE_NUMBER = re.compile(r":(?<=[^\W\d]:)(?=[-+]?\d)")
 _COMMA_AFTER_NUMBER = re.compile(r",(?<=\d,)(?= )")
 _DETACHED_PLUS = re.compile(r"\+(?<!\S\+) +\d")
@@ -101,25 +103,33 @@ def _delimited(lines: list[str], delimiter: str) -> Iterator[Row]:
             yield Row(index, list(map(str.strip, line.split(delimiter or "\0"))))
 
 
-@lru_cache(maxsize=256)
 def _is_suffix(word: str) -> bool:
     # A lone A is more often a channel than amperes.
     return word in (*_HALF_DAYS, READOUT_OHMS) or (word != "A" and known_symbol(word) is not None)
 
 
+def _cell_spans(line: str) -> list[slice]:
+    """Where the cells of a line stand. A unit belongs to the number before it."""
+    spans: list[slice] = []
+    for word in _WORD.finditer(line):
+        before = line[spans[-1].start : word.start()].rstrip(" ") if spans else ""
+        if before[-1:].isdigit() and not word[0][-1:].isdigit() and _is_suffix(word[0]):
+            spans[-1] = slice(spans[-1].start, word.end())
+        else:
+            spans.append(slice(*word.span()))
+    return spans
+
+
 def _spaced(lines: list[str]) -> Iterator[Row]:
-    text = _COLON_BEFORE_NUMBER.sub(": ", "\n".join(lines))
+    text = _COLON_BEFORE_NUMBER.sub(": ", "\n".join(lines).replace("\t", " "))
     # A dash on its own may part two cells or stand for a missing one, but not where plus signs stand alone too.
     if _DETACHED_PLUS.search(text):
         text = _DETACHED_SIGN.sub(r"\1", text)
-    for number, line in enumerate(_COMMA_AFTER_NUMBER.sub("", text).split("\n"), 1):
-        cells: list[str] = []
-        for word in _WORD.findall(line):
-            if cells and not word[-1].isdigit() and cells[-1][-1:].isdigit() and _is_suffix(word):
-                cells[-1] += " " + word
-            else:
-                cells.append(word.strip('"').strip())
-        yield Row(number, cells)
+    text = _COMMA_AFTER_NUMBER.sub("", text)
+    # Lines that differ only in their digits split alike.
+    spans_of = lru_cache(maxsize=1024)(_cell_spans)
+    for number, (line, shape) in enumerate(zip(text.split("\n"), masked(text).split("\n"), strict=True), 1):
+        yield Row(number, [line[span].strip('"').strip() for span in spans_of(shape)])
 
 
 def split_rows(lines: list[str], delimiter: str) -> list[Row]:

@@ -54,7 +54,7 @@ def _sources(body: Body, sections: list[Section]) -> list[Source]:
 
 def _evidence(body: Body, numeric: list[Source], skipped: list[int], decimal: Mark | None) -> Evidence:
     # An instrument may print a setting such as 1.00mA with a point whatever mark its readings have.
-    bare = [source for source in numeric if not any(form and form.unit for form in set(source.cells.forms))]
+    bare = [source for source in numeric if not any(form.unit for form in source.cells.distinct_forms)]
     others = [cell for index in skipped[:200] if has_number(body.kinds[index]) for cell in body.rows[index].cells]
     in_columns = {mark for source in bare or numeric for mark in source.cells.marks}
     with_units = {mark for source in numeric for mark in source.cells.marks}

@@ -79,6 +79,9 @@ def workbook_sheets(data: bytes) -> list[Sheet]:
         if isinstance(record, dict):
             sheets.append(Sheet(clean(record["name"]), [], record["hidden"]))
         else:
-            rows = (Row(line, list(map(cell_text, cells))) for line, cells in enumerate(record, 1))
-            sheets[-1].rows.extend(row for row in rows if any(row.cells))
+            for line, cells in enumerate(record, 1):
+                # In place, so that the sheet is not held twice.
+                cells[:] = map(cell_text, cells)
+                if any(cells):
+                    sheets[-1].rows.append(Row(line, cells))
     return sheets

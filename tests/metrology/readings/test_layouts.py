@@ -45,6 +45,8 @@ def notes(text):
         "STT;R (mili ôm);T std (K)\n" + log("{n};{milli};{kelvin}", ","),
         "STT;R (kW);UUT (K)\n" + log("{n};{kilo};{kelvin}", ","),
         "STT;R;Nhiệt độ ổn định (K)\n" + log("{n};{r};{kelvin}", ","),
+        "n,R（mΩ）,T（K）\n" + log("{n},{milli},{kelvin}"),
+        "; 25.0 0.5\n" + log("{r} {t}"),
         "n,R,Device (K)\n" + log("{n},{r},{kelvin}"),
         "n,R,Std (K)\n" + log("{n},{r},{t}"),
         "STT;R;t\n" + log("{n};{milli};{t} °C", ",") + "Đơn vị: mΩ;;\n",
@@ -108,6 +110,13 @@ def test_column_that_is_only_sometimes_written():
 @pytest.mark.parametrize("text", ["1 + 0.25\n2 - 0.50\n3 + 0.75\n", "1;0,25\n2;—0,50\n3;0,75\n"])
 def test_signs(text):
     assert series(text)[-1] == [0.25, -0.5, 0.75]
+
+
+def test_empty_cell_between_semicolons_and_spaces():
+    assert series("1;25.1 ± 0.1;0.5;9.5\n2;25.2 ± 0.1;;9.6\n3;25.3 ± 0.1;0.7;9.7\n")[-2:] == [
+        [0.5, 0.7],
+        [9.5, 9.6, 9.7],
+    ]
 
 
 def test_nines_among_readings_of_their_size_are_kept():

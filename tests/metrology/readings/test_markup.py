@@ -66,6 +66,10 @@ def test_html_cut_inside_a_number(opening):
     assert values(f"<table><tr><td>25.36</td></tr><tr><td>25.37</td></tr><tr>{opening}2") == [[25.36, 25.37]]
 
 
+def test_cell_outside_any_row():
+    assert read_sheets(b"<table><td>1.5</table>")[0].rows == [(1, ["1.5"])]
+
+
 def test_xml_cells():
     note = "<Comment><ss:Data>9.9</ss:Data></Comment>"
     cells = [
