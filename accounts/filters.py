@@ -1,12 +1,14 @@
+from datetime import date, datetime, time
 from typing import Any
 
 import django_filters
 from django import forms
 from django.db.models import QuerySet
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from accounts.audit import ACTIONS
-from accounts.models import Role, User
+from accounts.models import AuditEntry, Role, User
 from common.listing import DayFilter, Filters
 
 
@@ -19,6 +21,11 @@ class UserFilters(Filters):
 
 class AuditFilters(Filters):
     action = django_filters.ChoiceFilter(label=_("Action"), choices=list(ACTIONS.items()))
-    since = DayFilter("at", "date__gte", label=_("From"))
-    until = DayFilter("at", "date__lte", label=_("To"))
+    since = DayFilter(label=_("From"), method="within")
+    until = DayFilter(label=_("To"), method="within")
     about = django_filters.CharFilter("page", widget=forms.HiddenInput)
+
+    def within(self, entries: QuerySet[AuditEntry], name: str, day: date) -> QuerySet[Any]:
+        """By moments, which the index serves. Each entry's local date would have to be worked out row by row."""
+        lookup, clock_time = ("at__gte", time.min) if name == "since" else ("at__lte", time.max)
+        return entries.filter(**{lookup: timezone.make_aware(datetime.combine(day, clock_time))})

@@ -274,6 +274,8 @@ class RememberedPost(models.Model):
 class AuditEntry(Frozen):
     """One write. `subject` and `page` read "app.model:id"; `changes` lists [field, before, after]."""
 
+    has_search_index = True
+
     at = models.DateTimeField(db_index=True)
     actor = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     actor_name = models.CharField(max_length=150)
@@ -285,3 +287,6 @@ class AuditEntry(Frozen):
     reason = models.TextField()
     search_text = models.TextField()
     hash = models.CharField(max_length=64)
+
+    class Meta:
+        indexes = [models.Index(fields=["action", "id"])]

@@ -14,7 +14,7 @@ PAGES = {
         *("/customers/", "/due/", "/instruments/2/"),
         *("/search/?q=SN000777", "/search/?q=nhiet+ke", "/search/?q=nowhere"),
     ],
-    "manager": ["/audit/"],
+    "manager": ["/audit/", "/audit/?q=nowhere", "/audit/?until=01/01/2020"],
     "customer": ["/portal/", "/portal/certificates/"],
     "api": ["/api/v1/sessions/", "/api/v1/certificates/", "/api/v1/certificates/?q=SN000777"],
 }

@@ -30,7 +30,8 @@ RULES = {
         "customer-new customer-edit instrument-new instrument-edit hand-back "
         "receipt-edit request-close register-import cancel"
     ),
-    "T": "receive-new receive paste entry entry-step entry-save submit run run-leave import workbook import-file amend*",
+    "T": "receive-new receive paste entry entry-step entry-save submit run run-leave "
+    "import workbook import-file amend amend-failure",
     "R": "return",
     "RM": "withdraw",
     "M": "laboratory users user user-* authorisation-* card-* contact-* standard-new "

@@ -5,10 +5,12 @@ from datetime import timedelta
 
 import pytest
 from django.core.exceptions import ValidationError
+from django.core.management import call_command
 from django.test import Client
 from django_otp.oath import totp
 
 from accounts import audit
+from accounts.history import entries_of
 from accounts.models import Laboratory, Token, User
 from accounts.services import people, second_factor
 from accounts.views.signing_in import set_up_code
@@ -137,3 +139,12 @@ def test_the_audit_log_reads_well_is_searchable_and_holds_no_secret(lab, sign_in
     client.post(f"/users/{lab.reviewer.pk}/edit/", form)
     page = client.get("/audit/", {"q": "nguoi khac"}).text
     assert "Full name:</span> <del>Người soát lại Mẫu</del> → Người Khác" in page and "md5$" not in page
+
+
+def test_a_password_changed_on_the_command_line_is_audited(lab, monkeypatch):
+    monkeypatch.setattr("getpass.getpass", lambda prompt: "another-long-one")
+    call_command("changepassword", "manager")
+    lab.manager.refresh_from_db()
+    entry = entries_of(lab.manager).first()
+    assert lab.manager.check_password("another-long-one")
+    assert (entry.actor, entry.changes) == (None, [["password", "•••", "•••"]])

@@ -4,17 +4,19 @@ import hashlib
 import io
 import json
 import zipfile
+from datetime import UTC, datetime
 
 import pytest
 from django.core.management import CommandError, call_command
 from django.db import DatabaseError, connection, transaction
 
+from accounts import audit
 from accounts.models import AuditEntry
 from calibrations.models import Approval, Attachment, Outcome, Session, Submission
 from calibrations.services import entries
 from certificates.models import Certificate, Document, Snapshot
 from certificates.services import issuing, rendering
-from common import triggers
+from common import clock, triggers
 from common.models import Counter, Job, StoredFile
 from metrology.budget import DIVISORS
 from operations.verification import Verification
@@ -123,3 +125,16 @@ def test_the_assessor_gets_a_sessions_whole_file(lab, session, sign_in):
 def test_the_validation_report_shows_expected_beside_computed(lab, sign_in):
     text = text_of(sign_in(lab.manager).get("/validation/pdf/").content)
     assert "Wr(Zn) 2,5689173" in text and "21 trên 21" in text and "Không khớp" not in text
+
+
+def test_the_audit_log_is_filtered_by_vietnams_days_and_searched(lab, sign_in):
+    for moment, name in (("2031-03-01T16:59:59", "Tối"), ("2031-03-01T17:00:01", "Sáng sớm")):
+        with clock.set_to(datetime.fromisoformat(moment).replace(tzinfo=UTC)):
+            audit.update(lab.manager, lab.technician, full_name=name)
+
+    def found(**asked):
+        rows = sign_in(lab.manager).get("/audit/", asked).context["listed"]["rows"]
+        return [str(dict(row)["Object"]) for row in rows]
+
+    assert found(since="01/03/2031", until="01/03/2031") == ["Tối"]
+    assert found(since="02/03/2031") == found(q="sang som") == ["Sáng sớm"]
