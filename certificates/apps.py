@@ -8,7 +8,8 @@ class CertificatesConfig(AppConfig):
         from calibrations.signals import session_approved
         from certificates import tasks  # noqa: F401
         from certificates.services import consequences, issuing
-        from instruments.signals import standard_linked
+        from instruments.signals import instrument_changed, standard_linked
 
         session_approved.connect(issuing.issue)
         standard_linked.connect(consequences.adopt_earlier_certificates)
+        instrument_changed.connect(consequences.follow_latest_result)

@@ -4,3 +4,5 @@ from django.dispatch import Signal
 
 standard_linked = Signal()
 """A standard now stands for an instrument that is calibrated in-house. Sent with `standard` and `actor`."""
+instrument_changed = Signal()
+"""Someone edited an instrument, perhaps its interval or earlier dates. Sent with `instrument` and `actor`."""

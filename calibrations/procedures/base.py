@@ -12,6 +12,7 @@ from calibrations.procedures.exhibits import Exhibit
 from common.tables import Table
 from common.wording import Text
 from metrology.in_use import Calibration
+from metrology.procedures import PROCEDURES as CALCULATIONS
 from metrology.report import Result
 
 
@@ -32,7 +33,6 @@ class Procedure:
     """Its Biên bản is the template `procedures/<code>.html`."""
 
     code: str
-    interval_months: int | None
     is_verification: bool = False
     shares_runs: bool = False
     defaults: Mapping[str, str] = field(default_factory=dict)
@@ -55,6 +55,10 @@ class Procedure:
 
     responses: Callable[[Result], list[Response]]
     calibration: Callable[[Result], Calibration | None] = lambda result: None
+
+    @property
+    def interval_months(self) -> int | None:
+        return CALCULATIONS[self.code].interval_months
 
     def layout(self, inputs: Inputs) -> Layout:
         return Layout(self.steps(inputs))

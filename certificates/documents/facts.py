@@ -4,26 +4,19 @@ from collections.abc import Iterable
 from datetime import date
 from typing import Any
 
-from dateutil.relativedelta import relativedelta
-
 from accounts.models import Laboratory, User
 from calibrations.entry.work import Work
 from calibrations.models import Session
 from calibrations.procedures import PROCEDURES
 from certificates.documents.changes import what_changed
 from certificates.models import certificate_of
-from instruments.models.register import PRINTED
+from instruments.models.register import PRINTED, due_date
 
 _OF_LABORATORY = (
     "name name_en parent address phone email registration_number "
     "accreditation_number legal_note legal_note_en logo_id is_sample"
 )
 _DAYS = ("received_on", "performed_on", "issued_on", "valid_until")
-
-
-def due_date(performed_on: date, months: int | None, at_month_end: bool) -> date | None:
-    """29 February gives 28 February."""
-    return performed_on + relativedelta(months=months, day=31 if at_month_end else None) if months else None
 
 
 def _picked(obj: object, names: Iterable[str]) -> dict[str, Any]:

@@ -23,24 +23,19 @@ def results_that_count(instrument: Instrument) -> QuerySet[Session]:
     return approved.exclude(certificate__ended="withdrawn").defer("entries").order_by("performed_on", "pk")
 
 
-def follow_latest_result(actor: User, instrument: Instrument) -> None:
+def follow_latest_result(actor: User, instrument: Instrument, **_signal: Any) -> None:
     """A fail removes the old mark (ĐLVN §9.2), and the due date with it."""
     latest = results_that_count(instrument).last()
     instrument.refresh_from_db()
-    dates: dict[str, Any] = {
-        "calibrated_on": instrument.earlier_calibrated_on,
-        "due_on": instrument.earlier_due_on,
-        "mark_removed_on": None,
-    }
-    if latest and latest.verdict == "pass":
-        dates |= {"calibrated_on": latest.performed_on, "due_on": latest.certificate.valid_until}
-    elif latest:
-        dates |= {
-            "calibrated_on": latest.performed_on,
-            "due_on": None,
-            "mark_removed_on": timezone.localdate(latest.approval.at),
-        }
-    audit.update(actor, instrument, **dates)
+    instrument.mark_removed_on = None
+    if latest is None:
+        instrument.set_dates(instrument.earlier_calibrated_on, instrument.earlier_due_on)
+    elif latest.verdict == "pass":
+        instrument.set_dates(latest.performed_on, latest.certificate.valid_until)
+    else:
+        instrument.calibrated_on, instrument.due_on = latest.performed_on, None
+        instrument.mark_removed_on = timezone.localdate(latest.approval.at)
+    audit.store(actor, instrument)
 
 
 def serve_as_standard(actor: User, session: Session) -> None:

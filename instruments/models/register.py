@@ -1,5 +1,8 @@
 """Customers, their instruments, and each instrument's stays in the laboratory."""
 
+from datetime import date
+
+from dateutil.relativedelta import relativedelta
 from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -12,9 +15,17 @@ from common import clock
 from common.listing import Badge
 from common.models import Versioned
 from common.text import fold, identity
+from metrology.procedures import PROCEDURES
 
 DUE_SOON_DAYS = 60
 PRINTED = ("name", "model", "serial", "tag", "maker", "year", "specification")
+
+
+def due_date(performed_on: date | None, months: int | None, at_month_end: bool = False) -> date | None:
+    """29 February gives 28 February."""
+    if not performed_on or not months:
+        return None
+    return performed_on + relativedelta(months=months, day=31 if at_month_end else None)
 
 
 class Customer(Versioned):
@@ -101,7 +112,17 @@ class Instrument(Versioned):
         self.search_text = fold(self.name, self.model, self.serial, self.tag, self.maker, owner)
 
     def clean(self) -> None:
-        check_period(self.earlier_calibrated_on, self.earlier_due_on, "earlier_due_on")
+        calibrated, due = self.earlier_calibrated_on, self.earlier_due_on
+        if calibrated and calibrated > clock.today():
+            raise ValidationError({"earlier_calibrated_on": _("This date lies in the future.")})
+        if calibrated and due and due < calibrated:
+            raise ValidationError({"earlier_due_on": _("The due date must not come before the calibration.")})
+
+    def set_dates(self, calibrated_on: date | None, due_on: date | None) -> None:
+        """A calibration that states no due date falls due by the procedure's interval, or else the agreed one."""
+        fixed = PROCEDURES[self.procedure].interval_months if self.procedure in PROCEDURES else None
+        self.calibrated_on = calibrated_on
+        self.due_on = due_on or due_date(calibrated_on, fixed or self.interval_months)
 
     @property
     def standing(self) -> Badge:

@@ -32,6 +32,7 @@ class Plan:
         default_factory=lambda: {model: [] for model in (Customer, Instrument, Standard, StandardCertificate)}
     )
     adding: set[int] = field(default_factory=set)
+    repeating: set[int] = field(default_factory=set)
 
     @property
     def faulty(self) -> list[Record]:
@@ -56,6 +57,8 @@ class Plan:
                 self.contents.notes.append(note)
             else:
                 record.problems.append(_("An earlier line has the same name or serial number, with other values."))
+        elif not stored.pk:
+            self.repeating.add(record.line)
 
 
 def _plan_customers(plan: Plan) -> None:
@@ -71,6 +74,7 @@ def _plan_customers(plan: Plan) -> None:
 def _plan_instruments(plan: Plan) -> None:
     customers = {customer.key: customer for customer in Customer.objects.all()}
     known = {(i.customer.key, i.key): i for i in Instrument.objects.select_related("customer")}
+    without_due_date = []
     for record in plan.contents.records:
         values = dict(record.values)
         owner = identity(name := values.pop("customer", ""))
@@ -88,9 +92,15 @@ def _plan_instruments(plan: Plan) -> None:
             continue
         guessed = choice_in("procedure", f"{values.get('name', '')} {values.get('model', '')}")
         record.values["procedure"] = values.setdefault("procedure", plan.procedure or guessed or "")
-        dates = {"calibrated_on": values.get("earlier_calibrated_on"), "due_on": values.get("earlier_due_on")}
-        known[key] = Instrument(customer=customers[owner], **values, **dates)
-        plan.add(record, known[key], "customer")
+        known[key] = instrument = Instrument(customer=customers[owner], **values)
+        plan.add(record, instrument, "customer")
+        if not record.problems:
+            instrument.set_dates(instrument.earlier_calibrated_on, instrument.earlier_due_on)
+            if instrument.due_on is None:
+                without_due_date.append(record.line)
+    if without_due_date:
+        note = _("Lines with no due date, and no interval to find one by. They get no reminder")
+        plan.contents.notes.insert(0, joined(": ", note, joined(", ", *without_due_date[:50])))
 
 
 def _plan_standards(plan: Plan) -> None:

@@ -14,6 +14,7 @@ from common.text import identity
 from common.transactions import writing
 from instruments.models import Customer, Instrument, RecalibrationRequest, Receipt
 from instruments.models.register import PRINTED
+from instruments.signals import instrument_changed
 
 CLERKS = (Role.TECHNICIAN, Role.MANAGER)
 
@@ -65,15 +66,17 @@ def save_instrument(actor: User, instrument: Instrument, reason: str = "") -> In
     if twins.exists():
         raise ValidationError({"serial": _("This customer already has an instrument of this type and serial number.")})
     stored = Instrument.objects.filter(pk=instrument.pk).first() or Instrument()
-    dates_are_earlier = (stored.calibrated_on, stored.due_on) == (stored.earlier_calibrated_on, stored.earlier_due_on)
-    if dates_are_earlier and not stored.mark_removed_on:
-        instrument.calibrated_on, instrument.due_on = instrument.earlier_calibrated_on, instrument.earlier_due_on
+    if not stored.pk:
+        instrument.set_dates(instrument.earlier_calibrated_on, instrument.earlier_due_on)
     if stored.pk and stored.customer_id != instrument.customer_id and stored.receipts.filter(returned_on=None).exists():
         raise ValidationError({"customer": _("Hand the instrument back before giving it another owner.")})
     reprinted = any(getattr(stored, name) != getattr(instrument, name) for name in (*PRINTED, "interval_months"))
     if stored.pk and reprinted and stored.sessions.filter(status="submitted").exists():
         raise ValidationError(_("A session of this instrument awaits review. Have it returned, then change this."))
-    return audit.store(actor, instrument, reason)
+    audit.store(actor, instrument, reason)
+    if stored.pk:
+        instrument_changed.send(Instrument, instrument=instrument, actor=actor)
+    return instrument
 
 
 def stay_of(instrument: Instrument) -> Receipt | None:

@@ -51,7 +51,9 @@ def _rows(register: str, plan: Plan) -> dict[str, Any]:
     def outcome(record: Record) -> Any:
         if record.problems:
             return Badge(joined(" ", *record.problems), "bad long")
-        return Badge(_("New"), "good") if record.line in plan.adding else Badge(_("Already there"))
+        if record.line in plan.adding:
+            return Badge(_("New"), "good")
+        return Badge(_("Repeats an earlier line") if record.line in plan.repeating else _("Already there"))
 
     def column(name: str, field: Any) -> Column:
         labels = dict(field.flatchoices)

@@ -13,9 +13,10 @@ class Calculation(NamedTuple):
     subject: str
     worksheet: type[BaseWorksheet]
     evaluate: Callable[[Any, Report], None]
+    interval_months: int | None
 
 
 PROCEDURES = {
-    module.CODE: Calculation(module.STANDARD, module.SUBJECT, module.Worksheet, module.evaluate)
+    module.CODE: Calculation(module.STANDARD, module.SUBJECT, module.Worksheet, module.evaluate, module.INTERVAL_MONTHS)
     for module in (dlvn_302, dlvn_303, dlvn_244, dkd_r_5_1)
 }

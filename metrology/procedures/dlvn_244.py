@@ -32,6 +32,7 @@ from metrology.series import examine
 
 CODE, STANDARD = "dlvn-244", "ĐLVN 244:2011"
 SUBJECT = translatable("Low-temperature blackbody source")
+INTERVAL_MONTHS = 12  # §9
 
 ROOM_TEMPERATURE, ROOM_HUMIDITY = (21.0, 25.0), (30.0, 70.0)  # §5.3
 REFERENCE_U_LIMIT, INDICATOR_U_LIMIT, RADIATION_U_LIMIT = 0.01, 0.008, 0.015  # K, Bảng 2

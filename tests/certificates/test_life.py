@@ -8,13 +8,13 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from accounts import audit
 from accounts.models import Laboratory
 from calibrations.services import review, sessions
-from certificates.documents.facts import due_date
 from certificates.models import stored_document
 from certificates.services import issuing, recall
 from common import clock, jobs
 from common.errors import ConflictError
 from common.models import Job
-from instruments.models import Receipt
+from instruments.models import Instrument, Receipt
+from instruments.models.register import due_date
 from instruments.services import register
 from tests.documents import in_order, text_of
 from tests.laboratory import PASSWORD, Lab
@@ -160,6 +160,16 @@ def test_a_withdrawal_tells_the_customer_and_due_date_and_standard_follow(lab, m
         own.refresh_from_db()
         assert own.certificate_on(clock.today()).number == first.number and own.instrument.due_on == first.valid_until
     assert "Bad zinc plateau" in mailoutbox[0].body
+
+
+def test_an_interval_agreed_after_the_certificate_sets_the_recall(lab):
+    certificate = lab.issued("dkd-r-5-1")
+    instrument = Instrument.objects.get(pk=certificate.instrument_id)
+    assert instrument.due_on is None
+    instrument.interval_months = 48
+    register.save_instrument(lab.technician, instrument)
+    performed = certificate.performed_on
+    assert Instrument.objects.get(pk=instrument.pk).due_on == performed.replace(year=performed.year + 4)
 
 
 def remind(days_from_now):

@@ -80,3 +80,18 @@ def test_a_total_of_many_columns_odd_spaces_and_a_damaged_character(lab):
     lines = "Name,Serial number,U,k\nStandard\u00a0resistor,R1,8e-7,2\nĐiện trở \ufffd,R2,8e-7,2\nTotal,,1.6e-06,4\n"
     first, second = preview(lab.manager, "standards", lines.encode()).contents.records
     assert first.values["name"] == "Standard resistor" and "damaged" in str(second.problems[0])
+
+
+def test_a_missing_due_date_follows_from_the_interval_or_is_pointed_out(lab):
+    lines = "Customer;Name;Serial;Procedure;Last calibrated;Interval\n" + "".join(
+        f"Example Ltd;Item;{serial};{procedure};25/10/2025;{months}\n"
+        for serial, procedure, months in (("1", "ĐLVN 303", ""), ("2", "DKD-R 5-1", 6), ("3", "DKD-R 5-1", "")) * 2
+    )
+    plan = import_register(lab.technician, "instruments", "list.csv", lines.encode())
+    due = [instrument.due_on for instrument in Instrument.objects.filter(name="Item").order_by("serial")]
+    assert due == [date(2027, 10, 25), date(2026, 4, 25), None]
+    assert str(plan.contents.notes[0]).endswith("no reminder: 4") and plan.repeating == {5, 6, 7}
+    (faulty,) = preview(
+        lab.technician, "instruments", b"Customer;Name;Serial;Last calibrated\nA;Pt100;9;25/10/2199"
+    ).faulty
+    assert "future" in str(faulty.problems[0])

@@ -6,7 +6,6 @@ from metrology.procedures.dkd_r_5_1 import CODE
 
 ResistanceThermometer = Procedure(
     code=CODE,
-    interval_months=None,
     shares_runs=True,
     defaults={
         "output": "resistance",

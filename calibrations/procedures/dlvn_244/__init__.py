@@ -6,7 +6,6 @@ from metrology.procedures.dlvn_244 import CODE
 
 Blackbody = Procedure(
     code=CODE,
-    interval_months=12,
     is_verification=True,
     defaults={"reference_in": "celsius"},
     steps=entry.steps,

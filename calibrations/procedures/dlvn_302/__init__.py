@@ -6,7 +6,6 @@ from metrology.procedures.dlvn_302 import CODE
 
 Sprt = Procedure(
     code=CODE,
-    interval_months=12,
     defaults={"nominal_resistance": "25", "subranges": "5+8", "readings_in": "ratio", "anneal_count": "1"},
     steps=entry.steps,
     build=entry.build,

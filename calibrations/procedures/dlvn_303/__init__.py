@@ -6,7 +6,6 @@ from metrology.procedures.dlvn_303 import CODE
 
 Glass = Procedure(
     code=CODE,
-    interval_months=24,
     shares_runs=True,
     defaults={"thermometer.liquid": "mercury", "thermometer.reading_fraction": "0.1", "reference_in": "celsius"},
     steps=entry.steps,

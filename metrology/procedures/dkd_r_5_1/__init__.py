@@ -6,5 +6,6 @@ from metrology.procedures.dkd_r_5_1.worksheet import Worksheet
 
 CODE, STANDARD = "dkd-r-5-1", "DKD-R 5-1"
 SUBJECT = translatable("Resistance thermometer")
+INTERVAL_MONTHS = None  # §9 leaves it to the user
 
-__all__ = ["CODE", "STANDARD", "SUBJECT", "Worksheet", "evaluate"]
+__all__ = ["CODE", "INTERVAL_MONTHS", "STANDARD", "SUBJECT", "Worksheet", "evaluate"]

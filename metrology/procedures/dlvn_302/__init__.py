@@ -6,5 +6,6 @@ from metrology.procedures.dlvn_302.worksheet import Worksheet
 
 CODE, STANDARD = "dlvn-302", "ĐLVN 302:2016"
 SUBJECT = translatable("Standard platinum resistance thermometer")
+INTERVAL_MONTHS = 12  # §9.3
 
-__all__ = ["CODE", "STANDARD", "SUBJECT", "Worksheet", "evaluate"]
+__all__ = ["CODE", "INTERVAL_MONTHS", "STANDARD", "SUBJECT", "Worksheet", "evaluate"]
