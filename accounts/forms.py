@@ -3,6 +3,7 @@ from typing import Any
 from django import forms
 from django.contrib.auth import forms as auth_forms
 from django.contrib.auth.password_validation import validate_password
+from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Authorisation, Laboratory, Token, User, VerifierCard, procedures_with_subjects
@@ -130,7 +131,7 @@ class LaboratoryForm(ModelForm):
             _("The laboratory"),
             "name name_en parent address phone email site_url registration_number accreditation_number",
         ),
-        (_("Documents"), "logo_file calibration_heading verification_heading legal_note legal_note_en"),
+        (_("Documents"), "logo_file without_logo calibration_heading verification_heading legal_note legal_note_en"),
         (
             _("Numbers and dates"),
             "record_pattern calibration_pattern verification_pattern reminder_days due_at_month_end",
@@ -138,7 +139,22 @@ class LaboratoryForm(ModelForm):
         (_("Security"), "timestamp_url require_second_factor"),
     )
     logo_file = UploadField(label=_("Logo"), required=False)
+    without_logo = forms.BooleanField(label=_("Remove the logo"), required=False)
 
     class Meta(ModelForm.Meta):
         model = Laboratory
         exclude = ["logo"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if logo := self.instance.logo:
+            self.fields["logo_file"].help_text = format_html(
+                '<img class="logo" src="{}" alt="{}">', logo.data_uri, _("Logo")
+            )
+        else:
+            del self.fields["without_logo"]
+
+    def edited(self) -> Any:
+        if self.cleaned_data.get("without_logo"):
+            self.instance.logo = None
+        return super().edited()

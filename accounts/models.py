@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from common import clock
 from common.models import Frozen, StoredFile, Versioned
 from common.text import fold, identity
-from common.wording import Text, joined
+from common.wording import Text, is_vietnamese, joined
 from metrology.procedures import PROCEDURES
 
 
@@ -227,6 +227,10 @@ class Laboratory(Versioned):
     def clean(self) -> None:
         if self.calibration_pattern == self.verification_pattern:
             raise ValidationError({"verification_pattern": _("The two series need different patterns.")})
+
+    @property
+    def shown_name(self) -> str:
+        return self.name if is_vietnamese() else self.name_en or self.name
 
     def url(self, path: str) -> str:
         return f"{settings.SITE_URL or self.site_url.rstrip('/')}{path}"

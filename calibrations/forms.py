@@ -9,7 +9,7 @@ from calibrations.procedures.dkd_r_5_1 import terms
 from common import clock
 from common.forms import DayField, ModelForm, NumberField, PlainForm
 from common.text import tidy
-from common.wording import joined, phrase
+from common.wording import in_both_languages, joined, phrase
 from instruments.forms import customer_name_field, customer_named
 from instruments.models import Customer, Instrument, Kind, Receipt, Standard
 
@@ -20,7 +20,9 @@ class ReceiveForm(PlainForm):
     procedure = forms.ChoiceField(label=_("Procedure"), choices=lambda: [("", "—"), *procedures_with_subjects()])
     received_on = DayField(label=_("Received on"), initial=clock.today)
     condition = forms.CharField(
-        label=_("Condition on receipt"), max_length=500, initial=_("Complete, with no visible damage")
+        label=_("Condition on receipt"),
+        max_length=500,
+        initial=lambda: in_both_languages(_("Complete, with no visible damage")),
     )
 
     def __init__(self, *args: Any, is_here: bool = False, lead: Session | None = None, **kwargs: Any) -> None:
@@ -55,10 +57,13 @@ class ReceiveNewForm(ReceiveForm, ModelForm):
     def clean(self) -> dict[str, Any]:
         given = super().clean()
         if name := given.get("customer_name"):
-            known = customer_named(name)
-            if not known and not given.get("customer_address"):
-                self.add_error("customer_address", _("This customer is new: give its address, or pick a known one."))
-            self.instance.customer = known or Customer(name=name, address=given.get("customer_address", ""))
+            self.instance.customer = customer = customer_named(name) or Customer(name=name)
+            customer.address = customer.address or given.get("customer_address", "")
+            if not customer.address:
+                new = _("This customer is new: give its address, or pick a known one.")
+                self.add_error(
+                    "customer_address", _("This customer's address is not known yet.") if customer.pk else new
+                )
         return given
 
 

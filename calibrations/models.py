@@ -102,7 +102,9 @@ class Session(Versioned):
         """The drafts that share this draft's entries, itself among them, in reading order."""
         if not self.run_id or self.status != Status.DRAFT:
             return [self]
-        drafts = Session.objects.filter(run=self.run_id, status=Status.DRAFT).select_related("instrument", "receipt")
+        drafts = Session.objects.filter(run=self.run_id, status=Status.DRAFT).select_related(
+            "instrument", "customer", "receipt"
+        )
         return [self if draft == self else draft for draft in drafts.order_by("pk")]
 
     @property

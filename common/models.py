@@ -1,3 +1,4 @@
+import base64
 import hashlib
 import json
 from datetime import UTC, datetime
@@ -79,6 +80,10 @@ class StoredFile(Frozen):
     @property
     def data(self) -> bytes:
         return bytes(self.content)
+
+    @property
+    def data_uri(self) -> str:
+        return f"data:{self.content_type};base64,{base64.b64encode(self.data).decode()}"
 
 
 class Counter(models.Model):

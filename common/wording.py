@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from django.utils import timezone
 from django.utils.functional import lazy
-from django.utils.translation import get_language, gettext
+from django.utils.translation import get_language, gettext, override
 
 from metrology.messages import plain, spell
 from metrology.rounding import fixed, significant
@@ -89,6 +89,15 @@ lazy_text: Callable[[Callable[[], str]], Text] = lazy(lambda words: words(), str
 def phrase(template: str, /, **params: Any) -> Text:
     """A sentence with `%(name)s` places. Give the template as a literal, so that the catalogue finds it."""
     return lazy_text(lambda: gettext(template) % {name: show(value) for name, value in params.items()})
+
+
+def in_both_languages(text: Text) -> str:
+    """For a stock phrase that is stored as if typed, and then printed on a document of two languages."""
+    words = []
+    for language in ("vi", "en"):
+        with override(language):
+            words.append(str(text))
+    return " / ".join(words)
 
 
 def joined(separator: str, *parts: Any) -> Text:

@@ -50,5 +50,13 @@ def drift_exhibit(standard: Standard) -> dict[str, Any]:
         period = [(year_of(latest.calibrated_on), level), (year_of(latest.valid_until), level)]
         traces.append(Trace(_("Limit") if sign > 0 else "", period, "limit"))
     place = "" if track.at is None else joined(" ", track.at, standard.range_unit)
-    plot = Plot(joined(" · ", _("Drift"), place), _("Year"), unit or _("relative"), traces, 620, 260, least_x_step=1)
+    plot = Plot(
+        joined(" · ", _("Certified value over the years"), place),
+        _("Year"),
+        unit or _("relative"),
+        traces,
+        620,
+        260,
+        least_x_step=1,
+    )
     return {"plot": plot if seen or checks else None, "summary": summary}

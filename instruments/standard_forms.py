@@ -6,6 +6,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from common import clock
 from common.forms import ModelForm, NumberField, PlainForm, UploadField, read_number
 from common.wording import Text, joined, number, phrase
 from instruments.models import Hold, Instrument, IntermediateCheck, Kind, ScopeLine, Standard, StandardCertificate
@@ -204,6 +205,8 @@ class HoldForm(ModelForm):
         super().__init__(*args, **kwargs)
         if not self.instance.pk:
             del self.fields["until"]
+        elif not self.instance.until:
+            self.initial["until"] = clock.today()  # the form is reached by "End the hold"
 
 
 class ScopeLineForm(ModelForm):

@@ -21,6 +21,8 @@ class Calibration(NamedTuple):
     """(indication, correction) pairs."""
     current: float | None = None
     """The measuring current in mA that the curves hold for, if they depend on one."""
+    range_rounding: float = 0.0
+    """How far, in kelvin, the stated ends of the range may lie inside the measured ones."""
 
     @property
     def span(self) -> tuple[float, float]:
@@ -31,12 +33,14 @@ class Calibration(NamedTuple):
 
 def convert(calibration: Calibration, reading: float, half_widths: Sequence[float] = ()) -> tuple[float, float]:
     """The temperature and its U, with the user's own rectangular terms in kelvin. Never extrapolates."""
+    # An end point's own reading can fall just outside the range, by its residual from the curve.
+    margin = calibration.range_rounding + max((U for _t, U in calibration.uncertainties), default=0.0)
     if calibration.curves:
-        t = temperature_of(reading, calibration.curves)
+        t = temperature_of(reading, calibration.curves, margin)
     elif curve := calibration.correction_curve:
-        t = invert(lambda t: (t - curve.at(t)[0], 1 - curve.at(t)[1]), reading, curve.low, curve.high)
+        t = invert(lambda t: (t - curve.at(t)[0], 1 - curve.at(t)[1]), reading, curve.low - margin, curve.high + margin)
     elif calibration.corrections:
-        t = reading + interpolate(calibration.corrections, reading)
+        t = reading + interpolate(calibration.corrections, reading, margin)
     else:
         raise OutOfRangeError
     U = interpolate(calibration.uncertainties, t, margin=math.inf)

@@ -12,19 +12,18 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from accounts.access import SIGNED_IN, Request, allow
-from accounts.models import STAFF, Authorisation, Laboratory, User, VerifierCard, procedure_choices
+from accounts.models import STAFF, User
 from calibrations.columns import SESSIONS
-from calibrations.entry.inputs import Inputs
 from calibrations.models import Approval, Session, Status
-from calibrations.procedures import PROCEDURES
 from calibrations.views.intake import REQUESTS, open_requests
 from common.listing import Column, Link, link, tabulate
 from common.models import Job
-from common.wording import Text, joined
+from common.wording import Text
 from instruments.columns import INSTRUMENTS, STANDARDS, standards_at_risk
 from instruments.filters import due_within
-from instruments.models import Receipt, ScopeLine, StandardCertificate
+from instruments.models import Receipt
 from instruments.models.register import DUE_SOON_DAYS
+from overview import checklist
 from overview.due import CARDS, cards_running_out
 
 SHOWN, TURNAROUND_SAMPLE = 8, 100
@@ -102,34 +101,6 @@ def _turnaround() -> dict[str, float] | None:
     return {"median": float(median(days)), "longest": max(days), "count": len(days)} if days else None
 
 
-def _set_up_steps() -> list[tuple[Text, str, bool]]:
-    """Shown to a manager until the first session is approved."""
-    if Approval.objects.exists():
-        return []
-    laboratory, active = Laboratory.current(), Authorisation.objects.filter(user__is_active=True)
-    steps = [
-        (_("Complete the laboratory's profile"), "laboratory", laboratory.version > 1),
-        (
-            _("Add a technician, authorised for a procedure"),
-            "user-new",
-            active.filter(user__is_technician=True).exists(),
-        ),
-        (_("Add a reviewer, authorised likewise"), "user-new", active.filter(user__is_reviewer=True).exists()),
-        (_("Add the standards with their certificates"), "standards", StandardCertificate.objects.exists()),
-        (_("For verification, enter each technician's verifier's card"), "users", VerifierCard.objects.exists()),
-        (_("Enter the accredited scope, if the laboratory has one"), "scope", ScopeLine.objects.exists()),
-        (_("Set a signing key, if the laboratory has one"), "signing-key", bool(laboratory.signing_key)),
-    ]
-    return [(text, reverse(route), done) for text, route, done in steps]
-
-
-def _standards_needed() -> Iterator[tuple[str, Text]]:
-    for code, name in procedure_choices():
-        places = PROCEDURES[code].layout(Inputs(dict(PROCEDURES[code].defaults))).places.values()
-        asked = (place.field for place in places if place.field.kind == "standard" and not place.is_column)
-        yield name, joined("; ", *(field.label for field in asked))
-
-
 @allow(*SIGNED_IN)
 def home(request: Request) -> HttpResponse:
     user = request.user
@@ -138,8 +109,7 @@ def home(request: Request) -> HttpResponse:
     context = {
         "panels": [panel for panel in _panels(user) if panel.listed["rows"] or panel.empty],
         "turnaround": _turnaround(),
-        "steps": _set_up_steps() if user.is_manager else [],
-        "standards_needed": _standards_needed,
+        **(checklist.context() if user.is_manager else {}),
         "stuck": Job.objects.filter(error__isnull=False).first(),
     }
     return render(request, "overview/home.html", context)

@@ -17,7 +17,7 @@ from tests.documents import text_of
 
 def test_a_whole_calibration_by_a_script_at_the_bridge(lab):
     api = lab.api(lab.technician)
-    customer = api.send("post", "customers/", {"name": "Script Example Ltd"}).json()
+    customer = api.send("post", "customers/", {"name": "Script Example Ltd", "address": "9 Example Road"}).json()
     instrument = api.send(
         "post", "instruments/", {"customer": customer["id"], "procedure": "dlvn-302", "name": "SPRT", "serial": "7"}
     ).json()

@@ -33,6 +33,10 @@ def _next(request: HttpRequest) -> str:
     return target if target.startswith("/") and url_has_allowed_host_and_scheme(target, None) else "/"
 
 
+def _remember_language(response: HttpResponseBase, language: str) -> None:
+    response.set_cookie(settings.LANGUAGE_COOKIE_NAME, language, 365 * 24 * 3600, secure=settings.BEHIND_TLS)
+
+
 @allow(ANYONE)
 def login(request: HttpRequest) -> HttpResponseBase:
     if not Laboratory.objects.exists():
@@ -56,7 +60,7 @@ def logout(request: HttpRequest) -> HttpResponse:
 def choose_language(request: HttpRequest) -> HttpResponse:
     response = redirect(_next(request))
     if (language := request.POST.get("language", "")) in dict(settings.LANGUAGES):
-        response.set_cookie(settings.LANGUAGE_COOKIE_NAME, language, 365 * 24 * 3600, secure=settings.BEHIND_TLS)
+        _remember_language(response, language)
         if isinstance(request.user, User):
             people.update_own(request.user, language=language)
         else:
@@ -109,6 +113,13 @@ def reset_password(request: HttpRequest) -> HttpResponse:
 class _SetPassword(auth_views.PasswordResetConfirmView):
     template_name = "accounts/set_password.html"
     form_class: Any = forms.NewPasswordForm
+
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        """A good link redirects to its form, which then opens in the language that the mail was written in."""
+        response = super().dispatch(request, *args, **kwargs)
+        if self.user and request.method == "GET" and response.status_code == 302:
+            _remember_language(response, self.user.language)
+        return response
 
     def form_valid(self, form: Any) -> HttpResponse:
         people.set_own_password(form.user, form.cleaned_data["password"])

@@ -5,6 +5,7 @@ from datetime import date
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Role, User
@@ -20,6 +21,7 @@ from instruments.figures import figures_on
 from instruments.models import ScopeLine, Standard
 from metrology import WorksheetError, evaluate
 from metrology.procedures import PROCEDURES as CALCULATIONS
+from metrology.procedures.common import WRONG_POINT
 from metrology.report import Report
 
 BLOCKING = ("error", "missing")
@@ -40,6 +42,8 @@ class Notice(NamedTuple):
     key: str = ""
     step: str = ""
     excludable: bool = False
+    url: str = ""
+    """Where to mend it, if not on the entry page."""
 
     @property
     def kind_name(self) -> Text:
@@ -149,7 +153,12 @@ class Assessment:
                 series = self.inputs.entry_key(finding["field"])
                 cells = self.inputs.cells.get(series) or self.inputs.cells.get(series.removesuffix(".readings"), [])
                 cell = cells[finding["index"]] if cells else ""
-            yield self._notice(finding["kind"], finding, finding["field"], cell)
+            if finding["code"] == WRONG_POINT:
+                # A session takes corrections, ranges and the CMC at the planned temperature, so these would be wrong.
+                advice = _("Correct the readings, or the point's temperature in the plan.")
+                yield self._notice("error", joined(" ", finding, advice), finding["field"])
+            else:
+                yield self._notice(finding["kind"], finding, finding["field"], cell)
 
     def _is_needed(self, block: Block) -> bool:
         result = self.work.result
@@ -187,6 +196,9 @@ class Assessment:
         for key, place in self.layout.places.items():
             if key not in spoken_of and (text := self._unrecorded(place)):
                 found.append(Notice("missing", text, key, place.step.slug))
+        if not (customer := self.session.customer).address:
+            text = phrase("The documents must give the address of %(customer)s. Add it.", customer=customer)
+            found.append(Notice("missing", text, url=reverse("customer-edit", args=[customer.pk])))
         found += [Notice("warning", text) for text in self.work.warnings()]
         order = {step.slug: index for index, step in enumerate(self.layout.steps)}
         return sorted(found, key=lambda notice: (list(KINDS).index(notice.kind), order.get(notice.step, -1)))

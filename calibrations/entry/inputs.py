@@ -124,6 +124,11 @@ class Inputs:
                 self.errors.setdefault(key, text)
         return figures
 
+    def set_aside(self, key: str) -> None:
+        """A standard that is chosen but not used: it is not listed or traced, and its lapse blocks nothing."""
+        if self.standards.pop(key, None):
+            self.errors.pop(key, None)
+
     def figures(self, key: str, form: str, *used_at: float) -> dict[str, Any] | None:
         """A standard's figures in one of the worksheet's forms: certified, drifting or bath."""
         standard = self.standard(key, *used_at)

@@ -22,7 +22,6 @@ class Field:
     kind: Literal["number", "text", "choice", "date", "person", "standard", "confirmation"] = "number"
     unit: str = ""
     choices: Mapping[str, Text] = field(default_factory=dict)
-    help: Text = ""
     required: bool = False
     shared: bool = False
     """The same for every session of a bath run."""

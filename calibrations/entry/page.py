@@ -13,12 +13,12 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import User
 from calibrations.entry.assessment import BLOCKING, Assessment, Notice, suits
 from calibrations.entry.layout import JUSTIFIED, MOST_ROWS, Block, Field, Offer, Step, reason_field
-from calibrations.models import VERDICTS, Session, Status
+from calibrations.entry.set_up import set_up_offers
+from calibrations.models import VERDICTS, Session
 from calibrations.procedures import blocks, exhibits
 from calibrations.procedures.exhibits import Exhibit
-from calibrations.services.sessions import set_up_of
 from common.listing import Badge
-from common.wording import Text, joined, phrase
+from common.wording import Text, joined
 from instruments.columns import all_standards
 from instruments.models import Standard
 
@@ -106,7 +106,8 @@ class Page:
 
     def _entry(self, field: Field) -> dict[str, Any]:
         control = Control(self.own, field, field.label)
-        entry = {"field": field, "id": control.name(), "widget": self._widget(control, field.key)}
+        entry: dict[str, Any] = {"field": field, "id": control.name(), "widget": self._widget(control, field.key)}
+        entry["has_no_standard"] = field.kind == "standard" and not any(suits(s, field) for s in self._standards)
         if field.kind == "confirmation" and self.own.inputs.text(field.key) == "not-applicable":
             entry["reason"] = self._entry(reason_field(field))
         return entry
@@ -243,35 +244,5 @@ class Page:
         return [
             *blocks.checklist_offers(self.step, own.inputs),
             *own.procedure.offers(self.step, own.work),
-            *self._last_set_up(),
+            *set_up_offers(self.session, own.layout, self.step),
         ]
-
-    def _last_set_up(self) -> list[Offer]:
-        """Until the first reading: the set-up of another sensor of the run, or else of the last session."""
-        session, layout = self.session, self.own.layout
-        if self.step is not layout.steps[0] or any(
-            key.startswith(("points.", "series.", "anneals.")) for key in session.entries if not session.run_id
-        ):
-            return []
-        others = Session.objects.filter(procedure=session.procedure).exclude(pk=session.pk).select_related("instrument")
-        source = others.filter(run=session.run_id).order_by("pk").first() if session.run_id else None
-        source = source or others.filter(status=Status.APPROVED).order_by("-pk").first()
-        if source is None:
-            return []
-        changes = dict.fromkeys(set_up_of(session), "") | set_up_of(source)
-        changes = {
-            key: text
-            for key, text in changes.items()
-            if text != session.entries.get(key, "")
-            and not (session.run_id and (field := layout.field_of(key)) and field.shared)
-        }
-        return (
-            [
-                Offer(
-                    phrase("Use the set-up of %(session)s", session=joined(" · ", source, source.instrument.serial)),
-                    changes,
-                )
-            ]
-            if changes
-            else []
-        )

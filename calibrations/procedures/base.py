@@ -9,6 +9,7 @@ from calibrations.entry.layout import Layout, Offer, Step
 from calibrations.entry.work import Work
 from calibrations.procedures import exhibits
 from calibrations.procedures.exhibits import Exhibit
+from common.listing import Badge
 from common.tables import Table
 from common.wording import Text
 from metrology.in_use import Calibration
@@ -51,6 +52,8 @@ class Procedure:
     budgets: Callable[[Work], Sequence[Exhibit]] = exhibits.budgets
     statements: Callable[[Work], Sequence[Text]]
     """The certificate's statement of conformity with its decision rule, and what else the procedure has it say."""
+    conformity: Callable[[Result], Badge | None] = lambda result: None
+    """A statement that the customer asked for, shown beside the verdict since it does not change it."""
     record: Callable[[Work], dict[str, Any]]
 
     responses: Callable[[Result], list[Response]]

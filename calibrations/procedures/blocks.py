@@ -1,6 +1,6 @@
 """The parts of the entry page that procedures share, each with its part of the worksheet."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
@@ -15,6 +15,7 @@ INSPECTED = {"pass": _("Satisfactory"), "fail": _("Not satisfactory")}
 CONFIRMED = {"yes": _("Yes"), "no": _("No"), "not-applicable": _("Not applicable")}
 YES_NO = {"no": _("No"), "yes": _("Yes")}
 REFERENCE = "standard.reference"
+PLAN_HELP = _("Readings stay with their row. To drop a point, clear its temperature and leave the gap.")
 
 
 def standard(role: str, label: Text, *kinds: str, required: bool = True, shared: bool = True, **more: Any) -> Field:
@@ -134,6 +135,11 @@ def medium_key(inputs: Inputs, row: int) -> str:
     """Where a point was measured: its own bath or cell, else the session's usual bath."""
     own = f"plan.standard.{row}"
     return own if own in inputs.entries else "standard.bath"
+
+
+def set_aside_unused_bath(inputs: Inputs, rows: Collection[int]) -> None:
+    if rows and "standard.bath" not in (medium_key(inputs, row) for row in rows):
+        inputs.set_aside("standard.bath")
 
 
 def point_title(t: float) -> Text:

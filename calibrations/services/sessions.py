@@ -11,9 +11,8 @@ from django.utils.translation import gettext_lazy as _
 from accounts import audit
 from accounts.access import require
 from accounts.models import Laboratory, Role, User
-from calibrations.entry.assessment import Assessment, suits, unqualified
-from calibrations.entry.inputs import Inputs
-from calibrations.entry.layout import Field
+from calibrations.entry.assessment import Assessment, unqualified
+from calibrations.entry.set_up import fields_of, first_entries
 from calibrations.entry.work import dump_standards
 from calibrations.models import Run, Session, StandardUse, Status, Submission
 from calibrations.procedures import PROCEDURES
@@ -23,49 +22,11 @@ from common.errors import ConflictError, StaleError
 from common.numbering import next_number
 from common.transactions import writing
 from common.version import VERSION
-from common.wording import number, show
-from instruments.columns import all_standards
-from instruments.models import Instrument, Receipt
+from common.wording import show
+from instruments.models import Customer, Instrument, Receipt
 from instruments.services import register
 
 MOST_IN_A_RUN = 24
-
-
-def _fields(session: Session) -> dict[str, Field]:
-    """The field of each entry that is in the session's plan."""
-    layout = PROCEDURES[session.procedure].layout(Inputs(session.entries))
-    return {key: field for key in session.entries if (field := layout.field_of(key))}
-
-
-def set_up_of(session: Session) -> dict[str, str]:
-    """What a later session may start from. An ice point belongs to one instrument alone."""
-    own = PROCEDURES[session.procedure].remembered({})
-    return {key: session.entries[key] for key, field in _fields(session).items() if field.carried and key not in own}
-
-
-def _first_entries(instrument: Instrument, procedure: str, day: date) -> dict[str, str]:
-    """The instrument's last set-up, and the standards and place that the procedure was last done with."""
-    earlier = Session.objects.filter(procedure=procedure).exclude(status=Status.CANCELLED).order_by("-pk")
-    found = {key: number(text) for key, text in PROCEDURES[procedure].defaults.items()}
-    found["location"] = Laboratory.current().address
-    latest, own = earlier.first(), earlier.filter(instrument=instrument).first()
-    if latest:
-        found |= {key: text for key, text in latest.entries.items() if key.startswith("standard.") or key == "location"}
-    if own:
-        found |= set_up_of(own)
-    if approved := earlier.filter(instrument=instrument, status=Status.APPROVED).first():
-        found |= PROCEDURES[procedure].remembered(approved.submission.outcome.result if approved.submission else {})
-    usable = [s for s in all_standards() if not s.problem_on(day) and s.instrument_id != instrument.pk]
-    for key, place in PROCEDURES[procedure].layout(Inputs(found)).places.items():
-        if place.field.kind == "standard" and not place.is_column:
-            candidates = [str(standard.pk) for standard in usable if suits(standard, place.field)]
-            if (
-                found.get(key) not in candidates
-                and len(candidates) == 1
-                and (place.field.required or key == "standard.bath")
-            ):
-                found[key] = candidates[0]
-    return {key: text for key, text in found.items() if text}
 
 
 def _create(actor: User, session: Session, first: Mapping[str, str], reason: str = "") -> Session:
@@ -84,7 +45,7 @@ def open_session(actor: User, instrument: Instrument, procedure: str = "", perfo
         raise ConflictError(_("Receive the instrument first."))
     if instrument.sessions.filter(status__in=[Status.DRAFT, Status.SUBMITTED], amends=None).exists():
         raise ConflictError(_("This instrument has an open session already."))
-    first = _first_entries(instrument, procedure, day) | {
+    first = first_entries(instrument, procedure, day) | {
         "performed_on": f"{day:%d/%m/%Y}",
         "performed_by": str(actor.pk),
     }
@@ -104,7 +65,7 @@ def receive(
     actor: User, instrument: Instrument, receipt: Receipt, procedure: str, run_with: Session | None = None
 ) -> Session:
     """Intake in one step: a new customer and instrument are saved on the spot, or nothing is."""
-    if instrument.customer.pk is None:
+    if not Customer.objects.filter(pk=instrument.customer.pk).exclude(address="").exists():
         instrument.customer = register.save_customer(actor, instrument.customer)
     if instrument.pk is None:
         register.save_instrument(actor, instrument)
@@ -133,8 +94,8 @@ def join_run(actor: User, session: Session, lead: Session) -> None:
     if lead.run is None:
         audit.update(actor, lead, run=Run.objects.create())
     audit.update(actor, session, run=lead.run)
-    changes = {key: "" for key, field in _fields(session).items() if field.shared}
-    changes |= {key: lead.entries[key] for key, field in _fields(lead).items() if field.shared}
+    changes = {key: "" for key, field in fields_of(session).items() if field.shared}
+    changes |= {key: lead.entries[key] for key, field in fields_of(lead).items() if field.shared}
     entries.write(actor, session, changes, "")
     session.editors.add(*lead.editors.all())
 

@@ -44,11 +44,16 @@ def _session(pk: int) -> Session:
 
 def _live(page: Page) -> dict[str, Any]:
     """The parts of the page that each save draws anew."""
-    offers = [(offer.label, json.dumps(offer.changes)) for offer in page.offers()]
+    stored = page.session.entries
+    offers = [
+        (offer.label, json.dumps([(key, stored.get(key, ""), text) for key, text in offer.changes.items()]))
+        for offer in page.offers()
+    ]
     context = {
         "page": page,
         "session": page.session,
         "verdict": page.verdict(),
+        "conformity": page.own.procedure.conformity(page.own.work.result),
         "offers": offers,
     }
     context["address"] = reverse("entry", args=[page.session.pk])

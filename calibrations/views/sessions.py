@@ -81,6 +81,7 @@ def _exhibits(session: Session, work: Work) -> dict[str, Any]:
     checks = json.loads(submission.outcome.monte_carlo_json) if submission else []
     return {
         "work": work,
+        "conformity": procedure.conformity(work.result),
         "failures": work.findings("failure"),
         "warnings": [*work.findings("warning"), *_cautions(session, work), *work.warnings()],
         "limits": exhibits.limits_table(work),

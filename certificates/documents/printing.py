@@ -1,6 +1,5 @@
 """A session's documents as HTML, and HTML as PDF/A-3."""
 
-import base64
 import subprocess
 import threading
 from collections.abc import Mapping
@@ -31,9 +30,7 @@ def qr_code(url: str) -> str:
 
 
 def logo_of(file_id: int | None) -> str:
-    return (
-        f"data:image/png;base64,{base64.b64encode(StoredFile.objects.get(pk=file_id).data).decode()}" if file_id else ""
-    )
+    return StoredFile.objects.get(pk=file_id).data_uri if file_id else ""
 
 
 def coverage_statement(tables: list[Table]) -> Text:

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-from django.urls import reverse
-
 from accounts.models import Laboratory
 from common import mail
 from instruments.models import Customer
@@ -11,5 +9,5 @@ from instruments.models import Customer
 
 def tell_customer(template: str, customer: Customer, **context: Any) -> bool:
     laboratory = Laboratory.current()
-    context |= {"laboratory": laboratory, "customer": customer, "portal": laboratory.url(reverse("portal"))}
+    context |= {"laboratory": laboratory, "customer": customer, "site": laboratory.url("")}
     return mail.queue(template, context, customer.recipients(), customer.language, laboratory.email)

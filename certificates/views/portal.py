@@ -154,7 +154,7 @@ def _converted(form: forms.ConvertForm, calibration: in_use.Calibration) -> dict
     try:
         t, U = in_use.convert(calibration, form.cleaned_data["reading"], widths)
     except ArithmeticError:
-        low, high = (figure(end, 1) for end in calibration.span)
+        low, high = (figure(end, 2) for end in calibration.span)
         form.add_error(
             "reading", phrase("This lies outside the calibrated range, %(low)s to %(high)s °C.", low=low, high=high)
         )
@@ -171,6 +171,8 @@ def certificate_page(request: Request, pk: int) -> HttpResponse:
         "title": joined(" ", certificate.title, certificate),
         "is_ready": certificate.session.documents.filter(kind="certificate").exists(),
         "tables": [table for table in procedure.results(work) if not table.long],
+        "conformity": procedure.conformity(work.result),
+        "statements": procedure.statements(work),
     }
     if not certificate.ended and (calibration := procedure.calibration(work.result)):
         form = forms.ConvertForm(data=request.GET if "reading" in request.GET else None, unit=calibration.unit)

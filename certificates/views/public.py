@@ -45,6 +45,7 @@ def calendar(request: HttpRequest, key: str) -> HttpResponse:
     feed.add("prodid", "-//Labsite//Due dates//EN")
     feed.add("version", "2.0")
     with translation.override(person.language):
+        feed.add("x-wr-calname", " ".join(f"{_('Instruments due')} · {laboratory.shown_name}".split()))
         for instrument in Instrument.objects.filter(customer__contacts=person, retired=False).order_by("pk"):
             if instrument.due_on:
                 event = Event()

@@ -87,12 +87,15 @@ def _in(language: str, value: Any) -> SafeString:
 
 
 @register.filter
-def both(value: Any) -> SafeString:
+def beside(vietnamese: str, english: str) -> SafeString:
     """Vietnamese, with smaller English beneath where it differs by more than its decimal marks."""
-    vietnamese, english = _in("vi", value), _in("en", value)
-    if isinstance(value, date) or vietnamese.replace(",", ".") == english.replace(",", "."):
-        return vietnamese
-    return format_html('{}<span class="en" lang="en"> {}</span>', vietnamese, english)
+    is_same = vietnamese.replace(",", ".") == english.replace(",", ".")
+    return symbols(vietnamese) if is_same else prescribed(symbols(vietnamese), symbols(english))
+
+
+@register.filter
+def both(value: Any) -> SafeString:
+    return _in("vi", value) if isinstance(value, date) else beside(_in("vi", value), _in("en", value))
 
 
 @register.simple_tag

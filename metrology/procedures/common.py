@@ -12,6 +12,7 @@ from metrology.schema import BaseWorksheet, Bath, Certified, Drifting, Environme
 from metrology.series import Series, examine
 
 Limits = tuple[float, float]
+WRONG_POINT = "wrong-point"
 BATH_OFFSET = 0.5  # K: a bath set to the end of a range sits a little to either side of it
 
 
@@ -141,6 +142,12 @@ def examine_reference(
             return None
         readings = temperatures
     return examine(readings, place, field, report)
+
+
+def check_point(t: float, nominal: float | None, margin: float, place: Message, field: str, report: Report) -> None:
+    if nominal is not None and abs(t - nominal) > margin:
+        text = message("%(place)s: the reference reads %(t)s °C. Is this the right point?", place=place, t=brief(t))
+        report.warning(WRONG_POINT, field, text)
 
 
 def cmc_at(t: float, scope: Sequence[ScopeRange] | None, margin: float = 0.0) -> float | None:

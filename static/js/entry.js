@@ -15,7 +15,7 @@ function toggleExclusion(name) {
   save();
 }
 
-// A paste or a clearing can be taken back until the next thing is typed.
+// A paste, a clearing or an offer can be taken back until the next thing is typed.
 function offerUndo(before) {
   undo = () => {
     forgetUndo();
@@ -32,6 +32,14 @@ function offerUndo(before) {
 function forgetUndo() {
   undo = null;
   dismiss("undo");
+}
+
+function takeOffer(changes) {
+  const before = changes.map(([key, value, pasted]) => ({ name: `${page.session}:${key}`, value, pasted }));
+  before.forEach(({ name, pasted }) => change(name, pasted));
+  forgetUndo();
+  if (before.some(({ value }) => value)) offerUndo(before);
+  save();
 }
 
 function clearColumn(name) {
@@ -119,10 +127,7 @@ entry.addEventListener("paste", (event) => {
 entry.addEventListener("click", ({ target }) => {
   if (target.matches("[data-exclude]")) toggleExclusion(target.dataset.exclude || selected);
   if (target.matches("[data-clear]")) clearColumn(selected);
-  if (target.matches("[data-changes]")) {
-    Object.entries(JSON.parse(target.dataset.changes)).forEach(([key, value]) => change(`${page.session}:${key}`, value));
-    save();
-  }
+  if (target.matches("[data-changes]")) takeOffer(JSON.parse(target.dataset.changes));
 });
 
 // Leaving waits for the last entries to be saved.

@@ -25,6 +25,7 @@ async function refreshWhenChanged(note) {
 function acceptDroppedFile(form) {
   const input = form.querySelector("input[type=file]");
   input.addEventListener("change", () => form.requestSubmit());
+  form.querySelector(".actions").remove(); // choosing the file is all it takes
   document.addEventListener("dragover", (event) => {
     event.preventDefault();
     form.classList.add("over");

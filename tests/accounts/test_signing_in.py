@@ -148,3 +148,9 @@ def test_a_password_changed_on_the_command_line_is_audited(lab, monkeypatch):
     entry = entries_of(lab.manager).first()
     assert lab.manager.check_password("another-long-one")
     assert (entry.actor, entry.changes) == (None, [["password", "•••", "•••"]])
+
+
+def test_an_invitation_opens_in_the_persons_language(lab, client, settings):
+    settings.MAIL_IS_SET = False
+    page = client.get(people.invite(lab.manager, lab.customer), follow=True)
+    assert '<html lang="en">' in page.text and "The password again" in page.text

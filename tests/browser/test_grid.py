@@ -128,3 +128,17 @@ def test_a_paste_into_the_wrong_column_and_a_clearing_are_undone(bench):
     bench.saved()
     bench.page.reload()
     assert [bench.cell(f"points.0.reference.{row}").input_value() for row in range(3)] == ["1.01", "1.02", ""]
+
+
+def test_an_offer_that_replaces_entries_can_be_undone(site, visit):
+    technician = visit(site, "technician")
+    technician.receive("dlvn-303", "OFFER")
+    technician.enter({"thermometer.scale_min": "-1", "thermometer.scale_max": "21", "thermometer.division": "0,1"})
+    technician.step("plan")
+    technician.enter({"plan.nominal.0": "5"})
+    technician.click("Use the proposed plan")
+    technician.saved()
+    technician.look("offer-undo")
+    technician.click("Undo")
+    technician.saved()
+    assert [stored(technician, f"plan.nominal.{row}") for row in range(2)] == ["5", ""]

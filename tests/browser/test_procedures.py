@@ -131,7 +131,7 @@ def test_a_blackbody_is_issued_scanned_amended_and_withdrawn(site, visit, tmp_pa
     technician.submit()
     reviewer.approve(technician.session)
     reviewer.click("Certificate KĐ")
-    assert "Định kỳ Bất thường" in text_of(reviewer.download("Download the PDF"))
+    assert "Định kỳ Periodic Bất thường Extraordinary" in text_of(reviewer.download("Download the PDF"))
     passer_by.page.goto(address)
     passer_by.click("KĐ-")
     reviewer.click("Withdraw")

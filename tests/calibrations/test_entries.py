@@ -8,16 +8,20 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from accounts import audit
 from accounts.history import entries_of
 from calibrations.entry.assessment import Assessment
 from calibrations.entry.page import Page
+from calibrations.models import Session
 from calibrations.services import entries, review, sessions
 from calibrations.services.entries import Edit
 from common import clock
 from common.errors import ConflictError
 from common.wording import show
-from instruments.models import Receipt
+from instruments.models import Customer, Receipt
+from instruments.services import register
 from metrology.procedures import PROCEDURES
+from operations.sample import readings
 
 
 def blockers(session):
@@ -229,3 +233,40 @@ def test_an_exclusion_goes_with_its_reading(lab):
     session = lab.draft(changes={"excluded.recheck.readings.2": "yes", "excluded.recheck.readings.3": "yes"})
     lab.enter(session, {"recheck.readings.2": "0,09"})
     assert [key for key in session.entries if key.startswith("excluded.")] == ["excluded.recheck.readings.3"]
+
+
+def test_the_set_up_offered_is_a_like_instruments_and_never_covers_its_own(lab):
+    def received(instrument):
+        return Page(sessions.receive(lab.technician, instrument, Receipt(condition="Intact"), ""), "set-up")
+
+    sensor = lab.issued("dkd-r-5-1", model="PT-100").instrument
+    lab.finish(lab.open(lab.instrument("dkd-r-5-1", model="DISPLAY"), readings.display(lab.random)))
+    (offer,) = received(lab.instrument("dkd-r-5-1", model="PT-100")).offers()
+    assert sensor.serial in str(offer.label) and offer.changes["curve"] == "callendar-van-dusen"
+    assert not received(sensor).offers()
+
+
+@pytest.mark.parametrize("procedure", ["dlvn-303", "dkd-r-5-1"])
+def test_readings_under_another_points_temperature_block_submission(lab, procedure):
+    session = lab.draft(procedure, {"plan.nominal.1": "17"})
+    assert "Point 17 °C: the reference reads" in blockers(session)
+
+
+def test_a_customer_without_an_address_is_asked_for_one(lab, sign_in):
+    customer = register.save_customer(lab.manager, Customer(name="Imported Example Ltd"))
+    form = {"customer_name": customer.name, "procedure": "dlvn-303", "name": "Glass", "serial": "1"}
+    form |= {"received_on": f"{clock.today():%d/%m/%Y}", "condition": "Intact"}
+    client = sign_in(lab.technician)
+    assert "address is not known" in client.post("/receive/", form).text
+    client.post("/receive/", form | {"customer_address": "9 Example Road"})
+    session = Session.objects.get(customer=customer)
+    assert "address" not in blockers(session)
+    audit.update(lab.manager, session.customer, address="")
+    assert "address of Imported Example Ltd" in blockers(session)
+
+
+def test_a_pt100s_current_left_standing_for_a_thermistor_is_questioned(lab):
+    changes = {"sensor.material": "thermistor", "conformity.tolerance_class": "", "curve": ""}
+    changes |= {f"points.0.indication.{row}": "32650" for row in range(10)} | {"plan.sensitivity.0": "-1670"}
+    notices = Assessment(lab.draft("dkd-r-5-1", changes)).notices
+    assert "33 mW" in " ".join(show(notice.text) for notice in notices if notice.key == "current")

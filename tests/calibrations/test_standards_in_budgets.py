@@ -9,7 +9,7 @@ from calibrations.entry.assessment import Assessment
 from common import clock
 from common.wording import show
 from instruments.figures import figures_on
-from instruments.models import IntermediateCheck, Standard
+from instruments.models import Hold, IntermediateCheck, Standard
 from instruments.services import standards
 from operations.sample import readings
 
@@ -138,3 +138,13 @@ def test_a_failed_in_house_standard_goes_on_hold(lab):
     own = lab.standards["SPRT-1"]
     lab.finish(lab.draft("dlvn-302", {"insulation.measured": "1"}, instrument=own.instrument))
     assert own.hold_on(clock.today())
+
+
+def test_a_standard_that_served_nothing_is_not_listed_and_its_lapse_blocks_nothing(lab):
+    megohmmeter = lab.standards["MEG-1"]
+    session = lab.open(lab.instrument("dkd-r-5-1"), readings.display(lab.random))
+    standards.save_hold(lab.manager, Hold(standard=megohmmeter, since=clock.today(), reason="Dropped"))
+    assert session.entries["standard.megohmmeter"] == str(megohmmeter.pk) and not errors(session)
+    assert "MEG-1" not in [figures.serial for figures in Assessment(session).work.standards()]
+    lab.enter(session, {"hot_insulation.measured": "800"})
+    assert "on hold" in errors(session)

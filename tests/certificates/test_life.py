@@ -122,7 +122,10 @@ def test_a_fail_that_was_a_slip_is_amended_and_the_old_mark_stands_again(lab, si
     assert notice not in sign_in(lab.customer).get(f"/portal/instruments/{instrument.pk}/").text
     text = text_of(amendment.certificate.file("certificate").data)
     assert in_order(
-        text, f"thay thế thông báo không đạt số {failed.number}", "Another thermometer's bulb", "Không đạt Đạt"
+        text,
+        f"thay thế thông báo không đạt số {failed.number}",
+        "Another thermometer's bulb",
+        "Không đạt Fail Đạt Pass",
     )
 
 
@@ -134,7 +137,7 @@ def test_an_amendment_that_fails_withdraws_the_certificate_and_its_notice_says_s
     original.refresh_from_db()
     text = text_of(stored_document(amendment.pk, "notice").data)
     assert original.status == "withdrawn"
-    assert in_order(text, f"thay thế giấy chứng nhận số {original.number}", "Overlooked", "Đạt Không đạt")
+    assert in_order(text, f"thay thế giấy chứng nhận số {original.number}", "Overlooked", "Đạt Pass Không đạt Fail")
 
 
 def test_who_entered_the_original_cannot_approve_its_amendment(lab):

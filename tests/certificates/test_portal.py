@@ -88,6 +88,28 @@ def test_a_reading_becomes_a_temperature_and_is_never_extrapolated(lab, sign_in)
     assert "outside the calibrated range" in convert(client, certificate, reading="158")
 
 
+def test_every_certified_point_converts_the_two_ends_too(lab, sign_in):
+    client, certificate = sign_in(lab.customer), lab.issued("dkd-r-5-1")
+    for point in certificate.session.submission.outcome.result["points"]:
+        for slip in (-0.002, 0.002):
+            converted = convert(client, certificate, reading=point["value"] + slip)
+            assert float(converted["value"]) == pytest.approx(point["temperature"], abs=0.01)
+
+
+def test_a_transmitters_span_and_its_conformity_reach_reviewer_and_customer(lab, sign_in):
+    typed = readings.display(lab.random) | {"output": "current", "resolution": ""}
+    typed |= {f"points.{row}.indication.{n}": f"{4.05 + 8 * row:.2f}" for row in range(3) for n in range(10)}
+    ends = {"temperature_low": "0", "temperature_high": "100", "output_low": "4", "output_high": "20"}
+    typed |= {f"transmitter.{key}": text for key, text in ends.items()}
+    typed |= {"conformity.tolerance_class": "A", "conformity.rule": "simple"}
+    lab.enter(
+        session := lab.open(lab.instrument("dkd-r-5-1"), typed), {"standard.meter": str(lab.standards["AMP-1"].pk)}
+    )
+    assert "<b>Does not conform</b>" in sign_in(lab.reviewer).get(lab.submit(session).get_absolute_url()).text
+    page = sign_in(lab.customer).get(f"/portal/certificates/{lab.approve(session).certificate.pk}/").text
+    assert "0 to 100 °C gives 4 to 20 mA" in page and "class A, at the points calibrated: Does not conform" in page
+
+
 def test_sprts_glass_and_displays_convert_too(lab, sign_in):
     client, glass = sign_in(lab.customer), lab.issued()
     assert float(convert(client, lab.issued("dlvn-302"), reading="25.50012")["value"]) == pytest.approx(

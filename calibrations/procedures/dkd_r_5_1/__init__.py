@@ -26,6 +26,7 @@ ResistanceThermometer = Procedure(
     plots=presentation.plots,
     budgets=presentation.budgets,
     statements=presentation.statements,
+    conformity=presentation.conformity,
     record=presentation.record,
     responses=presentation.responses,
     calibration=presentation.calibration,

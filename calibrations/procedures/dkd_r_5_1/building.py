@@ -111,8 +111,21 @@ def _conformity(inputs: Inputs) -> dict[str, Any] | None:
     return {"rule": rule, **stated} if rule and "tolerance" in stated else None
 
 
+def _set_aside_unused_standards(inputs: Inputs) -> None:
+    """Choices are carried over from the last session; a certificate must name only those that served."""
+    meters = (inputs.standards.get(f"standard.{role}") for role in ("meter", "readout"))
+    serves = {
+        "standard.megohmmeter": any(f"{key}.measured" in inputs.entries for key in ("insulation", "hot_insulation")),
+        "standard.resistor": any(meter and meter.kind == Kind.BRIDGE for meter in meters),
+    }
+    for key in (key for key, is_used in serves.items() if not is_used):
+        inputs.set_aside(key)
+    blocks.set_aside_unused_bath(inputs, blocks.planned(inputs))
+
+
 def build(inputs: Inputs) -> dict[str, Any]:
     unit, automatic = unit_of(inputs), inputs.text("automatic_terms") != "no"
+    _set_aside_unused_standards(inputs)
     inputs.places |= {"points": "plan.nominal", "confirmations.standards_terms": "automatic_terms"}
     sheet = blocks.common_part(inputs, INSPECTED, CONFIRMATIONS)
     sheet["confirmations"]["standards_terms"] = automatic

@@ -85,7 +85,7 @@ def during_calibration(inputs: Inputs, unit: str) -> list[Block]:
         _measured("self_heating.value_2", _("Reading at it"), unit, above=0),
         setting("self_heating.extrapolate", _("State the results at zero current"), YES_NO),
     ]
-    directions = _("Forward current"), _("Reversed current")
+    directions = _("Reading, current forward"), _("Reading, current reversed")
     of_a_resistance = [
         _connection(inputs),
         pair(

@@ -8,7 +8,7 @@ from calibrations.entry.work import Work
 from calibrations.procedures import blocks
 from calibrations.procedures.blocks import YES_NO, setting, standard
 from calibrations.procedures.dkd_r_5_1 import checks, terms
-from common.wording import Text, joined
+from common.wording import Text, in_both_languages, joined
 from instruments.models import Kind
 from instruments.standard_forms import CURVE_NAMES
 from metrology.conformity import CLASSES
@@ -96,7 +96,7 @@ def _result(inputs: Inputs) -> Block:
         degrees = {str(n): str(n) for n in range(1, 1 + (MAX_DEGREE if curve == "polynomial" else 3))}
         fields.append(setting("curve_options.degree", _("Degree"), degrees, required=True))
     if curve == "polynomial":
-        fields.append(setting("curve_options.origin", _("In powers of t less"), unit="°C"))
+        fields.append(setting("curve_options.origin", _("Origin t0, for powers of (t − t0)"), unit="°C"))
     if curve == "callendar-van-dusen":
         fields.append(setting("curve_options.hold_C", _("Hold C at IEC 60751's value"), YES_NO))
     if curve:
@@ -126,7 +126,9 @@ def _plan(inputs: Inputs) -> Step:
     ]
     if unit_of(inputs) != "°C":
         columns.append(setting("plan.sensitivity", _("Sensitivity, if known"), unit=f"{unit_of(inputs)}/K"))
-    hint = _("A point is by comparison in the usual bath, unless its row says otherwise.")
+    hint = joined(
+        " ", _("A point is by comparison in the usual bath, unless its row says otherwise."), blocks.PLAN_HELP
+    )
     return Step(
         "plan", _("Plan"), [Block(_("Points, in the order of measurement"), columns=columns, rows=5, help=hint)]
     )
@@ -180,7 +182,9 @@ def steps(inputs: Inputs) -> list[Step]:
 def offers(step: Step, work: Work) -> list[Offer]:
     if step.slug == "budget":
         return terms.template_offers(work.inputs)
+    if step.slug == "set-up" and unit_of(work.inputs) == "mA" and "transmitter.output_low" not in work.inputs.entries:
+        return [Offer(_("The output is 4 to 20 mA"), {"transmitter.output_low": "4", "transmitter.output_high": "20"})]
     empty = [WAIVED + block.waiver for block in step.blocks if block.waiver and not work.is_filled(block)]
-    reason = str(_("Not needed for the target uncertainty"))
+    reason = in_both_languages(_("Not needed for the target uncertainty"))
     changes = {key: reason for key in empty if key not in work.inputs.entries}
     return [Offer(_("The empty checks are not needed for the target uncertainty"), changes)] if changes else []

@@ -1,5 +1,6 @@
 """The results of DKD-R 5-1 on pages and paper."""
 
+import math
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
@@ -9,14 +10,17 @@ from calibrations.entry.work import Work
 from calibrations.procedures import blocks, exhibits
 from calibrations.procedures.base import Response
 from calibrations.procedures.dkd_r_5_1 import checks
+from calibrations.procedures.dkd_r_5_1.entry import MATERIALS
 from calibrations.procedures.exhibits import DISTRIBUTIONS, Exhibit, reported
 from common.charts import Plot, Trace
+from common.listing import Badge
 from common.tables import Heading, Quantities, Table
-from common.wording import Text, digits, figure, joined, phrase, scientific
+from common.wording import Figure, Text, digits, figure, joined, phrase, scientific
 from instruments.standard_forms import CURVE_NAMES
 from metrology.curves.characteristic import Characteristic
 from metrology.in_use import Calibration
 from metrology.messages import brief
+from metrology.procedures.dkd_r_5_1.curve import RANGE_DECIMALS
 from metrology.report import Result
 
 OUTCOMES = {
@@ -166,12 +170,17 @@ def plots(work: Work) -> list[Exhibit]:
     return found
 
 
+def _estimate(value: float, u: float) -> Figure:
+    """No further than the third digit of its uncertainty."""
+    return figure(brief(round(value, 2 - math.floor(math.log10(u))) if u else value, 9))
+
+
 def _annex_table(budget: dict[str, Any], point: dict[str, Any]) -> Table:
     """Annex A's two tables in one: the temperature's terms (A.1), then the thermometer's."""
 
     def line(row: dict[str, Any]) -> list[Any]:
         figures = (
-            figure(brief(row["estimate"], 9)),
+            _estimate(row["estimate"], row["u"] or budget["u"]),
             digits(row["u"], 3),
             figure(brief(row["sensitivity"])),
             digits(row["contribution"], 3),
@@ -179,13 +188,17 @@ def _annex_table(budget: dict[str, Any], point: dict[str, Any]) -> Table:
         return [_(row["name"]), exhibits.source_text(row["source"]), DISTRIBUTIONS[row["distribution"]], *figures]
 
     split, c = budget["reference_terms"], abs(point["sensitivity"])
-    temperature = figure(brief(point["temperature"], 9)), digits(point["u_temperature"], 3), figure(brief(c))
+    temperature = (
+        _estimate(point["temperature"], point["u_temperature"]),
+        digits(point["u_temperature"], 3),
+        figure(brief(c)),
+    )
     dof = "∞" if budget["dof"] is None or budget["dof"] > 9999 else figure(budget["dof"], 0)
     rows = [
         *map(line, budget["terms"][:split]),
         [_("= Temperature of the thermometer"), "", "", *temperature, digits(c * point["u_temperature"], 3)],
         *map(line, budget["terms"][split:]),
-        [_("= Result"), "", "", figure(brief(point["value"], 9)), "", "", digits(budget["u"], 3)],
+        [_("= Result"), "", "", _estimate(point["value"], budget["u"]), "", "", digits(budget["u"], 3)],
         [phrase("Expanded uncertainty, k = %(k)s", k=budget["k"]), "", "", "", "", "", digits(budget["U"], 3)],
     ]
     names: tuple[Text, ...] = (
@@ -203,18 +216,49 @@ def _annex_table(budget: dict[str, Any], point: dict[str, Any]) -> Table:
 
 
 def budgets(work: Work) -> list[Exhibit]:
-    """The point with the largest U comes first, with its chart."""
-    pairs = sorted(
-        zip(work.result["budgets"], _evaluated(work.result, None), strict=True), key=lambda pair: -pair[1]["U_kelvin"]
+    """The point with the largest U comes first, with its chart; the others follow in the plan's order."""
+    pairs = list(zip(work.result["budgets"], _evaluated(work.result, None), strict=True))
+    if not pairs:
+        return []
+    worst = max(pairs, key=lambda pair: pair[1]["U_kelvin"])
+    first, others = _annex_table(*worst), [_annex_table(*pair) for pair in pairs if pair is not worst]
+    if others:
+        first.title = joined(" · ", first.title, _("the largest U"))
+    return [first, exhibits.budget_chart(worst[0]), *others]
+
+
+def _nominal_curve(work: Work) -> list[Text]:
+    """What the errors were taken against, so that the customer can work them out again."""
+    sensor, unit = work.worksheet.get("sensor"), work.result["unit"]
+    if span := work.worksheet.get("transmitter"):
+        return [
+            phrase(
+                "The transmitter's span: %(temperature_low)s to %(temperature_high)s °C "
+                "gives %(output_low)s to %(output_high)s %(unit)s, linearly.",
+                unit=unit,
+                **span,
+            )
+        ]
+    if not sensor or "conformity" not in work.result:
+        return []
+    at = "25 °C" if sensor["material"] == "thermistor" else "0 °C"
+    beta = joined("", "β = ", sensor["beta"], " K") if "beta" in sensor else ""
+    nominal = joined(
+        ", ", MATERIALS[sensor["material"]], joined("", f"R({at}) = ", sensor["nominal_resistance"], " Ω"), beta
     )
-    tables: list[Exhibit] = [_annex_table(*pair) for pair in pairs]
-    return [tables[0], exhibits.budget_chart(pairs[0][0]), *tables[1:]] if pairs else []
+    return [phrase("The errors are taken against the nominal curve: %(sensor)s.", sensor=nominal)]
+
+
+def conformity(result: Result) -> Badge | None:
+    outcome = result.get("conformity", {}).get("outcome")
+    return Badge(OUTCOMES[outcome], {"pass": "good", "fail": "bad"}.get(outcome, "warn")) if outcome else None
 
 
 def statements(work: Work) -> list[Text]:
     found: list[Text] = [_("The uncertainty includes nothing for long-term drift or for conditions of use.")]
     if work.result["unit"] == "°C":
         found.insert(0, _("True temperature = indication + correction."))
+    found += _nominal_curve(work)
     if asked := work.result.get("conformity"):
         stated = joined("", "±", asked["tolerance"], " K")
         if asked["tolerance_per_degree"]:
@@ -258,9 +302,8 @@ def calibration(result: Result) -> Calibration | None:
     if curve and curve["monotonic"]:
         fitted = Characteristic(**{key: curve[key] for key in ("model", "coefficients", "low", "high", "origin")})
         along = [(row["t"], float(row["reported"]["U_kelvin"])) for row in curve["table"]]
-        if unit == "°C":
-            return Calibration(unit, along, curve["k"], correction_curve=fitted)
-        return Calibration(unit, along, curve["k"], curves=[fitted])
+        found = Calibration(unit, along, curve["k"], range_rounding=0.5 * 10**-RANGE_DECIMALS)
+        return found._replace(correction_curve=fitted) if unit == "°C" else found._replace(curves=[fitted])
     if unit != "°C":
         return None
     corrections = {float(p["reported"]["indication"]): float(p["reported"]["value"]) for p in points}

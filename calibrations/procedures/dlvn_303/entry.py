@@ -70,7 +70,7 @@ def _plan() -> Step:
         setting("recheck.nominal", _("Point"), unit="°C", shared=True, required=True),
         Field("standing_hours", _("Stood upright beforehand"), unit="h", least=0, required=True),
     ]
-    points = Block(_("Points, in the order of measurement"), columns=columns, rows=6)
+    points = Block(_("Points, in the order of measurement"), columns=columns, rows=6, help=blocks.PLAN_HELP)
     return Step(
         "plan", _("Plan"), [points, Block(_("Closing recheck"), recheck[:1]), Block(_("Preparation"), recheck[1:])]
     )
@@ -147,6 +147,7 @@ def build(inputs: Inputs) -> dict[str, Any]:
         del thermometer["scale_max"]
     own, recheck = own_points(inputs), inputs.number("recheck.nominal")
     inputs.places |= {"points": "plan.nominal", "reference": REFERENCE}
+    blocks.set_aside_unused_bath(inputs, own)
     points = [
         _visit(inputs, f"points.{index}", f"points.{row}", t, blocks.medium_key(inputs, row))
         for index, (row, t) in enumerate(own.items())

@@ -21,6 +21,7 @@ from metrology.rounding import reported
 
 DISTINCT = 1.0  # K
 COLD_ENOUGH_FOR_C = -1.0  # °C
+RANGE_DECIMALS = 1
 MOST_TABLE_ROWS = 60
 
 
@@ -84,7 +85,7 @@ def report_curve(sheet: Worksheet, points: list[MeasuredPoint], report: Report) 
         report.missing("curve", "curve", text)
         return
     # The range is stated to 0.1 K: a bath set to 150 °C that stood at 149.97 °C calibrates up to 150.0 °C.
-    low, high = round(fit.curve.low, 1) + 0.0, round(fit.curve.high, 1) + 0.0
+    low, high = (round(end, RANGE_DECIMALS) + 0.0 for end in (fit.curve.low, fit.curve.high))
     uncertainties = fit.coefficient_uncertainties()
     residuals = []
     for point in points:

@@ -11,6 +11,7 @@ from metrology.procedures.common import (
     BATH_OFFSET,
     check_confirmations,
     check_environment,
+    check_point,
     cmc_at,
     inspection_passes,
     need,
@@ -27,6 +28,7 @@ from metrology.rounding import reported
 AMPLE_DOF = 20  # from here up, k = 2 covers 94 % of Student's t
 TRIALS_FOR_K = 200_000  # settles k to about 0.005, and is quick enough to run while typing
 FAR_FROM_NOMINAL = 5.0  # K
+MOST_MILLIWATTS = 2.0
 
 
 def evaluate(sheet: Worksheet, report: Report) -> None:
@@ -53,12 +55,26 @@ def evaluate(sheet: Worksheet, report: Report) -> None:
             report_curve(sheet, final, report)
         except ArithmeticError:
             report.missing("curve", "curve", message("No curve of this form fits these points. Check the readings."))
+    _warn_of_a_strong_current(sheet, points, report)
     if sheet.conformity and points:
         _state_conformity(sheet, points, report)
     if final:
         # Rounding up to a CMC can lift a point above the one whose U was largest.
         largest = max((point.figures["reported"]["U_kelvin"] for point in final), key=float)
         report.figures.update(U=max(point.figures["U_kelvin"] for point in final), reported={"U": largest})
+
+
+def _warn_of_a_strong_current(sheet: Worksheet, points: list[MeasuredPoint], report: Report) -> None:
+    """Most often a Pt100's current that was left standing for a thermistor. It is printed on the certificate."""
+    if sheet.unit == "Ω" and sheet.current and points:
+        milliwatts = sheet.current**2 * max(point.indication.value for point in points) / 1000
+        if milliwatts > MOST_MILLIWATTS:
+            text = message(
+                "%(current)s mA would heat this sensor with %(power)s mW. Is that the current it was measured with?",
+                current=sheet.current,
+                power=brief(milliwatts, 2),
+            )
+            report.warning("implausible", "current", text)
 
 
 def _with_sensitivity(sheet: Worksheet, points: list[MeasuredPoint], report: Report) -> list[MeasuredPoint]:
@@ -148,11 +164,7 @@ def _coverage_factor(sheet: Worksheet, found: dict[str, Any], point: MeasuredPoi
 def _compare_with_nominal(sheet: Worksheet, point: MeasuredPoint, report: Report) -> None:
     """The error in kelvin against the nominal curve, which also shows up readings under the wrong point."""
     t, value, nominal = point.figures["temperature"], point.figures["value"], sheet.nominal_curve
-    if point.given.nominal is not None and abs(t - point.given.nominal) > FAR_FROM_NOMINAL:
-        text = message(
-            "%(place)s: the reference reads %(t)s °C. Is this the right point?", place=point.place, t=brief(t)
-        )
-        report.warning("implausible", f"{point.path}.reference", text)
+    check_point(t, point.given.nominal, FAR_FROM_NOMINAL, point.place, f"{point.path}.reference", report)
     if sheet.reads_temperature:
         error = -value
     elif nominal:

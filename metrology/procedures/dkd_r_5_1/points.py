@@ -56,6 +56,8 @@ def measure_points(sheet: Worksheet, report: Report) -> list[MeasuredPoint]:
             if point.nominal is None
             else message("Point %(t)s °C", t=point.nominal)
         )
+        if point.before_adjustment:
+            place = message("%(place)s before adjustment", place=place)
         figures: dict[str, Any] = {
             "nominal": point.nominal,
             "fixed_point": point.fixed_point,

@@ -12,6 +12,7 @@ from metrology.procedures.common import (
     check_confirmations,
     check_count,
     check_environment,
+    check_point,
     check_standard,
     cmc_at,
     examine_reference,
@@ -112,9 +113,7 @@ def _compare(sheet: Worksheet, point: Point, place: Message, field: str, report:
     true = reference.mean + point.reference_correction
     error = readings.mean - true
     figures |= {"reference": true, "reading": readings.mean, "error": error, "correction": -error}
-    if abs(true - point.nominal) > FAR_FROM_NOMINAL:
-        text = message("%(place)s: the reference reads %(t)s °C. Is this the right point?", place=place, t=brief(true))
-        report.warning("implausible", f"{field}.reference", text)
+    check_point(true, point.nominal, FAR_FROM_NOMINAL, place, f"{field}.reference", report)
     limit = figures.get("permitted_error")
     if limit and not report.within(message("%(place)s, error", place=place), error, "°C", low=-limit, high=limit):
         text = message(

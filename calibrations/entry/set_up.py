@@ -1,0 +1,84 @@
+"""What a new session starts from: its instrument's last set-up, or at one click a like instrument's."""
+
+from datetime import date
+
+from accounts.models import Laboratory
+from calibrations.entry.assessment import suits
+from calibrations.entry.inputs import Inputs
+from calibrations.entry.layout import Field, Layout, Offer, Step
+from calibrations.models import Session, Status
+from calibrations.procedures import PROCEDURES
+from common.wording import joined, number, phrase
+from instruments.columns import all_standards
+from instruments.models import Instrument
+
+RECENT_SESSIONS = 200
+
+
+def fields_of(session: Session) -> dict[str, Field]:
+    """The field of each entry that is in the session's plan."""
+    layout = PROCEDURES[session.procedure].layout(Inputs(session.entries))
+    return {key: field for key in session.entries if (field := layout.field_of(key))}
+
+
+def set_up_of(session: Session) -> dict[str, str]:
+    """What a later session may start from. An ice point belongs to one instrument alone."""
+    own = PROCEDURES[session.procedure].remembered({})
+    return {key: session.entries[key] for key, field in fields_of(session).items() if field.carried and key not in own}
+
+
+def first_entries(instrument: Instrument, procedure: str, day: date) -> dict[str, str]:
+    """The instrument's last set-up, and the standards and place that the procedure was last done with."""
+    earlier = Session.objects.filter(procedure=procedure).exclude(status=Status.CANCELLED).order_by("-pk")
+    found = {key: number(text) for key, text in PROCEDURES[procedure].defaults.items()}
+    found["location"] = Laboratory.current().address
+    latest, own = earlier.first(), earlier.filter(instrument=instrument).first()
+    if latest:
+        found |= {key: text for key, text in latest.entries.items() if key.startswith("standard.") or key == "location"}
+    if own:
+        found |= set_up_of(own)
+    if approved := earlier.filter(instrument=instrument, status=Status.APPROVED).first():
+        found |= PROCEDURES[procedure].remembered(approved.submission.outcome.result if approved.submission else {})
+    usable = [s for s in all_standards() if not s.problem_on(day) and s.instrument_id != instrument.pk]
+    for key, place in PROCEDURES[procedure].layout(Inputs(found)).places.items():
+        if place.field.kind == "standard" and not place.is_column:
+            candidates = [str(standard.pk) for standard in usable if suits(standard, place.field)]
+            if (
+                found.get(key) not in candidates
+                and len(candidates) == 1
+                and (place.field.required or key == "standard.bath")
+            ):
+                found[key] = candidates[0]
+    return {key: text for key, text in found.items() if text}
+
+
+def _source_of_set_up(session: Session) -> Session | None:
+    """Another sensor of the run; else the latest work on the same type, name or, failing those, anything."""
+    others = Session.objects.filter(procedure=session.procedure).exclude(pk=session.pk).select_related("instrument")
+    if session.run_id and (member := others.filter(run=session.run_id).order_by("pk").first()):
+        return member
+    instrument = session.instrument
+    if others.filter(instrument=instrument).exclude(status=Status.CANCELLED).exists():
+        return None  # it began with its own
+    approved = others.filter(status=Status.APPROVED).order_by("-pk")
+    recent = approved.values_list("instrument__model", "instrument__name", "pk")[:RECENT_SESSIONS]
+    likeness = [(bool(model) and model == instrument.model, name == instrument.name, pk) for model, name, pk in recent]
+    return approved.get(pk=max(likeness)[-1]) if likeness else None
+
+
+def set_up_offers(session: Session, layout: Layout, step: Step) -> list[Offer]:
+    """Offered on the first step, until the session has readings of its own."""
+    has_readings = any(key.startswith(("points.", "series.", "anneals.")) for key in session.entries)
+    if step is not layout.steps[0] or (has_readings and not session.run_id):
+        return []
+    if (source := _source_of_set_up(session)) is None:
+        return []
+    changes = {
+        key: text
+        for key, text in (dict.fromkeys(set_up_of(session), "") | set_up_of(source)).items()
+        if text != session.entries.get(key, "")
+        and not (session.run_id and (field := layout.field_of(key)) and field.shared)
+    }
+    item = source.instrument
+    label = phrase("Use the set-up of %(session)s", session=joined(" · ", item.name, item.model, item.serial))
+    return [Offer(label, changes)] if changes else []
