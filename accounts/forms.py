@@ -131,7 +131,7 @@ class LaboratoryForm(ModelForm):
             _("The laboratory"),
             "name name_en parent address phone email site_url registration_number accreditation_number",
         ),
-        (_("Documents"), "logo_file without_logo calibration_heading verification_heading legal_note legal_note_en"),
+        (_("Documents"), "calibration_heading verification_heading legal_note legal_note_en logo_file without_logo"),
         (
             _("Numbers and dates"),
             "record_pattern calibration_pattern verification_pattern reminder_days due_at_month_end",

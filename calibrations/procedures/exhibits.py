@@ -149,7 +149,7 @@ def standards_table(work: Work) -> Table:
 
 def standards_in_brief(work: Work) -> Table:
     rows = [
-        [s.serial, s.number, joined(" ", figure(s.U_at()), s.U_at() and s.unit), s.valid_until]
+        [s.serial, s.number, joined("\N{NO-BREAK SPACE}", figure(s.U_at()), s.U_at() and s.unit), s.valid_until]
         for s in work.standards()
     ]
     return Table(

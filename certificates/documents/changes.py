@@ -76,7 +76,7 @@ def _of_results(old: Work, new: Work) -> Iterator[Change]:
     yield from ((table.title, "", _("No longer stated")) for table in earlier.values())
     yield _("Verdict"), VERDICTS[old.result["verdict"]].text, VERDICTS[new.result["verdict"]].text
     conclusions = (work.findings("failure") or procedure.statements(work) for work in (old, new))
-    yield from _of_sentences(_("Conclusion"), *conclusions)
+    yield from _of_sentences(_("Statements"), *conclusions)
 
 
 def what_changed(

@@ -26,9 +26,5 @@ def draft_document(session: Session, work: Work) -> SafeString:
 def amended_entries(session: Session, work: Work) -> Table:
     changes = gather(session, work, None, None)["replaces"]["changes"]
     headings = [Heading(name) for name in (_("Entry"), _("Before"), _("After"))]
-    return Table(
-        _("What changed, and why"),
-        headings,
-        [c[translation.get_language()] for c in changes],
-        [session.amended_because],
-    )
+    rows = [[text or "—" for text in change[translation.get_language()]] for change in changes]
+    return Table(_("What changed, and why"), headings, rows, [session.amended_because])

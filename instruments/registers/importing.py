@@ -99,8 +99,9 @@ def _plan_instruments(plan: Plan) -> None:
             if instrument.due_on is None:
                 without_due_date.append(record.line)
     if without_due_date:
-        note = _("Lines with no due date, and no interval to find one by. They get no reminder")
-        plan.contents.notes.insert(0, joined(": ", note, joined(", ", *without_due_date[:50])))
+        lines = joined(", ", *without_due_date[:50], "…" * (len(without_due_date) > 50))
+        note = phrase("Line %(lines)s: no due date follows from the file, so no reminder will be sent.", lines=lines)
+        plan.contents.notes.insert(0, note)
 
 
 def _plan_standards(plan: Plan) -> None:

@@ -119,7 +119,7 @@ def test_a_change_after_a_return_waits_for_its_reason(site, visit, bench):
 def test_a_paste_into_the_wrong_column_and_a_clearing_are_undone(bench):
     bench.paste("points.0.reference.0", [["1,01"], ["1,02"]])
     bench.paste("points.0.reference.0", [["2,01"], ["2,02"], ["2,03"]])
-    bench.sees("2 entries were replaced")
+    bench.sees("Entries replaced: 2")
     bench.page.keyboard.press("Control+Z")
     bench.saved()
     bench.click("Clear the selected column")

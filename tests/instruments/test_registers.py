@@ -90,7 +90,7 @@ def test_a_missing_due_date_follows_from_the_interval_or_is_pointed_out(lab):
     plan = import_register(lab.technician, "instruments", "list.csv", lines.encode())
     due = [instrument.due_on for instrument in Instrument.objects.filter(name="Item").order_by("serial")]
     assert due == [date(2027, 10, 25), date(2026, 4, 25), None]
-    assert str(plan.contents.notes[0]).endswith("no reminder: 4") and plan.repeating == {5, 6, 7}
+    assert str(plan.contents.notes[0]).startswith("Line 4: no due date") and plan.repeating == {5, 6, 7}
     (faulty,) = preview(
         lab.technician, "instruments", b"Customer;Name;Serial;Last calibrated\nA;Pt100;9;25/10/2199"
     ).faulty

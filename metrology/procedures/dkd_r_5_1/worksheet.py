@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from metrology.budget import Distribution
 from metrology.conformity import Requirement
@@ -27,6 +27,15 @@ CONFIRMATIONS = {
     "equilibrium": translatable("Bath and thermometer were in thermal equilibrium at each point (§7)."),
     "standards_terms": translatable("The budget takes the standards' terms from their certificates (Annex A)."),
 }
+
+
+def _not_zero(value: float) -> float:
+    if abs(value) < SMALLEST:
+        raise ValueError("must not be zero")
+    return value
+
+
+Sensitivity = Annotated[Real, AfterValidator(_not_zero)]
 
 
 class Term(Strict):
@@ -72,29 +81,17 @@ class Point(Strict):
     reference: Quantity | None = None
     indication: Quantity | None = None
     bath: Bath | None = None
-    sensitivity: Real | None = None
+    sensitivity: Sensitivity | None = None
     cmc: NonNegative | None = None
-
-    @model_validator(mode="after")
-    def _is_sensitive(self) -> Self:
-        if self.sensitivity is not None and abs(self.sensitivity) < SMALLEST:
-            raise ValueError("sensitivity must not be zero")
-        return self
 
 
 class Ageing(Strict):
     ice_point: list[Real] = Field(default_factory=list)
-    sensitivity: Real | None = None
+    sensitivity: Sensitivity | None = None
     previous: Real | None = None
     hours: NonNegative | None = None
     temperature: Celsius | None = None
     highest_permitted: Celsius | None = None
-
-    @model_validator(mode="after")
-    def _is_sensitive(self) -> Self:
-        if self.sensitivity is not None and abs(self.sensitivity) < SMALLEST:
-            raise ValueError("sensitivity must not be zero")
-        return self
 
 
 class Insulation(Strict):
