@@ -36,6 +36,11 @@ def require(actor: User, *roles: str) -> None:
         raise PermissionDenied(phrase("This needs one of these roles: %(roles)s.", roles=names) if roles else "")
 
 
+def visible_to(user: Any, **for_customers: Any) -> dict[str, Any]:
+    """The filter that keeps a customer to their own rows; staff see all."""
+    return {} if user.is_staff else {"customer__contacts": user.pk or 0, **for_customers}
+
+
 def lockout_name(request: HttpRequest, credentials: Mapping[str, Any] | None) -> str:
     """Wrong passwords count against one name, however it is capitalised."""
     return identity((credentials or request.POST).get("username") or "")[:150]

@@ -33,6 +33,7 @@ class Role(models.TextChoices):
 
 
 STAFF = (Role.TECHNICIAN, Role.REVIEWER, Role.MANAGER)
+MANAGERS = (Role.MANAGER,)
 
 
 class UserManager(BaseUserManager["User"]):

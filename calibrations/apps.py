@@ -6,3 +6,7 @@ class CalibrationsConfig(AppConfig):
 
     def ready(self) -> None:
         from calibrations import tasks  # noqa: F401
+        from calibrations.services.sessions import refresh_search_words
+        from instruments.signals import instruments_renamed
+
+        instruments_renamed.connect(refresh_search_words)

@@ -3,6 +3,7 @@ from functools import cached_property
 from typing import Any
 
 from django.db import models
+from django.db.models.functions import Coalesce
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -31,15 +32,22 @@ class SessionQuerySet(models.QuerySet["Session"]):
     def listed(self) -> "SessionQuerySet":
         return self.select_related("instrument", "customer", "performed_by").defer("entries")
 
-    def standing_failures(self) -> "SessionQuerySet":
-        """Approved fails that no amendment has replaced."""
-        return self.filter(status=Status.APPROVED, verdict="fail").exclude(amendments__status=Status.APPROVED)
+    def in_order_of_work(self) -> "SessionQuerySet":
+        """Within one day, an amendment takes the turn of the work that it corrects."""
+        return self.alias(turn=Coalesce("origin", "pk", output_field=models.BigIntegerField())).order_by(
+            "performed_on", "turn", "pk"
+        )
+
+    def that_count(self) -> "SessionQuerySet":
+        """Approved, and neither amended nor withdrawn since; oldest first."""
+        approved = self.filter(status=Status.APPROVED).exclude(amendments__status=Status.APPROVED)
+        return approved.exclude(certificate__ended="withdrawn").in_order_of_work()
 
 
 class Session(Versioned):
     """One instrument's calibration. `entries` maps each field's key to its text exactly as typed."""
 
-    unaudited = ("entries", "search_text", "submission")
+    unaudited = ("entries", "search_text", "submission", "origin")
     has_search_index = True
 
     number = models.CharField(_("Record number"), max_length=60, unique=True)
@@ -63,6 +71,8 @@ class Session(Versioned):
     amends = models.ForeignKey(
         "self", models.PROTECT, null=True, blank=True, related_name="amendments", verbose_name=_("Amends")
     )
+    origin = models.ForeignKey("self", models.PROTECT, null=True, blank=True, editable=False, related_name="+")
+    """Of an amendment: the first session in its chain."""
     amended_because = models.TextField(_("Amended because"), blank=True)
     standard_certificate = models.OneToOneField(
         StandardCertificate, models.PROTECT, null=True, blank=True, related_name="session", verbose_name=_("Serves as")
@@ -87,6 +97,7 @@ class Session(Versioned):
 
     def derive(self) -> None:
         self.search_text = fold(self.number, self.instrument.search_text)
+        self.origin_id = (self.amends.origin_id or self.amends_id) if self.amends else None
 
     @property
     def standing(self) -> Badge:

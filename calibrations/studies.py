@@ -11,16 +11,17 @@ from accounts import audit
 from accounts.access import require
 from accounts.models import STAFF, User
 from calibrations.as_standard import certified_figures
-from calibrations.entry.frozen import inputs_of
+from calibrations.entry.frozen import build_anew, inputs_of
 from calibrations.models import Session, Study
 from calibrations.procedures import PROCEDURES
 from calibrations.tracing import dependants_of
 from common import jobs
 from common.transactions import writing
 from instruments.figures import Figures
-from instruments.models import Standard
+from instruments.models import Kind, Standard
 from metrology import WorksheetError, evaluate
 from metrology.curves.characteristic import Characteristic
+from metrology.limits import above
 from metrology.report import Result
 
 CORRECTABLE = ("offset", "U", "drift", "stability", "uniformity")
@@ -42,12 +43,8 @@ def start_study(
 
 def _corrected(figures: Figures, corrected: Mapping[str, float]) -> Figures:
     """A corrected figure holds over the whole range."""
-    columns = {"U": 2, "stability": 2, "uniformity": 3}
-    ranges = [list(row) for row in figures.ranges]
-    for row in ranges:
-        for name in corrected.keys() & columns:
-            if columns[name] < len(row) and (name == "U") == (len(row) == 3):
-                row[columns[name]] = corrected[name]
+    names = ("stability", "uniformity") if figures.kind == Kind.BATH else ("U",)
+    ranges = [[low, high, *map(corrected.get, names, old)] for low, high, *old in figures.ranges]
     return figures.model_copy(
         update={**corrected, "ranges": ranges, **({"U_relative": None} if "U" in corrected else {})}
     )
@@ -62,14 +59,14 @@ def _passed_on(result: Result) -> dict[str, Any]:
     return {"U": figures["U"], "corrections": figures["corrections"], "true_curves": true_curves}
 
 
-def _evaluate_anew(session: Session, study: Study, upstream: dict[int, dict[str, Any]]) -> Result:
+def _corrected_worksheet(session: Session, study: Study, upstream: dict[int, dict[str, Any]]) -> dict[str, Any]:
     assert session.submission
-    procedure, inputs = PROCEDURES[session.procedure], inputs_of(session.submission)
+    inputs = inputs_of(session.submission)
     for key, figures in inputs.standards.items():
         if figures.standard == study.standard_id and study.since <= session.performed_on <= study.until:
             figures = _corrected(figures, study.corrected)
         inputs.standards[key] = figures.model_copy(update=upstream.get(figures.certificate or 0, {}))
-    return evaluate(procedure.worksheet(inputs, session.submission.worksheet.get("scope")))
+    return build_anew(session.submission, inputs)
 
 
 def _summary(result: Result) -> dict[str, Any]:
@@ -79,6 +76,16 @@ def _summary(result: Result) -> dict[str, Any]:
         "conformity": result.get("conformity", {}).get("outcome"),
         "deviations": sorted({finding["code"] for finding in result["findings"] if finding["kind"] == "deviation"}),
     }
+
+
+def _worst_move(before: Result, after: Result) -> dict[str, Any]:
+    """The largest shift among the points that move by more than their own U, or else among all."""
+    responses = PROCEDURES[before["procedure"]].responses
+    moves = [
+        {"shift": (shift := new.kelvins_from(old)), "t": old.t, "exceeds_U": above(abs(shift), old.U)}
+        for old, new in zip(responses(before), responses(after), strict=False)
+    ]
+    return max(moves, key=lambda move: (move["exceeds_U"], abs(move["shift"])), default={"shift": None, "t": None})
 
 
 @jobs.handles("study")
@@ -91,17 +98,20 @@ def carry_out(study_id: int) -> None:
             continue  # returned to draft a moment ago
         outcome = getattr(session.submission, "outcome", None)
         before = outcome.result if outcome else evaluate(session.submission.worksheet)
+        worksheet = _corrected_worksheet(session, study, upstream)
+        is_reached = worksheet != session.submission.worksheet
         try:
-            after = _evaluate_anew(session, study, upstream)
+            after = evaluate(worksheet)
         except WorksheetError:
             after = {"procedure": session.procedure, "verdict": "incomplete", "findings": []}
-        if session.standard_certificate_id:
+        if session.standard_certificate_id and is_reached:
             upstream[session.standard_certificate_id] = _passed_on(after)
-        pairs = zip(*(PROCEDURES[session.procedure].responses(result) for result in (before, after)), strict=False)
-        shift, t = max(
-            ((new.kelvins_from(old), old.t) for old, new in pairs), key=lambda move: abs(move[0]), default=(None, None)
-        )
-        moves = {"shift": shift, "t": t, "before": _summary(before), "after": _summary(after)}
+        moves = {
+            **_worst_move(before, after),
+            "is_reached": is_reached,
+            "before": _summary(before),
+            "after": _summary(after),
+        }
         findings.append({"session": session.pk, "through": str(through or ""), **moves})
     with writing():
         Study.objects.filter(pk=study_id).update(findings=findings)

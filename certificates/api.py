@@ -10,7 +10,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.access import SIGNED_IN
+from accounts.access import SIGNED_IN, visible_to
 from accounts.api.base import ModelSerializer, ReasonSerializer, Resource, SyncFilters, idempotent
 from accounts.models import STAFF, Laboratory, Role
 from calibrations.api import sessions
@@ -20,11 +20,8 @@ from certificates.documents import archives, labels
 from certificates.models import STANDINGS, Certificate, stored_document
 from certificates.services import issuing
 from common.api_schema import file_of
-from common.downloads import download, download_spooled, download_stored
+from common.downloads import PDF, download, download_spooled, download_stored
 from common.errors import ConflictError
-from instruments.api import visible_to
-
-PDF = file_of("application/pdf")
 
 
 def _document(session_id: int, kind: str) -> HttpResponse:
@@ -36,13 +33,13 @@ def _document(session_id: int, kind: str) -> HttpResponse:
 class SessionsWithDocuments(sessions.Sessions):
     __doc__ = sessions.Sessions.__doc__
 
-    @extend_schema(responses=PDF)
+    @extend_schema(responses=file_of(PDF))
     @action(["GET"], detail=True)
     def record(self, request: Request, pk: str) -> HttpResponse:
         """The Biên bản."""
         return _document(self.get_object().pk, "record")
 
-    @extend_schema(responses=PDF)
+    @extend_schema(responses=file_of(PDF))
     @action(["GET"], detail=True)
     def notice(self, request: Request, pk: str) -> HttpResponse:
         """The notice to the customer, for work that failed."""
@@ -94,7 +91,7 @@ class Certificates(Resource):
         site = "" if getattr(self, "swagger_fake_view", False) else Laboratory.current().url("")
         return {**super().get_serializer_context(), "site": site}
 
-    @extend_schema(responses=PDF)
+    @extend_schema(responses=file_of(PDF))
     @action(["GET"], detail=True)
     def pdf(self, request: Request, pk: str) -> HttpResponse:
         return _document(self.get_object().session_id, "certificate")
@@ -104,11 +101,11 @@ class Certificates(Resource):
     def dcc(self, request: Request, pk: str) -> HttpResponse:
         return _document(self.get_object().session_id, "dcc")
 
-    @extend_schema(responses=PDF)
+    @extend_schema(responses=file_of(PDF))
     @action(["GET"], detail=True, readers=STAFF)
     def label(self, request: Request, pk: str) -> HttpResponse:
         certificate = self.get_object()
-        return download(f"tem-{certificate}.pdf", labels.labels_pdf([certificate], on_a_sheet=False), "application/pdf")
+        return download(f"tem-{certificate}.pdf", labels.labels_pdf([certificate], on_a_sheet=False), PDF)
 
     @extend_schema(request=ReasonSerializer, responses={201: SessionSerializer})
     @action(["POST"], detail=True, writers=(Role.TECHNICIAN,))

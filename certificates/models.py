@@ -5,6 +5,7 @@ from typing import Any
 
 from django.db import models
 from django.db.models import Exists, OuterRef, Q
+from django.db.models.functions import Coalesce
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -39,9 +40,9 @@ class Snapshot(SessionRecord):
         return json.loads(self.facts_json)
 
 
-def _later_failures(instrument: Any, day: Any, session: Any) -> models.QuerySet[Session]:
-    later = Q(performed_on__gt=day) | Q(performed_on=day, pk__gt=session)
-    return Session.objects.standing_failures().filter(later, instrument=instrument)
+def _later_failures(instrument: Any, day: Any, turn: Any) -> models.QuerySet[Session]:
+    later = Q(performed_on__gt=day) | Q(performed_on=day, turn__gt=turn)
+    return Session.objects.that_count().filter(later, instrument=instrument, verdict="fail")
 
 
 class CertificateQuerySet(models.QuerySet["Certificate"]):
@@ -49,8 +50,9 @@ class CertificateQuerySet(models.QuerySet["Certificate"]):
         return self.select_related("instrument", "customer")
 
     def still_marked(self) -> "CertificateQuerySet":
-        later = _later_failures(*map(OuterRef, ("instrument", "performed_on", "session")))
-        return self.filter(~Exists(later))
+        later = _later_failures(*map(OuterRef, ("instrument", "performed_on", "turn")))
+        turn = Coalesce("session__origin", "session", output_field=models.BigIntegerField())
+        return self.alias(turn=turn).filter(~Exists(later))
 
 
 class Certificate(SessionRecord):
@@ -103,8 +105,8 @@ class Certificate(SessionRecord):
     @property
     def mark_removed_on(self) -> date | None:
         """When a later fail took this certificate's mark off (ĐLVN §9.2). A pass after that does not put it back."""
-        failures = _later_failures(self.instrument_id, self.performed_on, self.session_id)
-        at = failures.order_by("pk").values_list("approval__at", flat=True).first()
+        failures = _later_failures(self.instrument_id, self.performed_on, self.session.origin_id or self.session_id)
+        at = failures.values_list("approval__at", flat=True).first()
         return timezone.localdate(at) if at else None
 
     @property

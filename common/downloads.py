@@ -9,6 +9,7 @@ from django.utils.http import content_disposition_header
 from common.models import StoredFile
 from common.text import file_name
 
+PDF = "application/pdf"
 Response = TypeVar("Response", bound=HttpResponseBase)
 
 

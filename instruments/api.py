@@ -8,9 +8,9 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.access import SIGNED_IN
+from accounts.access import SIGNED_IN, visible_to
 from accounts.api.base import Creatable, ModelSerializer, Resource, Strict, SyncFilters, Writable, idempotent
-from accounts.models import STAFF, Role
+from accounts.models import MANAGERS, STAFF, Role
 from common.api_schema import file_of
 from common.downloads import download_stored
 from common.listing import Filters
@@ -18,8 +18,6 @@ from instruments import models
 from instruments.filters import InstrumentFilters, StandardFilters, id_filter
 from instruments.services import register, standards
 from instruments.services.register import CLERKS
-
-MANAGERS = (Role.MANAGER,)
 
 
 def serializer_of(model_class: Any, *left_out: str, **declared: Any) -> type[ModelSerializer]:
@@ -108,11 +106,6 @@ class Instruments(Writable):
     def ask_for_recalibration(self, request: Request, pk: str) -> Response:
         register.ask_for_recalibration(self.actor, instrument := self.get_object(), self.given(NoteSerializer)["note"])
         return self.answer(instrument)
-
-
-def visible_to(user: Any, **for_customers: Any) -> dict[str, Any]:
-    """The filter that keeps a customer to their own rows; staff see all."""
-    return {} if user.is_staff else {"customer__contacts": user.pk or 0, **for_customers}
 
 
 class OfInstrument(SyncFilters):

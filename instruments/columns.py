@@ -2,12 +2,11 @@
 
 from datetime import date
 
-from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from common import clock
 from common.listing import Badge, Column, link
-from instruments.models import Standard
+from instruments.models import Standard, all_standards
 from instruments.models.register import DUE_SOON_DAYS
 from metrology.procedures import PROCEDURES
 
@@ -29,10 +28,6 @@ INSTRUMENTS = [
     Column(_("Due"), lambda instrument: instrument.due_on, "due_on"),
     Column(_("Status"), lambda instrument: instrument.standing),
 ]
-
-
-def all_standards() -> QuerySet[Standard]:
-    return Standard.objects.prefetch_related("certificates", "holds").order_by("kind", "name")
 
 
 def standard_due_on(standard: Standard) -> date | None:

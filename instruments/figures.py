@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import BaseModel, Field
 
 from instruments.drift import worst_track
-from instruments.models import Standard
+from instruments.models import Standard, StandardCertificate
 from instruments.models.standards import unit_of
 from metrology.curves.characteristic import Characteristic, OutOfRangeError, temperature_of
 from metrology.curves.interpolation import interpolate
@@ -58,6 +58,9 @@ class Figures(BaseModel):
 
     def __str__(self) -> str:
         return f"{self.name} · {self.serial}"
+
+    def agrees_with(self, certificate: StandardCertificate) -> bool:
+        return self == self.model_validate(self.model_dump() | _of_certificate(certificate))
 
     @property
     def source(self) -> str:
@@ -122,13 +125,17 @@ class Figures(BaseModel):
         return tabled + misread + self.offset
 
 
+def _of_certificate(certificate: StandardCertificate) -> dict[str, Any]:
+    names = (*_OF_CERTIFICATE.split(), "corrections", "curves")
+    return {"certificate": certificate.pk} | {name: getattr(certificate, name) for name in names}
+
+
 def figures_on(standard: Standard, day: date) -> Figures:
     """Without a certificate valid that day, only the standard's own facts: its figures are then missing."""
     facts = {name: getattr(standard, name) for name in _OF_STANDARD.split()}
     facts |= {"standard": standard.pk, "range_unit": standard.range_unit, "drift": standard.maker_drift}
     if certificate := standard.certificate_on(day):
-        facts |= {name: getattr(certificate, name) for name in _OF_CERTIFICATE.split()}
-        facts |= {"certificate": certificate.pk, "corrections": certificate.corrections, "curves": certificate.curves}
+        facts |= _of_certificate(certificate)
         fit = worst_track(standard, certificate).fit
         # Equal values year after year show only that the drift hides in the certificates' last digit.
         if fit and (projected := fit.half_width(certificate.calibrated_on, certificate.valid_until)):

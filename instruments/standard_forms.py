@@ -10,7 +10,7 @@ from common import clock
 from common.forms import ModelForm, NumberField, PlainForm, UploadField, read_number
 from common.wording import Text, joined, number, phrase
 from instruments.models import Hold, Instrument, IntermediateCheck, Kind, ScopeLine, Standard, StandardCertificate
-from instruments.models.standards import METERS
+from instruments.models.standards import CURVE_NAMES, METERS
 from metrology.curves.characteristic import COEFFICIENTS
 
 _MEASURING = "low high resolution maker_drift check_limit"
@@ -25,17 +25,12 @@ _OF_STANDARD: dict[str, str] = {
 }
 _OF_CERTIFICATE: dict[str, str] = {
     **dict.fromkeys((Kind.CELL, Kind.RESISTOR), "U k value"),
-    **dict.fromkeys((Kind.BRIDGE, Kind.FURNACE, Kind.MEGOHMMETER, Kind.ROOM_MONITOR), "U k"),
+    **dict.fromkeys((Kind.BRIDGE, Kind.MEGOHMMETER, Kind.ROOM_MONITOR), "U k"),
     **dict.fromkeys((Kind.INDICATOR, Kind.RADIATION), "U k ranges corrections"),
     **dict.fromkeys(METERS, "U U_relative k ranges corrections"),
     Kind.THERMOMETER: "U k ranges corrections curves",
     Kind.BATH: "stability uniformity ranges",
-}
-CURVE_NAMES: dict[str, Text] = {
-    "callendar-van-dusen": "Callendar–Van Dusen",
-    "steinhart-hart": "Steinhart–Hart",
-    "its-90": "ITS-90",
-    "polynomial": _("Polynomial"),
+    Kind.FURNACE: "U k stability uniformity",
 }
 CURVE_SLOTS = ("", "2")  # an SPRT's certificate has two sub-ranges
 

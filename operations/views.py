@@ -20,7 +20,7 @@ from accounts.models import Laboratory, Role
 from certificates.documents import signing
 from certificates.documents.printing import fonts_cover_vietnamese, logo_of, pdf_of
 from common import clock, jobs
-from common.downloads import download
+from common.downloads import PDF, download
 from common.forms import act_and_return
 from common.listing import Badge
 from common.models import Job, Mail, Pulse
@@ -161,5 +161,5 @@ def validation_pdf(request: Request) -> HttpResponse:
         return download(
             f"labsite-{VERSION}-validation.pdf",
             pdf_of(render_to_string("documents/validation.html", context)),
-            "application/pdf",
+            PDF,
         )

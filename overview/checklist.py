@@ -12,15 +12,14 @@ from calibrations.models import Approval
 from calibrations.procedures import PROCEDURES
 from common import clock
 from common.wording import Text
-from instruments.columns import all_standards
-from instruments.models import ScopeLine, Standard
+from instruments.models import ScopeLine, Standard, all_standards
 
 
 def _lacking_standards(code: str, usable: list[Standard]) -> list[Text]:
     """Those that the procedure's usual set-up asks for, and of which none is valid today."""
     places = PROCEDURES[code].layout(Inputs(dict(PROCEDURES[code].defaults))).places.values()
     asked = (place.field for place in places if place.field.kind == "standard" and not place.block.waiver)
-    needed = (field for field in asked if field.required or field.key == "standard.bath")
+    needed = (field for field in asked if field.is_usually_needed)
     return [field.label for field in needed if not any(suits(standard, field) for standard in usable)]
 
 

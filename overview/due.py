@@ -12,8 +12,9 @@ from accounts.access import Request, allow
 from accounts.models import STAFF, VerifierCard
 from common import clock
 from common.listing import Badge, Column, Filters, Link, list_page
-from instruments.columns import INSTRUMENTS, STANDARDS, all_standards, standards_at_risk
+from instruments.columns import INSTRUMENTS, STANDARDS, standards_at_risk
 from instruments.filters import InstrumentFilters, StandardFilters, due_within
+from instruments.models import all_standards
 from instruments.models.register import DUE_SOON_DAYS
 
 CARDS = [

@@ -13,8 +13,8 @@ from calibrations.models import Session
 from certificates.columns import CERTIFICATES
 from certificates.models import Certificate
 from common.listing import matching, tabulate
-from instruments.columns import CUSTOMERS, INSTRUMENTS, STANDARDS, all_standards
-from instruments.models import Customer, Instrument
+from instruments.columns import CUSTOMERS, INSTRUMENTS, STANDARDS
+from instruments.models import Customer, Instrument, all_standards
 from overview.home import Panel
 
 SHOWN = 10

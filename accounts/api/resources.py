@@ -8,10 +8,8 @@ from rest_framework.response import Response
 
 from accounts.api.base import Editable, ModelSerializer, Resource, SyncFilters, Writable, idempotent
 from accounts.filters import AuditFilters, UserFilters
-from accounts.models import STAFF, AuditEntry, Authorisation, Laboratory, Role, User, VerifierCard
+from accounts.models import MANAGERS, STAFF, AuditEntry, Authorisation, Laboratory, User, VerifierCard
 from accounts.services import laboratory, people
-
-MANAGERS = (Role.MANAGER,)
 
 
 class UserSerializer(ModelSerializer):

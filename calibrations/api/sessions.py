@@ -13,7 +13,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.access import SIGNED_IN
+from accounts.access import SIGNED_IN, visible_to
 from accounts.api.base import ReasonSerializer, Resource, SyncFilters, check_if_match, idempotent, tagged
 from accounts.models import STAFF, Role
 from calibrations.api import serializers
@@ -29,7 +29,7 @@ from common.downloads import download_stored
 from common.errors import ConflictError
 from common.transactions import writing
 from common.wording import show
-from instruments.api import FileSerializer, visible_to
+from instruments.api import FileSerializer
 from instruments.models import Receipt
 
 

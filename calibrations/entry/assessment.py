@@ -77,8 +77,12 @@ def stamp_problem(session: Session, number: str) -> Text:
     return phrase("This stamp was used for %(session)s.", session=used.session) if used and not earlier else ""
 
 
-def scope_of(procedure: str) -> list[dict[str, float]] | None:
+def scope_of(session: Session) -> list[dict[str, float]] | None:
     """None for a laboratory that has entered no scope at all: it claims no accreditation, so nothing is marked."""
+    # An amendment corrects old work, which neither gains nor loses by a later change of scope.
+    if session.amends and (original := session.amends.submission):
+        return original.worksheet.get("scope")  # type: ignore[no-any-return]
+    procedure = session.procedure
     lines = list(ScopeLine.objects.order_by("low", "pk"))
     return [{"low": x.low, "high": x.high, "cmc": x.cmc} for x in lines if x.procedure == procedure] if lines else None
 
@@ -90,7 +94,7 @@ class Assessment:
         self.layout = self.procedure.layout(inputs)
         inputs.validate(self.layout)
         self._choose_standards()
-        worksheet = self.procedure.worksheet(inputs, scope_of(session.procedure))
+        worksheet = self.procedure.worksheet(inputs, scope_of(session))
         self._refused: list[Notice] = []
         try:
             result = evaluate(worksheet)
@@ -154,7 +158,7 @@ class Assessment:
                 cells = self.inputs.cells.get(series) or self.inputs.cells.get(series.removesuffix(".readings"), [])
                 cell = cells[finding["index"]] if cells else ""
             if finding["code"] == WRONG_POINT:
-                # A session takes corrections, ranges and the CMC at the planned temperature, so these would be wrong.
+                # They would be certified with the corrections and the bath of another temperature.
                 advice = _("Correct the readings, or the point's temperature in the plan.")
                 yield self._notice("error", joined(" ", finding, advice), finding["field"])
             else:

@@ -1,6 +1,7 @@
 """The work of a session that is no longer a draft."""
 
 import json
+from typing import Any
 
 from calibrations.entry.assessment import Assessment
 from calibrations.entry.inputs import Inputs
@@ -11,6 +12,13 @@ from calibrations.procedures import PROCEDURES
 
 def inputs_of(submission: Submission) -> Inputs:
     return Inputs(json.loads(submission.entries_json), load_standards(submission.standards_json))
+
+
+def build_anew(submission: Submission, inputs: Inputs) -> dict[str, Any]:
+    """The worksheet from a submission's inputs, whose standards the caller may have changed."""
+    procedure = PROCEDURES[submission.worksheet["procedure"]]
+    inputs.validate(procedure.layout(inputs))
+    return procedure.worksheet(inputs, submission.worksheet.get("scope"))
 
 
 def frozen_work(submission: Submission) -> Work | None:

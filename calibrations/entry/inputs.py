@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import date
 from functools import cached_property, lru_cache
 from typing import Any
@@ -72,18 +72,22 @@ class Inputs:
         self.standards = dict(standards or {})
         self.errors: dict[str, Text] = {}
         self.cautions: dict[str, Text] = {}
+        self._hidden: set[str] = set()
         self.places: dict[str, str] = {}
         """A worksheet's path → the key of its entries, where the two differ."""
         self.cells: dict[str, list[str]] = {}
         """A series' key → the key of each of its readings."""
 
     def validate(self, layout: Layout) -> None:
+        """An entry whose field the page no longer shows is kept, but counts as empty from here on."""
         for key, text in self.entries.items():
-            if (field := layout.field_of(key)) and (problem := problem_with(text, field)):
+            if (field := layout.field_of(key)) is None:
+                self._hidden.add(key)
+            elif problem := problem_with(text, field):
                 self.errors[key] = problem
 
     def text(self, key: str) -> str:
-        return "" if key in self.errors else self.entries.get(key, "")
+        return "" if key in self.errors or key in self._hidden else self.entries.get(key, "")
 
     def number(self, key: str) -> float | None:
         digits = digits_of(self.text(key))
@@ -129,10 +133,10 @@ class Inputs:
         if self.standards.pop(key, None):
             self.errors.pop(key, None)
 
-    def figures(self, key: str, form: str, *used_at: float) -> dict[str, Any] | None:
-        """A standard's figures in one of the worksheet's forms: certified, drifting or bath."""
+    def figures(self, key: str, form: Callable[..., dict[str, Any]], *used_at: float) -> dict[str, Any] | None:
+        """A standard's figures in one of the worksheet's forms, such as `Figures.bath`."""
         standard = self.standard(key, *used_at)
-        return getattr(standard, form)(*used_at) if standard else None
+        return form(standard, *used_at) if standard else None
 
     def entry_key(self, path: str) -> str:
         parts = path.split(".")

@@ -33,6 +33,11 @@ class Field:
     standards: Sequence[str] = ()
     fixed_point: str = ""
 
+    @property
+    def is_usually_needed(self) -> bool:
+        """The usual bath is not required, since each point may name its own."""
+        return self.required or self.key == "standard.bath"
+
 
 @dataclass(slots=True)
 class Block:

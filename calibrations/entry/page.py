@@ -19,8 +19,7 @@ from calibrations.procedures import blocks, exhibits
 from calibrations.procedures.exhibits import Exhibit
 from common.listing import Badge
 from common.wording import Text, joined
-from instruments.columns import all_standards
-from instruments.models import Standard
+from instruments.models import Standard, all_standards
 
 SUBMIT = Step("submit", _("Submit"), [])
 MOST_NOTICES = 40

@@ -7,18 +7,26 @@ from calibrations.entry.assessment import suits
 from calibrations.entry.inputs import Inputs
 from calibrations.entry.layout import Field, Layout, Offer, Step
 from calibrations.models import Session, Status
-from calibrations.procedures import PROCEDURES
+from calibrations.procedures import PROCEDURES, layout_of
 from common.wording import joined, number, phrase
-from instruments.columns import all_standards
-from instruments.models import Instrument
+from instruments.models import Instrument, all_standards
 
 RECENT_SESSIONS = 200
 
 
 def fields_of(session: Session) -> dict[str, Field]:
     """The field of each entry that is in the session's plan."""
-    layout = PROCEDURES[session.procedure].layout(Inputs(session.entries))
+    layout = layout_of(session)
     return {key: field for key in session.entries if (field := layout.field_of(key))}
+
+
+def has_readings(session: Session) -> bool:
+    """In a grid, as a point's mean, or left over from an earlier plan."""
+    layout = layout_of(session)
+    in_grids = (
+        place.is_column and place.block.holds_readings for place in filter(None, map(layout.place_of, session.entries))
+    )
+    return any(key.startswith("points.") for key in session.entries) or any(in_grids)
 
 
 def set_up_of(session: Session) -> dict[str, str]:
@@ -28,26 +36,25 @@ def set_up_of(session: Session) -> dict[str, str]:
 
 
 def first_entries(instrument: Instrument, procedure: str, day: date) -> dict[str, str]:
-    """The instrument's last set-up, and the standards and place that the procedure was last done with."""
-    earlier = Session.objects.filter(procedure=procedure).exclude(status=Status.CANCELLED).order_by("-pk")
+    """The instrument's last set-up, and the standards that the procedure was last done with."""
+    earlier = Session.objects.filter(procedure=procedure).exclude(status=Status.CANCELLED)
     found = {key: number(text) for key, text in PROCEDURES[procedure].defaults.items()}
     found["location"] = Laboratory.current().address
-    latest, own = earlier.first(), earlier.filter(instrument=instrument).first()
-    if latest:
-        found |= {key: text for key, text in latest.entries.items() if key.startswith("standard.") or key == "location"}
-    if own:
+    if latest := earlier.filter(amends=None).order_by("pk").last():
+        found |= {key: text for key, text in latest.entries.items() if key.startswith("standard.")}
+        # A place of work may be a customer's site, so it holds for that customer and that day only.
+        if (latest.customer_id, latest.performed_on) == (instrument.customer_id, day):
+            found["location"] = latest.entries.get("location", "")
+    if own := earlier.filter(instrument=instrument).in_order_of_work().last():
         found |= set_up_of(own)
-    if approved := earlier.filter(instrument=instrument, status=Status.APPROVED).first():
-        found |= PROCEDURES[procedure].remembered(approved.submission.outcome.result if approved.submission else {})
+    approved = earlier.filter(instrument=instrument).that_count().last()
+    if approved and approved.submission:
+        found |= PROCEDURES[procedure].remembered(approved.submission.outcome.result)
     usable = [s for s in all_standards() if not s.problem_on(day) and s.instrument_id != instrument.pk]
     for key, place in PROCEDURES[procedure].layout(Inputs(found)).places.items():
         if place.field.kind == "standard" and not place.is_column:
             candidates = [str(standard.pk) for standard in usable if suits(standard, place.field)]
-            if (
-                found.get(key) not in candidates
-                and len(candidates) == 1
-                and (place.field.required or key == "standard.bath")
-            ):
+            if found.get(key) not in candidates and len(candidates) == 1 and place.field.is_usually_needed:
                 found[key] = candidates[0]
     return {key: text for key, text in found.items() if text}
 
@@ -68,8 +75,7 @@ def _source_of_set_up(session: Session) -> Session | None:
 
 def set_up_offers(session: Session, layout: Layout, step: Step) -> list[Offer]:
     """Offered on the first step, until the session has readings of its own."""
-    has_readings = any(key.startswith(("points.", "series.", "anneals.")) for key in session.entries)
-    if step is not layout.steps[0] or (has_readings and not session.run_id):
+    if step is not layout.steps[0] or (not session.run_id and has_readings(session)):
         return []
     if (source := _source_of_set_up(session)) is None:
         return []

@@ -1,5 +1,8 @@
 """The registry of procedures as the laboratory carries them out. Their arithmetic is in `metrology.procedures`."""
 
+from calibrations.entry.inputs import Inputs
+from calibrations.entry.layout import Layout
+from calibrations.models import Session
 from calibrations.procedures.base import Procedure
 from calibrations.procedures.dkd_r_5_1 import ResistanceThermometer
 from calibrations.procedures.dlvn_244 import Blackbody
@@ -9,3 +12,7 @@ from calibrations.procedures.dlvn_303 import Glass
 PROCEDURES: dict[str, Procedure] = {
     procedure.code: procedure for procedure in (Sprt, Glass, Blackbody, ResistanceThermometer)
 }
+
+
+def layout_of(session: Session) -> Layout:
+    return PROCEDURES[session.procedure].layout(Inputs(session.entries))

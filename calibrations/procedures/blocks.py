@@ -9,12 +9,15 @@ from calibrations.entry.inputs import Inputs
 from calibrations.entry.layout import Block, Field, Offer, Step
 from common.wording import Text, phrase
 from instruments.models import Kind
+from metrology.curves.characteristic import temperature_of
+from metrology.procedures.common import BATH_OFFSET
 from metrology.schema import MAX_POINTS
 
 INSPECTED = {"pass": _("Satisfactory"), "fail": _("Not satisfactory")}
 CONFIRMED = {"yes": _("Yes"), "no": _("No"), "not-applicable": _("Not applicable")}
 YES_NO = {"no": _("No"), "yes": _("Yes")}
 REFERENCE = "standard.reference"
+FURTHEST_OFF = 5.0  # K; readings further from their point are refused as another point's
 PLAN_HELP = _("Readings stay with their row. To drop a point, clear its temperature and leave the gap.")
 
 
@@ -33,7 +36,7 @@ def conditions() -> list[Block]:
     work = [
         Field("performed_on", _("Date of work"), "date", required=True, shared=True),
         Field("performed_by", _("Performed by"), "person", required=True, shared=True),
-        Field("location", _("Place of work"), "text", required=True, shared=True, carried=True),
+        Field("location", _("Place of work"), "text", required=True, shared=True),
     ]
     room = [
         Field("environment.temperature", _("Room temperature"), unit="°C", required=True, shared=True),
@@ -137,9 +140,22 @@ def medium_key(inputs: Inputs, row: int) -> str:
     return own if own in inputs.entries else "standard.bath"
 
 
-def set_aside_unused_bath(inputs: Inputs, rows: Collection[int]) -> None:
-    if rows and "standard.bath" not in (medium_key(inputs, row) for row in rows):
-        inputs.set_aside("standard.bath")
+def set_aside_unused_baths(inputs: Inputs, rows: Collection[int]) -> None:
+    """`rows` are those of the plan that this instrument takes part in."""
+    chosen = {"standard.bath", *(f"plan.standard.{row}" for row in inputs.rows("plan.standard"))}
+    for key in chosen - {medium_key(inputs, row) for row in rows} if rows else ():
+        inputs.set_aside(key)
+
+
+def temperature_at(inputs: Inputs, nominal: float, mean: float | None, in_ohms: bool) -> float:
+    """Where the standards' figures are taken: at the planned temperature, unless the bath stood well off it."""
+    if mean is not None and in_ohms:
+        reference = inputs.standard(REFERENCE)
+        try:
+            mean = temperature_of(mean, reference.curves if reference else (), FURTHEST_OFF)
+        except ArithmeticError:
+            return nominal
+    return mean if mean is not None and BATH_OFFSET < abs(mean - nominal) <= FURTHEST_OFF else nominal
 
 
 def point_title(t: float) -> Text:

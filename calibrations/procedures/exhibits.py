@@ -162,7 +162,8 @@ def entries_table(work: Work, for_record: bool = False) -> Table:
     rows = []
     for key, (_step, block, field, is_column) in work.layout.places.items():
         text = work.inputs.text(key)
-        if not text or is_column or field.kind in ("standard", "person", "date"):
+        is_idle_waiver = field == block.waiver_field and work.is_filled(block)
+        if not text or is_column or is_idle_waiver or field.kind in ("standard", "person", "date"):
             continue
         is_ticked = key.startswith(("inspection.", "confirmations.")) and text in ("pass", "yes")
         if not (for_record and (is_ticked or key in ("location", "environment.temperature", "environment.humidity"))):

@@ -14,7 +14,7 @@ from calibrations.entry.assessment import unqualified
 from calibrations.entry.inputs import Inputs, day_of
 from calibrations.entry.layout import EXCLUDED, JUSTIFIED, MOST_ROWS, Field
 from calibrations.models import Attachment, Session, Status
-from calibrations.procedures import PROCEDURES
+from calibrations.procedures import PROCEDURES, layout_of
 from common import clock
 from common.errors import ConflictError
 from common.models import StoredFile
@@ -91,7 +91,7 @@ def save_entries(actor: User, session: Session, edits: Sequence[Edit], reason: s
     after = procedure.layout(Inputs({key: text for key, text in proposed.items() if text}))
     for key, _typed, seen in edits:
         value, stored = proposed[key], session.entries.get(key, "")
-        field = after.field_of(key) or procedure.layout(Inputs(session.entries)).field_of(key)
+        field = after.field_of(key) or layout_of(session).field_of(key)
         if value != stored and (refusal := _refusal(field, value)):
             saved.refused[key] = refusal
         elif seen is not None and stored not in (*seen, value):
@@ -122,7 +122,7 @@ def put_series(
     require_draft(actor, session)
     inputs = Inputs(session.entries)
     values: dict[str, str] = {}
-    layout = PROCEDURES[session.procedure].layout(inputs)
+    layout = layout_of(session)
     for column, readings in series.items():
         place, rows = layout.places.get(column), inputs.rows(column)
         if not place or not place.is_column or not place.block.holds_readings:

@@ -23,7 +23,7 @@ from common.text import identity
 from common.transactions import writing
 from common.version import VERSION
 from common.wording import Text, phrase
-from instruments.columns import all_standards
+from instruments.models import all_standards
 from metrology import evaluate, monte_carlo
 
 
@@ -54,12 +54,16 @@ def why_not_approver(actor: User, session: Session) -> Text:
 
 
 def obstacles(session: Session, work: Work) -> list[Text]:
-    """What has come to light since submission: a hold set afterwards, a withdrawn certificate, a stamp now used."""
-    used = {figures.standard: figures.certificate for figures in work.standards()}
+    """What has come to light since submission: a hold, a certificate withdrawn or corrected, a stamp now used."""
+    used = {figures.standard: figures for figures in work.standards()}
     found = []
     for standard in all_standards().filter(pk__in=used):
-        if used[standard.pk] not in [certificate.pk for certificate in standard.history()]:
+        figures = used[standard.pk]
+        certificate = next((known for known in standard.history() if known.pk == figures.certificate), None)
+        if certificate is None:
             found.append(phrase("The certificate of %(standard)s that was used has been withdrawn.", standard=standard))
+        elif not figures.agrees_with(certificate):
+            found.append(phrase("The certificate of %(standard)s was corrected after submission.", standard=standard))
         found.append(standard.problem_on(session.performed_on))
     if work.result["verdict"] == "pass" and (stamp := work.inputs.text("stamp_number")):
         found.append(stamp_problem(session, stamp))

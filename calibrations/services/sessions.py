@@ -4,18 +4,22 @@ import hashlib
 import json
 from collections.abc import Mapping
 from datetime import date
+from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
+from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from accounts import audit
 from accounts.access import require
 from accounts.models import Laboratory, Role, User
 from calibrations.entry.assessment import Assessment, unqualified
-from calibrations.entry.set_up import fields_of, first_entries
+from calibrations.entry.inputs import Inputs
+from calibrations.entry.layout import split_cell
+from calibrations.entry.set_up import fields_of, first_entries, has_readings
 from calibrations.entry.work import dump_standards
 from calibrations.models import Run, Session, StandardUse, Status, Submission
-from calibrations.procedures import PROCEDURES
+from calibrations.procedures import PROCEDURES, blocks
 from calibrations.services import entries
 from common import clock, jobs
 from common.errors import ConflictError, StaleError
@@ -87,7 +91,7 @@ def join_run(actor: User, session: Session, lead: Session) -> None:
         raise ConflictError(_("Only two drafts of one comparison procedure can share a bath run."))
     if session.changes_need_a_reason or lead.changes_need_a_reason or len(session.run_drafts()) > 1:
         raise ConflictError(_("A session that was submitted before, or is in a run already, can't join another."))
-    if any(key.startswith(("points.", "recheck.r", "recheck.c")) for key in session.entries):
+    if has_readings(session):
         raise ConflictError(_("This session has readings of its own, so it can't join a run."))
     if len(lead.run_drafts()) >= MOST_IN_A_RUN:
         raise ConflictError(_("The run is full."))
@@ -96,6 +100,11 @@ def join_run(actor: User, session: Session, lead: Session) -> None:
     audit.update(actor, session, run=lead.run)
     changes = {key: "" for key, field in fields_of(session).items() if field.shared}
     changes |= {key: lead.entries[key] for key, field in fields_of(lead).items() if field.shared}
+    # What this sensor noted beside a point of its own plan must not pass to another temperature.
+    own_plan, run_plan = (blocks.planned(Inputs(draft.entries)) for draft in (session, lead))
+    for key in session.entries.keys() - changes.keys():
+        if key.startswith("plan.") and (cell := split_cell(key)) and own_plan.get(cell[1]) != run_plan.get(cell[1]):
+            changes[key] = ""
     entries.write(actor, session, changes, "")
     session.editors.add(*lead.editors.all())
 
@@ -161,6 +170,8 @@ def copy_for_amendment(actor: User, original: Session, reason: str) -> Session:
     entries.require_performer(actor, original.procedure, original.performed_on)
     if original.amendment:
         raise ConflictError(_("An amendment of this exists already."))
+    if original.instrument.customer_id != original.customer_id:
+        raise ConflictError(_("The instrument has another owner now, whose particulars the amendment would print."))
     same = {
         name: getattr(original, name)
         for name in ("procedure", "instrument", "customer", "receipt", "performed_on", "performed_by")
@@ -170,3 +181,10 @@ def copy_for_amendment(actor: User, original: Session, reason: str) -> Session:
     )
     session.editors.add(*original.editors.all())
     return session
+
+
+def refresh_search_words(instruments: QuerySet[Instrument], **_signal: Any) -> None:
+    sessions = list(Session.objects.filter(instrument__in=instruments).select_related("instrument").defer("entries"))
+    for session in sessions:
+        session.derive()
+    Session.objects.bulk_update(sessions, ["search_text"], batch_size=500)

@@ -15,10 +15,9 @@ from django.utils.translation import gettext_lazy as _
 from accounts.access import Request, allow
 from accounts.models import STAFF, Role
 from calibrations import importing
-from calibrations.entry.inputs import Inputs
 from calibrations.entry.layout import Layout, Step
 from calibrations.models import Attachment, ImportMapping, Session
-from calibrations.procedures import PROCEDURES
+from calibrations.procedures import layout_of
 from calibrations.services import entries
 from common.charts import Plot, Trace
 from common.downloads import download, download_stored
@@ -100,10 +99,6 @@ def _source_name(index: int, column: readings.Column) -> Text:
     )
 
 
-def _layout(session: Session) -> Layout:
-    return PROCEDURES[session.procedure].layout(Inputs(session.entries))
-
-
 @allow(Role.TECHNICIAN)
 def upload(request: Request, pk: int) -> HttpResponse:
     session, form = get_object_or_404(Session, pk=pk), bound(UploadForm, request)
@@ -132,7 +127,7 @@ def upload(request: Request, pk: int) -> HttpResponse:
 @allow(Role.TECHNICIAN)
 def workbook(request: Request, pk: int) -> HttpResponse:
     session = get_object_or_404(Session, pk=pk)
-    return download(f"{session}.xlsx", importing.blank_workbook(session, _layout(session)), XLSX)
+    return download(f"{session}.xlsx", importing.blank_workbook(session, layout_of(session)), XLSX)
 
 
 @allow(*STAFF)
@@ -191,7 +186,7 @@ def _import(request: Request, attachment: Attachment, series: Mapping[str, list[
 @allow(Role.TECHNICIAN)
 def import_file(request: Request, pk: int, item: int) -> HttpResponse:
     attachment = get_object_or_404(Attachment, pk=item, session=pk)
-    session, layout = attachment.session, _layout(attachment.session)
+    session, layout = attachment.session, layout_of(attachment.session)
     context: dict[str, Any] = {"session": session, "attachment": attachment}
     try:
         series = importing.workbook_series(session, layout, attachment.file.data)

@@ -16,11 +16,10 @@ from accounts.audit import reference
 from accounts.models import STAFF, Role
 from calibrations import forms
 from calibrations.columns import SESSIONS, SessionFilters
-from calibrations.entry.frozen import work_of
-from calibrations.entry.inputs import Inputs
+from calibrations.entry.frozen import build_anew, inputs_of, work_of
 from calibrations.entry.work import Work
 from calibrations.models import Session, Status
-from calibrations.procedures import PROCEDURES, exhibits
+from calibrations.procedures import PROCEDURES, exhibits, layout_of
 from calibrations.services import review, sessions
 from calibrations.tracing import chain_of
 from common import exports, jobs
@@ -43,7 +42,7 @@ def session_list(request: Request) -> HttpResponseBase:
 
 
 def entry_labeller(session: Session) -> history.Labeller:
-    layout = PROCEDURES[session.procedure].layout(Inputs(session.entries))
+    layout = layout_of(session)
     standards = {str(standard.pk): standard for standard in Standard.objects.all()}
 
     def label(key: str, value: str) -> tuple[Any, Any]:
@@ -71,9 +70,10 @@ def _corrections(session: Session, work: Work) -> Table:
 
 def _cautions(session: Session, work: Work) -> list[Text]:
     """They arise while a worksheet is built, so a frozen one is built once more to hear them."""
+    inputs = work.inputs
     if session.submission:
-        PROCEDURES[session.procedure].worksheet(work.inputs, work.worksheet.get("scope"))
-    return [joined(": ", work.layout.label_of(key), text) for key, text in work.inputs.cautions.items()]
+        build_anew(session.submission, inputs := inputs_of(session.submission))
+    return [joined(": ", work.layout.label_of(key), text) for key, text in inputs.cautions.items()]
 
 
 def _exhibits(session: Session, work: Work) -> dict[str, Any]:

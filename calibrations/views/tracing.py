@@ -12,7 +12,8 @@ from accounts.audit import reference
 from accounts.models import STAFF
 from calibrations import forms
 from calibrations.models import VERDICTS, Session, Study
-from calibrations.procedures.dkd_r_5_1.presentation import OUTCOMES
+from calibrations.procedures import PROCEDURES
+from calibrations.procedures.base import Procedure
 from calibrations.studies import start_study
 from calibrations.tracing import dependants_of
 from common import clock, exports
@@ -78,13 +79,16 @@ def dependants(request: Request, pk: int) -> HttpResponseBase:
     return form_page(request, form, act, title, "calibrations/dependants.html", "", **context)
 
 
-def _consequence(finding: dict[str, Any]) -> Badge:
+def _consequence(finding: dict[str, Any], procedure: Procedure) -> Badge:
     before, after = finding["before"], finding["after"]
     if before["verdict"] != after["verdict"]:
         return Badge(joined(" → ", *(VERDICTS[side["verdict"]].text for side in (before, after))), "bad")
     if before["conformity"] != after["conformity"]:
-        return Badge(joined(" → ", *(OUTCOMES.get(side["conformity"]) for side in (before, after))), "bad")
-    if abs(finding["shift"] or 0) > (before["U"] or 0) + NEGLIGIBLE:
+        stated = (procedure.conformity({"conformity": {"outcome": side["conformity"]}}) for side in (before, after))
+        return Badge(joined(" → ", *stated), "bad")
+    if not finding.get("is_reached", True):
+        return Badge(_("This figure does not enter the calculation: judge it yourself"), "warn long")
+    if finding.get("exceeds_U"):
         return Badge(_("Moves by more than its U"), "warn")
     if set(after["deviations"]) - set(before["deviations"]):
         return Badge(_("A new deviation"), "warn")
@@ -107,7 +111,7 @@ def study_page(request: Request, pk: int) -> HttpResponseBase:
             digits(None if finding["shift"] is None else round(finding["shift"], 7)),
             figure(finding["t"], 1),
             *(digits(finding[side]["U"]) for side in ("before", "after")),
-            _consequence(finding),
+            _consequence(finding, PROCEDURES[sessions[finding["session"]].procedure]),
         ]
         for finding in findings
     ]

@@ -11,9 +11,9 @@ from django.db.models import QuerySet
 
 from accounts.history import entries_of
 from calibrations.entry.frozen import work_of
-from calibrations.models import Session
+from calibrations.models import Session, Status
 from calibrations.tracing import Link, chain_of
-from certificates.models import Document, stored_document
+from certificates.models import Document, certificate_of, stored_document
 from common.text import file_name
 
 Files = Iterator[tuple[str, bytes]]
@@ -33,15 +33,13 @@ def zipped(files: Iterable[tuple[str, bytes]]) -> IO[bytes]:
 
 
 def documents_of(documents: QuerySet[Document]) -> Files:
-    """A certificate that no longer holds lies apart from those that do."""
-    for document in (
-        documents.select_related("file", "session__certificate").defer("session__entries").order_by("pk").iterator(20)
-    ):
-        ended = getattr(getattr(document.session, "certificate", None), "ended", "")
-        yield (
-            "/".join(filter(None, [ended, file_name(document.session.number), document.file.name])),
-            document.file.data,
-        )
+    """Documents that no longer hold lie apart from those that do."""
+    amended = set(documents.filter(session__amendments__status=Status.APPROVED).values_list("session", flat=True))
+    rows = documents.select_related("file", "session__certificate").defer("session__entries").order_by("pk")
+    for document in rows.iterator(20):
+        session, certificate = document.session, certificate_of(document.session)
+        ended = certificate.ended if certificate else "replaced" if session.pk in amended else ""
+        yield "/".join(filter(None, [ended, file_name(session.number), document.file.name])), document.file.data
 
 
 def _json(value: object) -> bytes:

@@ -41,7 +41,7 @@ def _of_entries(old: Work, new: Work) -> Iterator[Change]:
         field, text = work.layout.field_of(key), work.inputs.text(key)
         if standard := work.inputs.standards.get(key):
             return f"{standard} ({standard.number})"
-        if field is None or field.kind in ("date", "person"):
+        if field is None or field.kind in ("date", "person", "standard"):
             return ""
         return Figure(digits_of(text)) if field.kind == "number" else field.choices.get(text, text)
 

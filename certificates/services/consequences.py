@@ -3,39 +3,44 @@
 from typing import Any
 
 from dateutil.relativedelta import relativedelta
-from django.db.models import QuerySet
+from django.db.models import Q
 from django.utils import timezone
 
 from accounts import audit
 from accounts.models import Laboratory, User
 from calibrations.as_standard import certified_figures
 from calibrations.entry.frozen import approved_work
-from calibrations.models import Session, Status
+from calibrations.models import Session
 from common.wording import phrase
 from instruments.models import Hold, Instrument, Standard, StandardCertificate
+from instruments.models.register import due_date
 
 USUAL_LIFE = relativedelta(months=12)  # of an in-house certificate that prints no due date
 
 
-def results_that_count(instrument: Instrument) -> QuerySet[Session]:
-    """Oldest first, without those that were amended or withdrawn."""
-    approved = instrument.sessions.filter(status=Status.APPROVED).exclude(amendments__status=Status.APPROVED)
-    return approved.exclude(certificate__ended="withdrawn").defer("entries").order_by("performed_on", "pk")
-
-
 def follow_latest_result(actor: User, instrument: Instrument, **_signal: Any) -> None:
     """A fail removes the old mark (ĐLVN §9.2), and the due date with it."""
-    latest = results_that_count(instrument).last()
+    latest = instrument.sessions.that_count().defer("entries").last()
     instrument.refresh_from_db()
     instrument.mark_removed_on = None
     if latest is None:
-        instrument.set_dates(instrument.earlier_calibrated_on, instrument.earlier_due_on)
+        instrument.take_earlier_dates()
     elif latest.verdict == "pass":
-        instrument.set_dates(latest.performed_on, latest.certificate.valid_until)
+        agreed = due_date(latest.performed_on, instrument.interval_months, Laboratory.current().due_at_month_end)
+        instrument.calibrated_on, instrument.due_on = latest.performed_on, latest.certificate.valid_until or agreed
     else:
         instrument.calibrated_on, instrument.due_on = latest.performed_on, None
         instrument.mark_removed_on = timezone.localdate(latest.approval.at)
     audit.store(actor, instrument)
+
+
+def _lift_hold(actor: User, standard: Standard, amendment: Session) -> None:
+    """The fail that caused it is undone. Its reason names that session."""
+    chain = Session.objects.filter(Q(pk=amendment.origin_id) | Q(origin=amendment.origin_id))
+    numbers = list(chain.values_list("number", flat=True))
+    for hold in standard.holds.filter(until=None):
+        if any(number in hold.reason for number in numbers):
+            audit.update(actor, hold, amendment.amended_because, until=hold.since)
 
 
 def serve_as_standard(actor: User, session: Session) -> None:
@@ -43,10 +48,15 @@ def serve_as_standard(actor: User, session: Session) -> None:
     standard = Standard.objects.filter(instrument=session.instrument).first()
     if standard is None or session.standard_certificate_id:
         return
+    had_failed = session.amends is not None and session.amends.verdict == "fail"
     if session.verdict != "pass":
-        why = phrase("It failed calibration %(session)s.", session=session)
-        audit.store(actor, Hold(standard=standard, since=session.performed_on, reason=str(why)))
-    elif figures := certified_figures(approved_work(session).result):
+        if not had_failed:
+            why = phrase("It failed calibration %(session)s.", session=session)
+            audit.store(actor, Hold(standard=standard, since=session.performed_on, reason=str(why)))
+        return
+    if had_failed:
+        _lift_hold(actor, standard, session)
+    if figures := certified_figures(approved_work(session).result):
         certificate = StandardCertificate(
             standard=standard,
             issuer=Laboratory.current().name,
@@ -60,5 +70,5 @@ def serve_as_standard(actor: User, session: Session) -> None:
 
 
 def adopt_earlier_certificates(standard: Standard, actor: User, **_signal: Any) -> None:
-    for session in results_that_count(standard.instrument).filter(verdict="pass") if standard.instrument else ():
+    for session in standard.instrument.sessions.that_count().filter(verdict="pass") if standard.instrument else ():
         serve_as_standard(actor, session)

@@ -99,6 +99,6 @@ def amend(actor: User, certificate: Certificate, reason: str) -> Session:
 def amend_failure(actor: User, session: Session, reason: str) -> Session:
     """A fail can rest on a slip too. Its notice stands until the amendment is approved."""
     require(actor, Role.TECHNICIAN)
-    if not Session.objects.standing_failures().filter(pk=session.pk).exists():
+    if not Session.objects.that_count().filter(pk=session.pk, verdict="fail").exists():
         raise ConflictError(_("Only an approved fail is amended here. A pass is amended from its certificate."))
     return sessions.copy_for_amendment(actor, session, reason)

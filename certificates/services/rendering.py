@@ -11,11 +11,12 @@ from certificates.documents.printing import html_of, pdf_of
 from certificates.models import Certificate, Document
 from certificates.services import letters
 from common import jobs
+from common.downloads import PDF
 from common.models import StoredFile
 from common.text import file_name
 from common.transactions import writing
 
-PDF, XML = "application/pdf", "application/xml"
+XML = "application/xml"
 
 
 def _store(session: Session, kind: str, name: str, content: bytes, content_type: str = PDF, signer: str = "") -> bool:

@@ -5,7 +5,7 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
-from accounts.access import SIGNED_IN, Request, allow
+from accounts.access import SIGNED_IN, Request, allow, visible_to
 from calibrations.entry.frozen import approved_work
 from calibrations.models import Session, Status
 from calibrations.procedures import PROCEDURES
@@ -13,7 +13,6 @@ from certificates.models import Certificate, stored_document
 from common import exports
 from common.downloads import download_stored
 from common.errors import error_page
-from instruments.api import visible_to
 
 
 def _document(request: Request, session_id: int, kind: str) -> HttpResponse:

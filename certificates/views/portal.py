@@ -78,7 +78,7 @@ def _with_owner(request: Request, columns: list[Column]) -> list[Column]:
 
 
 def _failures(request: Request) -> QuerySet[Session]:
-    failed = _own(request, Session) & Session.objects.standing_failures()
+    failed = Session.objects.that_count().filter(pk__in=_own(request, Session).filter(verdict="fail"))
     return failed.select_related("instrument").defer("entries").order_by("-pk")
 
 
@@ -171,7 +171,8 @@ def certificate_page(request: Request, pk: int) -> HttpResponse:
         "title": joined(" ", certificate.title, certificate),
         "is_ready": certificate.session.documents.filter(kind="certificate").exists(),
         "tables": [table for table in procedure.results(work) if not table.long],
-        "conformity": procedure.conformity(work.result),
+        "conformity": None if certificate.ended else procedure.conformity(work.result),
+        "item": certificate.session.snapshot.facts["item"],
         "statements": procedure.statements(work),
     }
     if not certificate.ended and (calibration := procedure.calibration(work.result)):

@@ -25,9 +25,8 @@ from certificates.documents.facts import gather
 from certificates.documents.printing import html_of, pdf_of
 from certificates.models import Certificate, certificate_of
 from certificates.services import issuing
-from certificates.services.consequences import results_that_count
 from common import jobs
-from common.downloads import download, download_spooled
+from common.downloads import PDF, download, download_spooled
 from common.errors import ConflictError, error_page
 from common.forms import ReasonForm, act_and_return, bound, form_page
 from common.listing import Column, Link, link, list_page, tabulate
@@ -37,7 +36,6 @@ from common.wording import joined
 from instruments.models import Instrument
 from instruments.services.register import stay_of
 
-PDF = "application/pdf"
 Original = TypeVar("Original", Certificate, Session)
 
 
@@ -166,7 +164,7 @@ def instrument_page(request: Request, pk: int) -> HttpResponse:
         "stay": stay_of(instrument),
         "open_session": instrument.sessions.filter(status__in=[Status.DRAFT, Status.SUBMITTED], amends=None).first(),
         "sessions": tabulate(sessions, [SESSIONS[0], *SESSIONS[3:], issued]),
-        "drift": drift_of(list(results_that_count(instrument))),
+        "drift": drift_of(list(instrument.sessions.that_count().defer("entries"))),
         "receipts": instrument.receipts.order_by("-pk"),
         "requests": instrument.requests.filter(is_open=True),
         "history": history_of(instrument),

@@ -17,7 +17,7 @@ from common.wording import Excluded, Figure
 
 register = template.Library()
 register.filter("show", wording.show)
-_SUBSCRIPTED = re.compile(r"\b(u|R|t)_(\w+)")
+_SUBSCRIPTED = re.compile(r"\b(u|R|t)_((?:ch|bk|A|B)\d|c|TPW|min|max)\b")
 _FIGURE_SPACE, _POINT_SPACE = "\u2007", "\u2008"
 LONGEST_UNBROKEN, _SHORT = 16, ' class="short"'
 PRINTED_SIDE_BY_SIDE = 2

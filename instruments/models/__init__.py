@@ -1,5 +1,13 @@
 from instruments.models.register import Customer, Instrument, RecalibrationRequest, Receipt
-from instruments.models.standards import Hold, IntermediateCheck, Kind, ScopeLine, Standard, StandardCertificate
+from instruments.models.standards import (
+    Hold,
+    IntermediateCheck,
+    Kind,
+    ScopeLine,
+    Standard,
+    StandardCertificate,
+    all_standards,
+)
 
 __all__ = [
     "Customer",
@@ -12,4 +20,5 @@ __all__ = [
     "ScopeLine",
     "Standard",
     "StandardCertificate",
+    "all_standards",
 ]

@@ -108,7 +108,7 @@ class Instrument(Versioned):
 
     def derive(self) -> None:
         self.key = identity(self.serial, self.model)
-        owner = self.customer.name if self.customer_id else ""
+        owner = self.customer.name if hasattr(self, "customer") else ""
         self.search_text = fold(self.name, self.model, self.serial, self.tag, self.maker, owner)
 
     def clean(self) -> None:
@@ -118,11 +118,11 @@ class Instrument(Versioned):
         if calibrated and due and due < calibrated:
             raise ValidationError({"earlier_due_on": _("The due date must not come before the calibration.")})
 
-    def set_dates(self, calibrated_on: date | None, due_on: date | None) -> None:
+    def take_earlier_dates(self) -> None:
         """A calibration that states no due date falls due by the procedure's interval, or else the agreed one."""
         fixed = PROCEDURES[self.procedure].interval_months if self.procedure in PROCEDURES else None
-        self.calibrated_on = calibrated_on
-        self.due_on = due_on or due_date(calibrated_on, fixed or self.interval_months)
+        self.calibrated_on = self.earlier_calibrated_on
+        self.due_on = self.earlier_due_on or due_date(self.calibrated_on, fixed or self.interval_months)
 
     @property
     def standing(self) -> Badge:

@@ -53,6 +53,12 @@ class Kind(models.TextChoices):
 
 RELATIVE_KINDS = (Kind.BRIDGE, Kind.RESISTOR)
 METERS = (Kind.OHMMETER, Kind.AMMETER, Kind.VOLTMETER)
+CURVE_NAMES: dict[str, Text] = {
+    "callendar-van-dusen": "Callendar–Van Dusen",
+    "steinhart-hart": "Steinhart–Hart",
+    "its-90": "ITS-90",
+    "polynomial": _("Polynomial"),
+}
 _RANGE_UNITS: dict[str, str] = {
     Kind.BRIDGE: "Ω",
     Kind.RESISTOR: "Ω",
@@ -156,6 +162,10 @@ class Standard(Versioned):
                 "The certificate of %(standard)s expired on %(day)s.", standard=self, day=earlier[-1].valid_until
             )
         return phrase("%(standard)s has no certificate that is valid on %(day)s.", standard=self, day=day)
+
+
+def all_standards() -> models.QuerySet[Standard]:
+    return Standard.objects.prefetch_related("certificates", "holds").order_by("kind", "name")
 
 
 class StandardEvent(Versioned):

@@ -95,7 +95,7 @@ def _plan_instruments(plan: Plan) -> None:
         known[key] = instrument = Instrument(customer=customers[owner], **values)
         plan.add(record, instrument, "customer")
         if not record.problems:
-            instrument.set_dates(instrument.earlier_calibrated_on, instrument.earlier_due_on)
+            instrument.take_earlier_dates()
             if instrument.due_on is None:
                 without_due_date.append(record.line)
     if without_due_date:
@@ -161,10 +161,5 @@ def import_register(
                 [joined(": ", phrase("Line %(line)s", line=r.line), p) for r in plan.faulty[:100] for p in r.problems]
             )
         for objects in plan.new.values():
-            for obj in objects:
-                # An owner saved a moment ago has its id only now.
-                for link in ("customer", "standard") if isinstance(obj, Instrument | StandardCertificate) else ():
-                    if hasattr(obj, f"{link}_id"):
-                        setattr(obj, link, getattr(obj, link))
             audit.store_new(actor, objects, name)
     return plan

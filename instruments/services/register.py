@@ -14,7 +14,7 @@ from common.text import identity
 from common.transactions import writing
 from instruments.models import Customer, Instrument, RecalibrationRequest, Receipt
 from instruments.models.register import PRINTED
-from instruments.signals import instrument_changed
+from instruments.signals import instrument_changed, instruments_renamed
 
 CLERKS = (Role.TECHNICIAN, Role.MANAGER)
 
@@ -31,6 +31,7 @@ def save_customer(actor: User, customer: Customer, reason: str = "") -> Customer
         for instrument in instruments:
             instrument.derive()
         Instrument.objects.bulk_update(instruments, ["search_text"], batch_size=500)
+        instruments_renamed.send(Instrument, instruments=customer.instruments.all())
     return customer
 
 
@@ -67,15 +68,22 @@ def save_instrument(actor: User, instrument: Instrument, reason: str = "") -> In
         raise ValidationError({"serial": _("This customer already has an instrument of this type and serial number.")})
     stored = Instrument.objects.filter(pk=instrument.pk).first() or Instrument()
     if not stored.pk:
-        instrument.set_dates(instrument.earlier_calibrated_on, instrument.earlier_due_on)
-    if stored.pk and stored.customer_id != instrument.customer_id and stored.receipts.filter(returned_on=None).exists():
-        raise ValidationError({"customer": _("Hand the instrument back before giving it another owner.")})
+        instrument.take_earlier_dates()
+    if stored.pk and stored.customer_id != instrument.customer_id:
+        if stay_of(stored) or stored.sessions.filter(status__in=["draft", "submitted"]).exists():
+            raise ValidationError(
+                {"customer": _("Finish its sessions and hand it back before giving it another owner.")}
+            )
+        for asked in stored.requests.filter(is_open=True):
+            close_request(actor, asked)
     reprinted = any(getattr(stored, name) != getattr(instrument, name) for name in (*PRINTED, "interval_months"))
     if stored.pk and reprinted and stored.sessions.filter(status="submitted").exists():
         raise ValidationError(_("A session of this instrument awaits review. Have it returned, then change this."))
     audit.store(actor, instrument, reason)
     if stored.pk:
         instrument_changed.send(Instrument, instrument=instrument, actor=actor)
+    if stored.pk and stored.search_text != instrument.search_text:
+        instruments_renamed.send(Instrument, instruments=Instrument.objects.filter(pk=instrument.pk))
     return instrument
 
 

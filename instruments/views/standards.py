@@ -25,7 +25,7 @@ from instruments import columns, standard_forms
 from instruments.dcc_reading import read_dcc
 from instruments.drift_chart import drift_exhibit
 from instruments.filters import StandardFilters
-from instruments.models import Hold, IntermediateCheck, Kind, ScopeLine, Standard, StandardCertificate
+from instruments.models import Hold, IntermediateCheck, Kind, ScopeLine, Standard, StandardCertificate, all_standards
 from instruments.services import standards
 
 
@@ -36,14 +36,12 @@ def standard_list(request: Request) -> HttpResponseBase:
         Link(_("Import from a file"), reverse("register-import", args=["standards"])),
     ]
     actions = actions if request.user.is_manager else []
-    return list_page(
-        request, _("Standards"), columns.all_standards(), columns.STANDARDS, StandardFilters, actions=actions
-    )
+    return list_page(request, _("Standards"), all_standards(), columns.STANDARDS, StandardFilters, actions=actions)
 
 
 @allow(*STAFF)
 def standard_page(request: Request, pk: int) -> HttpResponse:
-    standard = get_object_or_404(columns.all_standards(), pk=pk)
+    standard = get_object_or_404(all_standards(), pk=pk)
     context = {
         "standard": standard,
         "standing": columns.standard_standing(standard),

@@ -155,8 +155,15 @@ def cmc_at(t: float, scope: Sequence[ScopeRange] | None, margin: float = 0.0) ->
     return min((line.cmc for line in scope or () if inside(t, line.low - margin, line.high + margin)), default=None)
 
 
-def accredited(t: float, scope: Sequence[ScopeRange] | None, margin: float = 0.0) -> bool | None:
-    return None if scope is None else cmc_at(t, scope, margin) is not None
+def cmc_of_point(t: float, nominal: float | None, scope: Sequence[ScopeRange] | None) -> float | None:
+    """At the point's nominal temperature, unless the bath stood well off it."""
+    if nominal is not None and abs(t - nominal) <= BATH_OFFSET:
+        return cmc_at(nominal, scope)
+    return cmc_at(t, scope, BATH_OFFSET)
+
+
+def accredited(t: float, scope: Sequence[ScopeRange] | None, nominal: float | None = None) -> bool | None:
+    return None if scope is None else cmc_of_point(t, t if nominal is None else nominal, scope) is not None
 
 
 def not_below_cmc(

@@ -10,9 +10,11 @@ from hypothesis import strategies as st
 
 from accounts import audit
 from accounts.history import entries_of
+from accounts.models import Laboratory
 from calibrations.entry.assessment import Assessment
 from calibrations.entry.page import Page
 from calibrations.models import Session
+from calibrations.procedures.exhibits import entries_table
 from calibrations.services import entries, review, sessions
 from calibrations.services.entries import Edit
 from common import clock
@@ -270,3 +272,22 @@ def test_a_pt100s_current_left_standing_for_a_thermistor_is_questioned(lab):
     changes |= {f"points.0.indication.{row}": "32650" for row in range(10)} | {"plan.sensitivity.0": "-1670"}
     notices = Assessment(lab.draft("dkd-r-5-1", changes)).notices
     assert "33 mW" in " ".join(show(notice.text) for notice in notices if notice.key == "current")
+
+
+def test_an_entry_whose_field_is_no_longer_shown_plays_no_part(lab):
+    session = lab.draft("dkd-r-5-1", {"ageing.sensitivity": "0,39"})
+    lab.enter(session, {"output": "temperature"})
+    assert "ageing.sensitivity" in session.entries
+    assert "sensitivity" not in Assessment(session).work.worksheet["ageing"]
+
+
+def test_a_customers_site_is_not_the_next_customers_place_of_work(lab):
+    lab.draft(changes={"location": "Plant A"})
+    places = [lab.draft(owner=owner).entries["location"] for owner in ("customer", "customer2")]
+    assert places == ["Plant A", Laboratory.current().address]
+
+
+def test_a_check_that_was_waived_and_then_measured_is_not_also_waived_on_the_record(lab):
+    work = Assessment(lab.draft("dkd-r-5-1", {"hysteresis.rising": "138,5", "hysteresis.falling": "138,501"})).work
+    labels = [str(label) for part, label, _value in entries_table(work).rows if "Hysteresis" in str(part)]
+    assert labels == ["Coming from below", "Coming from above"]

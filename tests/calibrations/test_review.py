@@ -129,3 +129,14 @@ def test_the_reviewer_hears_that_no_correction_was_applied(lab, sign_in):
     plain = lab.add_standard("thermometer", "REF-2", {"maker_drift": 0.003}, U=0.008)
     session = lab.submit(lab.draft(changes={"standard.reference": str(plain.pk)}))
     assert b"lists no corrections" in sign_in(lab.reviewer).get(session.get_absolute_url()).content
+
+
+def test_a_standards_certificate_corrected_after_submission_stops_the_approval(lab):
+    first, second = (lab.submit(lab.draft(changes={"standard.reference": str(lab.reference.pk)})) for _ in range(2))
+    certificate = lab.reference.certificates.get()
+    standards.save_certificate(lab.manager, certificate, ("scan.pdf", b"%PDF"))
+    lab.approve(first)
+    certificate.corrections = [[-40, -0.004], [0, -0.1], [100, 0.01]]
+    standards.save_certificate(lab.manager, certificate)
+    with pytest.raises(ConflictError, match="corrected after submission"):
+        lab.approve(second)

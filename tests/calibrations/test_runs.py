@@ -6,6 +6,7 @@ from calibrations.entry.assessment import Assessment
 from calibrations.entry.page import Page
 from calibrations.services import review, sessions
 from common.errors import ConflictError
+from instruments.models import Receipt
 from operations.sample import readings
 from tests.laboratory import GLASS_POINTS
 
@@ -73,3 +74,17 @@ def test_resistance_sensors_share_a_run_too(lab):
     results = [lab.submit(session).submission.outcome.result for session in (lead, second)]
     assert results[0]["points"][2]["temperature"] == results[1]["points"][2]["temperature"]
     assert [round(result["curve"]["coefficients"]["R0"], 2) for result in results] == [100.01, 100.03]
+
+
+def test_joining_drops_what_was_noted_for_other_points_and_never_a_baths_log(lab):
+    def received(changes):
+        session = sessions.receive(lab.technician, lab.instrument("dkd-r-5-1"), Receipt(condition="Intact"), "")
+        lab.enter(session, changes)
+        return session
+
+    lead = received({"plan.nominal.0": "0", "plan.nominal.1": "200"})
+    own = {"plan.nominal.0": "0", "plan.nominal.1": "50", "plan.sensitivity.0": "0,39", "plan.sensitivity.1": "0,385"}
+    sessions.join_run(lab.technician, joining := received(own), lead)
+    assert [key for key in joining.entries if key.startswith("plan.sens")] == ["plan.sensitivity.0"]
+    with pytest.raises(ConflictError, match="readings of its own"):
+        sessions.join_run(lab.technician, received({"bath_log.thermometer_1.0": "50,001"}), lead)

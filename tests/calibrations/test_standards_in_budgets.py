@@ -5,6 +5,7 @@ from datetime import timedelta
 
 import pytest
 
+from accounts import audit
 from calibrations.entry.assessment import Assessment
 from common import clock
 from common.wording import show
@@ -148,3 +149,27 @@ def test_a_standard_that_served_nothing_is_not_listed_and_its_lapse_blocks_nothi
     assert "MEG-1" not in [figures.serial for figures in Assessment(session).work.standards()]
     lab.enter(session, {"hot_insulation.measured": "800"})
     assert "on hold" in errors(session)
+
+
+def test_range_scope_and_correction_follow_a_bath_that_stood_off_its_point(lab):
+    warm = {f"points.3.reference.{row}": "154" for row in range(10)}
+    session = lab.draft("dkd-r-5-1", warm | {"standard.reference": str(lab.reference.pk)})
+    point, terms = terms_at(session, 150)
+    assert point["accredited"] is False
+    assert terms["Calibration of the reference"]["estimate"] == pytest.approx(0.01 + 0.03 * 54 / 150)
+    lab.certify(lab.reference, U=0.008, corrections=[[0, 0.0], [150, 0.01]])
+    assert "not calibrated for use at 154 °C" in errors(session)
+
+
+def test_a_dropped_points_cell_is_not_among_the_standards(lab):
+    row = {"plan.nominal.4": "232", "plan.method.4": "fixed-point", "plan.standard.4": str(lab.standards["CELL-Sn"].pk)}
+    session = lab.draft("dkd-r-5-1", row)
+    assert "CELL-Sn" in [figures.serial for figures in Assessment(session).work.standards()]
+    lab.enter(session, {"plan.nominal.4": ""})
+    assert "CELL-Sn" not in [figures.serial for figures in Assessment(session).work.standards()]
+
+
+@pytest.mark.parametrize("procedure", ["dlvn-302", "dkd-r-5-1"])
+def test_a_megohmmeter_can_not_have_read_beyond_its_range(lab, procedure):
+    audit.update(lab.manager, lab.standards["MEG-1"], low=0, high=200)
+    assert "MEG-1 is not calibrated for use at" in errors(lab.draft(procedure))

@@ -56,3 +56,22 @@ def test_a_larger_U_shows_whose_verdict_would_turn(lab, chain):
     sprt, glass, _customers = study(lab, U=0.012)
     assert (sprt["before"]["verdict"], sprt["after"]["verdict"]) == ("pass", "fail")
     assert glass["after"]["U"] > glass["before"]["U"] and "standard-unfit" in glass["after"]["deviations"]
+
+
+def studied(lab, sign_in, serial, **corrected):
+    started = start_study(lab.manager, lab.standards[serial], clock.today(), clock.today(), corrected)
+    jobs.run(jobs.Job.objects.get(kind="study", target=started.pk).pk)
+    return sign_in(lab.manager).get(started.get_absolute_url()).text
+
+
+def test_a_shift_is_judged_against_the_U_of_its_own_point(lab, sign_in):
+    wide = {"terms.name.0": "Hot end", "terms.quantity.0": "reference", "terms.distribution.0": "normal"}
+    wide |= {"terms.width.0": "0,1", "terms.point.0": "150"}
+    lab.issued("dkd-r-5-1", wide | {"standard.reference": str(lab.reference.pk)})
+    assert "Moves by more than its U" in studied(lab, sign_in, "REF-1", offset=0.04)
+
+
+def test_a_figure_that_the_calculation_does_not_use_is_not_called_harmless(lab, sign_in):
+    lab.issued("dlvn-302")
+    assert "Moves by more than its U" in studied(lab, sign_in, "BRIDGE-1", offset=1e-4)
+    assert "does not enter the calculation" in studied(lab, sign_in, "ROOM-1", offset=9)

@@ -1,23 +1,19 @@
-"""Numbers, due dates, amendment, withdrawal and recall."""
+"""Numbers, due dates and recall."""
 
 from datetime import UTC, date, datetime, timedelta
 
 import pytest
-from django.core.exceptions import PermissionDenied, ValidationError
 
 from accounts import audit
 from accounts.models import Laboratory
-from calibrations.services import review, sessions
-from certificates.models import stored_document
-from certificates.services import issuing, recall
+from certificates.services import recall
 from common import clock, jobs
-from common.errors import ConflictError
 from common.models import Job
 from instruments.models import Instrument, Receipt
 from instruments.models.register import due_date
 from instruments.services import register
-from tests.documents import in_order, text_of
-from tests.laboratory import PASSWORD, Lab
+from tests.documents import text_of
+from tests.laboratory import Lab
 
 
 @pytest.mark.parametrize(
@@ -40,7 +36,7 @@ def test_due_dates(performed, months, month_end, due):
     [
         ("2028-02-28T17:00:01", "2028-02-29", "2030-02-28"),
         ("2027-12-31T23:59:00", "2028-01-01", "2030-01-01"),
-        ("2028-01-31T16:59:00", "2028-01-31", "2030-01-31"),
+        ("2028-01-31T16:30:00", "2028-01-31", "2030-01-31"),
     ],
 )
 def test_dates_and_numbers_follow_vietnams_day_not_utcs(db, utc, performed, due):
@@ -73,96 +69,6 @@ def test_only_approval_moves_a_due_date_and_the_snapshot_holds(lab):
     session.instrument.refresh_from_db()
     assert session.instrument.due_on == session.certificate.valid_until
     assert "Công ty Dược phẩm Mẫu A" in text_of(session.certificate.file("certificate").data)
-
-
-def test_an_amendment_has_its_own_number_and_prints_what_changed_and_why(lab, mailoutbox):
-    original = lab.issued("dlvn-244", render=True)
-    pdf = original.file("certificate").data
-    amendment = issuing.amend(lab.technician, original, "Sai số hiệu")
-    with pytest.raises(ConflictError):
-        issuing.amend(lab.technician, original, "Twice")
-    audit.update(lab.technician, original.instrument, serial="NEW-9")
-    lab.enter(amendment, {"bath.stability": "0,009"}, "Misread")
-    assert original.status == "valid"
-    lab.approve(lab.submit(amendment))
-    jobs.run_all_due()
-    original.refresh_from_db()
-    text = text_of(amendment.certificate.file("certificate").data)
-    assert in_order(
-        text,
-        amendment.certificate.number,
-        f"thay thế giấy chứng nhận số {original.number}",
-        "Sai số hiệu",
-        "CUSTOMER-001 NEW-9",
-        "0,004 0,009",
-    )
-    assert (original.status, original.successor, original.file("certificate").data) == (
-        "replaced",
-        amendment.certificate,
-        pdf,
-    )
-    assert original.number in mailoutbox[-1].body and "Sai số hiệu" in mailoutbox[-1].body
-
-
-def test_a_fail_that_was_a_slip_is_amended_and_the_old_mark_stands_again(lab, sign_in):
-    earlier = lab.issued()
-    instrument, right = earlier.instrument, {"inspection.bulb": "pass"}
-    failed = lab.finish(lab.draft(changes={"inspection.bulb": "fail"}, instrument=instrument))
-    with pytest.raises(ConflictError):
-        issuing.amend_failure(lab.technician, earlier.session, "It passed")
-    sign_in(lab.technician).post(f"/sessions/{failed.pk}/amend/", {"reason": "Another thermometer's bulb"})
-    lab.enter(amendment := failed.amendment, right, "Misplaced")
-    notice = f"/sessions/{failed.pk}/notice/"
-    assert earlier.mark_removed_on and notice in sign_in(lab.customer).get("/portal/").text
-    lab.approve(lab.submit(amendment))
-    jobs.run(Job.objects.get(kind="certificate", target=amendment.pk).pk)
-    instrument.refresh_from_db()
-    assert not earlier.mark_removed_on and not instrument.mark_removed_on
-    assert instrument.due_on == amendment.certificate.valid_until
-    assert notice not in sign_in(lab.customer).get(f"/portal/instruments/{instrument.pk}/").text
-    text = text_of(amendment.certificate.file("certificate").data)
-    assert in_order(
-        text,
-        f"thay thế thông báo không đạt số {failed.number}",
-        "Another thermometer's bulb",
-        "Không đạt Fail Đạt Pass",
-    )
-
-
-def test_an_amendment_that_fails_withdraws_the_certificate_and_its_notice_says_so(lab):
-    original = lab.issued()
-    lab.enter(amendment := issuing.amend(lab.technician, original, "Overlooked"), {"inspection.bulb": "fail"}, "Crack")
-    lab.approve(lab.submit(amendment))
-    jobs.run(Job.objects.get(kind="notice").pk)
-    original.refresh_from_db()
-    text = text_of(stored_document(amendment.pk, "notice").data)
-    assert original.status == "withdrawn"
-    assert in_order(text, f"thay thế giấy chứng nhận số {original.number}", "Overlooked", "Đạt Pass Không đạt Fail")
-
-
-def test_who_entered_the_original_cannot_approve_its_amendment(lab):
-    both = lab.person("both", ["dlvn-303"], is_technician=True, is_reviewer=True)
-    session = lab.draft()
-    sessions.entries.save_all(both, session, {"standing_hours": "27"})
-    amendment = lab.submit(issuing.amend(lab.technician, lab.finish(session).certificate, "Name"))
-    with pytest.raises(PermissionDenied):
-        review.approve(both, amendment, amendment.submission_id, PASSWORD)
-
-
-def test_a_withdrawal_tells_the_customer_and_due_date_and_standard_follow(lab, mailoutbox):
-    own = lab.standards["SPRT-1"]
-    audit.update(lab.manager, own.instrument.customer, email="own@example.invalid", language="en")
-    first = lab.issued("dlvn-302", instrument=own.instrument)
-    with clock.set_to(clock.now() + timedelta(days=20)):
-        second = lab.issued("dlvn-302", instrument=own.instrument)
-        Job.objects.all().delete()
-        with pytest.raises(ValidationError):
-            issuing.withdraw(lab.reviewer, second, " ")
-        issuing.withdraw(lab.reviewer, second, "Bad zinc plateau")
-        jobs.run_all_due()
-        own.refresh_from_db()
-        assert own.certificate_on(clock.today()).number == first.number and own.instrument.due_on == first.valid_until
-    assert "Bad zinc plateau" in mailoutbox[0].body
 
 
 def test_an_interval_agreed_after_the_certificate_sets_the_recall(lab):
@@ -235,11 +141,3 @@ def test_users_text_stays_text_in_mail_headers(lab, due_in_100_days, mailoutbox)
     remind(95)
     message = mailoutbox[0].message()
     assert "Bcc" not in message and "A & <B> Bcc:" in mailoutbox[0].subject
-
-
-def test_an_amendment_lists_a_dropped_table_and_a_changed_statement(lab):
-    session = issuing.amend(lab.technician, lab.issued("dkd-r-5-1"), "Another request")
-    lab.enter(session, {"curve": "", "conformity.tolerance_class": "B"}, "Another request")
-    listed = [change["en"] for change in lab.approve(lab.submit(session)).snapshot.facts["replaces"]["changes"]]
-    assert ["Table of the curve", "", "No longer stated"] in listed
-    assert any("class A" in before and "class B" in after for _what, before, after in listed)

@@ -148,3 +148,13 @@ def test_an_instruments_page_shows_its_drift_and_suggests_an_interval(lab, sign_
     drift = sign_in(lab.reviewer).get(instrument.get_absolute_url()).context["drift"]
     assert float(drift["exhibits"][0].rows[0][3]) == pytest.approx(0.0098 / 0.39083, abs=0.003)
     assert any(f"{months} months" in str(drift["suggestion"]) for months in (8, 9))
+
+
+def test_a_session_is_found_by_a_corrected_serial_number_and_customers_name(lab, sign_in):
+    session = lab.draft()
+    session.instrument.serial, session.customer.name = "CORRECTED-9", "Tên Mới Mẫu"
+    register.save_instrument(lab.manager, session.instrument)
+    client = sign_in(lab.manager)
+    assert session.number in client.get("/sessions/?q=corrected-9").text
+    register.save_customer(lab.manager, session.customer)
+    assert session.number in client.get("/sessions/?q=ten+moi").text

@@ -3,6 +3,7 @@
 import glob
 import os
 import shutil
+import socket
 import subprocess
 import tempfile
 import threading
@@ -101,10 +102,15 @@ def ends_with_one_certificate(site, session):
 
 
 def test_the_worker_is_killed_mid_render(site):
+    """It is held up, with the PDF made but not stored, by a timestamp server that never answers."""
     session, approve = approval(site)
-    assert approve().status_code == 302
-    eventually(lambda: site.query("SELECT 1 FROM common_job WHERE kind = 'certificate' AND attempts = 1"))
-    site.kill(worker := "worker" if site.postgres else "web")
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        silent.settimeout(90)
+        site.query(f"UPDATE accounts_laboratory SET timestamp_url = 'http://127.0.0.1:{silent.getsockname()[1]}/'")
+        assert approve().status_code == 302
+        with silent.accept()[0]:
+            site.kill(worker := "worker" if site.postgres else "web")
+    site.query("UPDATE accounts_laboratory SET timestamp_url = ''")
     assert "certificate" not in documents(site, session)
     site.start(worker)
     ends_with_one_certificate(site, session)

@@ -6,7 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
 
 import pytest
-from django.db import connection
+from django.core.exceptions import ValidationError
+from django.db import DatabaseError, connection
 from django.db.models.signals import pre_save
 
 from calibrations.models import Approval, Session
@@ -50,6 +51,7 @@ def race(request, monkeypatch):
             outcomes = list(pool.map(act, acts))
         pre_save.disconnect(pause)
         errors = [outcome for outcome in outcomes if isinstance(outcome, Exception)]
+        assert all(isinstance(error, DatabaseError | ValidationError) for error in errors), errors
         assert (not errors and went_well(outcomes)) is (request.param == "locked"), errors
 
     run.is_control = request.param == "control"

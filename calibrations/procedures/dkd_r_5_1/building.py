@@ -10,8 +10,11 @@ from calibrations.procedures import blocks
 from calibrations.procedures.dkd_r_5_1 import checks, standards_terms, terms
 from calibrations.procedures.dkd_r_5_1.entry import CONFIRMATIONS, INSPECTED, is_at_fixed_point, unit_of
 from common.wording import phrase
+from instruments.figures import Figures
 from instruments.models import Kind
 from metrology.its90 import FIXED_POINTS
+
+MEGOHMMETER, RESISTOR = "standard.megohmmeter", "standard.resistor"
 
 
 def _quantity(inputs: Inputs, key: str) -> dict[str, Any]:
@@ -23,6 +26,10 @@ def _quantity(inputs: Inputs, key: str) -> dict[str, Any]:
         return {"readings": readings}
     n = inputs.number(f"{key}_n")
     return {"mean": mean, "u": inputs.number(f"{key}_u"), "n": n and round(n)}
+
+
+def _mean(quantity: dict[str, Any]) -> float | None:
+    return fmean(quantity["readings"]) if quantity.get("readings") else quantity.get("mean")
 
 
 def _temperature(inputs: Inputs, row: int, t: float, automatic: bool) -> dict[str, Any]:
@@ -43,9 +50,10 @@ def _temperature(inputs: Inputs, row: int, t: float, automatic: bool) -> dict[st
     reference = _quantity(inputs, f"points.{row}.reference")
     if not automatic:
         return {"reference": reference | {"terms": []}}
+    t = blocks.temperature_at(inputs, t, _mean(reference), blocks.reads_ohms(inputs) and "readings" in reference)
     return {
         "reference": reference | {"terms": standards_terms.by_comparison(inputs, t)},
-        "bath": inputs.figures(key, "bath", t),
+        "bath": inputs.figures(key, Figures.bath, t),
     }
 
 
@@ -58,7 +66,7 @@ def _points(inputs: Inputs, unit: str, automatic: bool) -> list[dict[str, Any]]:
         inputs.places |= {at: f"points.{row}", f"{at}.bath": blocks.medium_key(inputs, row)}
         inputs.places[f"{at}.sensitivity"] = f"plan.sensitivity.{row}"
         indication = _quantity(inputs, f"points.{row}.indication")
-        value = fmean(indication["readings"]) if indication.get("readings") else indication.get("mean")
+        value = _mean(indication)
         indication["terms"] = (
             standards_terms.of_indication(inputs, unit, value) if automatic and value is not None else []
         )
@@ -111,21 +119,24 @@ def _conformity(inputs: Inputs) -> dict[str, Any] | None:
     return {"rule": rule, **stated} if rule and "tolerance" in stated else None
 
 
-def _set_aside_unused_standards(inputs: Inputs) -> None:
-    """Choices are carried over from the last session; a certificate must name only those that served."""
-    meters = (inputs.standards.get(f"standard.{role}") for role in ("meter", "readout"))
-    serves = {
-        "standard.megohmmeter": any(f"{key}.measured" in inputs.entries for key in ("insulation", "hot_insulation")),
-        "standard.resistor": any(meter and meter.kind == Kind.BRIDGE for meter in meters),
-    }
-    for key in (key for key, is_used in serves.items() if not is_used):
-        inputs.set_aside(key)
-    blocks.set_aside_unused_bath(inputs, blocks.planned(inputs))
+def _settle_side_standards(inputs: Inputs) -> None:
+    """Choices are carried over from the last session; a certificate must name those that served, and no others."""
+    measured = [MΩ for key in ("insulation", "hot_insulation") if (MΩ := inputs.number(f"{key}.measured"))]
+    if not measured:
+        inputs.set_aside(MEGOHMMETER)
+    elif not inputs.standard(MEGOHMMETER, *measured):
+        inputs.errors.setdefault(MEGOHMMETER, _("Choose one of the options."))
+    meters = (inputs.standard(f"standard.{role}") for role in ("meter", "readout"))
+    if not any(meter and meter.kind == Kind.BRIDGE for meter in meters):
+        inputs.set_aside(RESISTOR)
+    elif not inputs.standard(RESISTOR):
+        inputs.cautions[RESISTOR] = _("None is chosen, so the bridge's own U must cover its resistor.")
+    blocks.set_aside_unused_baths(inputs, blocks.planned(inputs))
 
 
 def build(inputs: Inputs) -> dict[str, Any]:
     unit, automatic = unit_of(inputs), inputs.text("automatic_terms") != "no"
-    _set_aside_unused_standards(inputs)
+    _settle_side_standards(inputs)
     inputs.places |= {"points": "plan.nominal", "confirmations.standards_terms": "automatic_terms"}
     sheet = blocks.common_part(inputs, INSPECTED, CONFIRMATIONS)
     sheet["confirmations"]["standards_terms"] = automatic

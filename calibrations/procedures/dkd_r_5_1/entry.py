@@ -10,7 +10,7 @@ from calibrations.procedures.blocks import YES_NO, setting, standard
 from calibrations.procedures.dkd_r_5_1 import checks, terms
 from common.wording import Text, in_both_languages, joined
 from instruments.models import Kind
-from instruments.standard_forms import CURVE_NAMES
+from instruments.models.standards import CURVE_NAMES
 from metrology.conformity import CLASSES
 from metrology.curves.characteristic import MAX_DEGREE
 from metrology.procedures.dkd_r_5_1 import worksheet

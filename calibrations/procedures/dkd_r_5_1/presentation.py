@@ -16,7 +16,7 @@ from common.charts import Plot, Trace
 from common.listing import Badge
 from common.tables import Heading, Quantities, Table
 from common.wording import Figure, Text, digits, figure, joined, phrase, scientific
-from instruments.standard_forms import CURVE_NAMES
+from instruments.models.standards import CURVE_NAMES
 from metrology.curves.characteristic import Characteristic
 from metrology.in_use import Calibration
 from metrology.messages import brief
@@ -180,7 +180,7 @@ def _annex_table(budget: dict[str, Any], point: dict[str, Any]) -> Table:
 
     def line(row: dict[str, Any]) -> list[Any]:
         figures = (
-            _estimate(row["estimate"], row["u"] or budget["u"]),
+            _estimate(row["estimate"], row["u"]),
             digits(row["u"], 3),
             figure(brief(row["sensitivity"])),
             digits(row["contribution"], 3),

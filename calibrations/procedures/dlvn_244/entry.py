@@ -8,6 +8,7 @@ from calibrations.entry.inputs import Inputs
 from calibrations.entry.layout import Block, Field, Step
 from calibrations.procedures import blocks
 from calibrations.procedures.blocks import REFERENCE, setting, standard
+from instruments.figures import Figures
 from instruments.models import Kind
 from metrology.procedures.dlvn_244 import CONFIRMATIONS, FEWEST_READINGS, NOMINALS
 
@@ -105,12 +106,12 @@ def build(inputs: Inputs) -> dict[str, Any]:
             sheet["environment"][name] = limits
         elif limits:
             inputs.errors[f"environment.{name}.high"] = _("The end of the range must lie above its start.")
-    reference = inputs.figures(REFERENCE, "drifting", *NOMINALS)
+    reference = inputs.figures(REFERENCE, Figures.drifting, *NOMINALS)
     return sheet | {
         "resolution": inputs.number("resolution"),
         "bath": inputs.numbers("bath", "stability", "uniformity"),
         "reference": reference and reference | {"characteristics": blocks.reference_curves(inputs)},
-        "indicator": inputs.figures(INDICATOR, "drifting", *NOMINALS),
-        "radiation_thermometer": inputs.figures(RADIATION, "drifting", *NOMINALS),
+        "indicator": inputs.figures(INDICATOR, Figures.drifting, *NOMINALS),
+        "radiation_thermometer": inputs.figures(RADIATION, Figures.drifting, *NOMINALS),
         "points": [_readings(inputs, index) for index in range(len(NOMINALS))],
     }

@@ -10,6 +10,7 @@ from calibrations.entry.work import Work
 from calibrations.procedures import blocks
 from calibrations.procedures.blocks import setting, standard
 from common.wording import Text, joined, phrase
+from instruments.figures import Figures
 from instruments.models import Kind
 from metrology.its90 import FIXED_POINTS
 from metrology.procedures.dlvn_302.evaluation import MOST_ANNEALS
@@ -149,6 +150,8 @@ def _cell(inputs: Inputs, point: str) -> dict[str, Any] | None:
     inputs.places[f"cells.{point}"] = f"standard.{point}"
     if cell is None:
         return None
+    if cell.value and cell.U is not None and abs(cell.value) > cell.U:
+        inputs.cautions[f"standard.{point}"] = _("Its certified difference exceeds its U, and ĐLVN 302 applies none.")
     return cell.drifting() | {"immersion_depth": cell.immersion_depth, "correction": cell.offset or None}
 
 
@@ -156,7 +159,8 @@ def _resistor(inputs: Inputs) -> dict[str, Any] | None:
     resistor = inputs.standard("standard.resistor")
     if resistor is None:
         return None
-    value = resistor.value and resistor.value * (1 + resistor.offset)
+    bridge = inputs.standard("standard.bridge")
+    value = resistor.value and resistor.value * (1 + resistor.offset) * (1 + (bridge.offset if bridge else 0))
     own = {"nominal": resistor.nominal, "value": value, "temperature_coefficient": resistor.temperature_coefficient}
     return resistor.certified() | own
 
@@ -172,6 +176,7 @@ def build(inputs: Inputs) -> dict[str, Any]:
         for index in range(count)
     ]
     inputs.standard("standard.furnace", *(anneal["temperature"] for anneal in anneals if "temperature" in anneal))
+    inputs.standard("standard.megohmmeter", *inputs.numbers("insulation", "measured").values())
     nominal = inputs.number("nominal_resistance")
     hottest = max((FIXED_POINTS[point] for point in points), default=0.0)
     inputs.standard("standard.bridge", *([nominal * (1 + hottest / 260)] if nominal else []))
@@ -180,9 +185,9 @@ def build(inputs: Inputs) -> dict[str, Any]:
         "subranges": _subranges(inputs),
         "insulation": {key: MΩ * 1e6 for key, MΩ in inputs.numbers("insulation", "measured", "required").items()},
         "cells": {point: _cell(inputs, point) for point in (*points, "TPW")},
-        "bridge": inputs.figures("standard.bridge", "certified"),
+        "bridge": inputs.figures("standard.bridge", Figures.certified),
         "resistor": _resistor(inputs),
-        "resistor_bath": inputs.figures("standard.resistor_bath", "bath"),
+        "resistor_bath": inputs.figures("standard.resistor_bath", Figures.bath),
         "readings_in": inputs.text("readings_in") or None,
         "reading_interval": inputs.number("reading_interval"),
         "anneals": anneals,

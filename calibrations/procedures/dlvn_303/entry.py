@@ -1,5 +1,6 @@
 """The entry page of ĐLVN 303, and the worksheet that it fills."""
 
+from statistics import fmean
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
@@ -10,6 +11,7 @@ from calibrations.entry.work import Work
 from calibrations.procedures import blocks
 from calibrations.procedures.blocks import REFERENCE, YES_NO, setting, standard
 from common.wording import Text, joined, number, phrase
+from instruments.figures import Figures
 from instruments.models import Kind
 from metrology.limits import inside
 from metrology.procedures.dlvn_303 import plan, worksheet
@@ -54,6 +56,8 @@ def _set_up(inputs: Inputs) -> Step:
         setting("thermometer.permitted_error", _("Permitted error, if not by Phụ lục 3"), unit="°C", above=0),
     ]
     standards = [*blocks.reference_fields(), standard("bath", _("Bath"), Kind.BATH)]
+    if blocks.reads_ohms(inputs):
+        standards.append(standard("readout", _("The reference's readout"), Kind.OHMMETER, Kind.BRIDGE))
     return Step(
         "set-up",
         _("Set-up"),
@@ -131,11 +135,13 @@ def offers(step: Step, work: Work) -> list[Offer]:
 
 def _visit(inputs: Inputs, at: str, path: str, t: float, bath: str) -> dict[str, Any]:
     inputs.places |= {at: path, f"{at}.bath": bath}
+    reference = inputs.series(f"{path}.reference", f"{path}.closing")
+    stood_at = blocks.temperature_at(inputs, t, fmean(reference) if reference else None, blocks.reads_ohms(inputs))
     return {
         "nominal": t,
-        "bath": inputs.figures(bath, "bath", t),
-        "reference_correction": blocks.reference_correction(inputs, t),
-        "reference": inputs.series(f"{path}.reference", f"{path}.closing"),
+        "bath": inputs.figures(bath, Figures.bath, stood_at),
+        "reference_correction": blocks.reference_correction(inputs, stood_at),
+        "reference": reference,
         "readings": inputs.series(f"{path}.readings"),
     }
 
@@ -147,13 +153,13 @@ def build(inputs: Inputs) -> dict[str, Any]:
         del thermometer["scale_max"]
     own, recheck = own_points(inputs), inputs.number("recheck.nominal")
     inputs.places |= {"points": "plan.nominal", "reference": REFERENCE}
-    blocks.set_aside_unused_bath(inputs, own)
+    blocks.set_aside_unused_baths(inputs, own)
     points = [
         _visit(inputs, f"points.{index}", f"points.{row}", t, blocks.medium_key(inputs, row))
         for index, (row, t) in enumerate(own.items())
     ]
     recheck_bath = next((blocks.medium_key(inputs, row) for row, t in own.items() if t == recheck), "standard.bath")
-    reference = inputs.figures(REFERENCE, "certified", *own.values())
+    reference = inputs.figures(REFERENCE, Figures.certified, *own.values())
     sheet = blocks.common_part(inputs, INSPECTED, CONFIRMATIONS)
     if not plan.in_scope(list(own.values()), thermometer.get("division", 0.0)):
         sheet["confirmations"]["scope"] = False

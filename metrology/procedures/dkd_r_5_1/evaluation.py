@@ -8,11 +8,10 @@ from metrology.curves.characteristic import OutOfRangeError
 from metrology.limits import inside
 from metrology.messages import brief, message
 from metrology.procedures.common import (
-    BATH_OFFSET,
     check_confirmations,
     check_environment,
     check_point,
-    cmc_at,
+    cmc_of_point,
     inspection_passes,
     need,
     not_below_cmc,
@@ -106,8 +105,7 @@ def _evaluate_point(sheet: Worksheet, point: MeasuredPoint, report: Report) -> N
     found["U"] = found["k"] * found["u"]
     found["reference_terms"] = len(of_reference)
     report.budgets.append(found)
-    nominal = point.given.nominal
-    in_scope = cmc_at(t, sheet.scope, BATH_OFFSET) if nominal is None else cmc_at(nominal, sheet.scope)
+    in_scope = cmc_of_point(t, point.given.nominal, sheet.scope)
     cmc = max((known for known in (in_scope, point.given.cmc) if known is not None), default=None)
     floor = c * (cmc or 0.0)
     U = not_below_cmc(found["U"], floor, point.place, point.path, report, found["unit"])

@@ -14,7 +14,7 @@ from metrology.procedures.common import (
     check_environment,
     check_point,
     check_standard,
-    cmc_at,
+    cmc_of_point,
     examine_reference,
     has_figures,
     inspection_passes,
@@ -113,6 +113,7 @@ def _compare(sheet: Worksheet, point: Point, place: Message, field: str, report:
     true = reference.mean + point.reference_correction
     error = readings.mean - true
     figures |= {"reference": true, "reading": readings.mean, "error": error, "correction": -error}
+    figures["accredited"] = accredited(true, sheet.scope, point.nominal)
     check_point(true, point.nominal, FAR_FROM_NOMINAL, place, f"{field}.reference", report)
     limit = figures.get("permitted_error")
     if limit and not report.within(message("%(place)s, error", place=place), error, "°C", low=-limit, high=limit):
@@ -189,7 +190,7 @@ def _evaluate_uncertainty(sheet: Worksheet, readable: float, report: Report) -> 
     ]
     whole_range = message("Whole range")
     report.budgets.append(found := budget(whole_range, "K", terms))
-    cmc = max((cmc_at(point["nominal"], sheet.scope) or 0.0 for point in points), default=0.0)
+    cmc = max((cmc_of_point(point["reference"], point["nominal"], sheet.scope) or 0.0 for point in points), default=0.0)
     U = not_below_cmc(found["U"], cmc, whole_range, "points", report)
     report.figures.update(components=components(terms), U=U, reported={"U": stated(U, cmc)})
     visits = [*points, report.figures["recheck"]]
