@@ -33,6 +33,8 @@ ACTIONS = {
     "approved": _("Approved"),
     "cancelled": _("Cancelled"),
     "issued": _("Issued"),
+    "frozen": _("Particulars frozen for the documents"),
+    "studied": _("Dependent work evaluated anew"),
     "rendered": _("Document stored"),
     "replaced": _("Replaced"),
     "withdrawn": _("Withdrawn"),

@@ -4,6 +4,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import procedures_with_subjects
+from calibrations.entry.set_up import has_readings
 from calibrations.models import Session, Status, TermTemplate
 from calibrations.procedures.dkd_r_5_1 import terms
 from common import clock
@@ -68,13 +69,20 @@ class ReceiveNewForm(ReceiveForm, ModelForm):
 
 
 class JoinForm(PlainForm):
-    session = forms.ModelChoiceField(Session.objects.none(), label=_("Draft to add to this run"))
+    session = forms.ModelChoiceField(
+        Session.objects.none(),
+        label=_("Draft to add to this run"),
+        empty_label="—",
+        help_text=_("It takes over the run's date, conditions, standards and plan, in place of its own."),
+    )
 
     def __init__(self, *args: Any, lead: Session, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         field: Any = self.fields["session"]
-        drafts = Session.objects.listed().filter(procedure=lead.procedure, status=Status.DRAFT, amends=None)
-        field.queryset = drafts.exclude(pk__in=[draft.pk for draft in lead.run_drafts()]).order_by("pk")
+        drafts = Session.objects.filter(procedure=lead.procedure, status=Status.DRAFT, amends=None, submissions=None)
+        others = drafts.exclude(pk__in=[draft.pk for draft in lead.run_drafts()])
+        unread = [draft.pk for draft in others if not has_readings(draft)]
+        field.queryset = Session.objects.listed().filter(pk__in=unread).order_by("pk")
         field.label_from_instance = lambda session: f"{session} · {session.instrument} · {session.customer}"
 
 

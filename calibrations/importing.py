@@ -1,27 +1,49 @@
 """From a file's table to a session's series: by a mapping that a person chose, or by the session's own workbook."""
 
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
-from calibrations.entry.layout import MOST_ROWS, Field, Layout
+from calibrations.entry import runs
+from calibrations.entry.inputs import Inputs
+from calibrations.entry.layout import MOST_ROWS, Step
 from calibrations.models import Session
+from calibrations.procedures import layout_of
 from common.wording import Text, joined, phrase, say
 from metrology.readings import Column, ReadError, Table, parse_number, read_sheets
 
 MOST_PARTS = 24
 WORKBOOK_MARK = "labsite:"
 _FIRST_ROW = 4
+Series = list[tuple[runs.Column, list[str]]]
+"""Readings, each list with the column that it goes to."""
 
 
 class Pick(NamedTuple):
-    """A source column, and where the file is split, the part whose rows count."""
+    """A source column; where the file is split, the part whose rows count; and the file's lines to take."""
 
     column: int
     part: str = ""
+    first: int | None = None
+    last: int | None = None
+
+
+def targets_of(session: Session) -> dict[str, tuple[Step, list[runs.Column]]]:
+    """By step, the columns that take readings. In a bath run, those of all its thermometers."""
+    members = {draft: layout_of(draft) for draft in session.run_drafts()}
+    found = {}
+    for step in members[session].steps:
+        grids = (index for index, block in enumerate(step.blocks) if block.holds_readings)
+        if columns := [column for index in grids for column in runs.columns_of(session, step, index, members)]:
+            found[step.slug] = step, columns
+    return found
+
+
+def readings_in(target: runs.Column) -> int:
+    return len(Inputs(target.session.entries).rows(target.field.key))
 
 
 def unit_problem(column: Column, unit: str) -> Text:
@@ -40,52 +62,62 @@ def splitters(table: Table) -> dict[str, tuple[str, Sequence[str]]]:
     }
 
 
-def picked_series(
-    table: Table,
-    picks: Mapping[str, Pick],
-    targets: Mapping[str, Field],
-    split: str,
-    first: int | None,
-    last: int | None,
-) -> dict[str, list[str]]:
-    """`first` and `last` are lines of the file. An empty cell keeps its row, so that rounds stay side by side."""
+def picked_series(table: Table, picks: Sequence[tuple[runs.Column, Pick]], split: str) -> Series:
+    """An empty cell keeps its row, so that rounds stay side by side."""
     parts = splitters(table)[split][1] if split else None
-    rows = [row for row, line in enumerate(table.lines) if (first or 0) <= line <= (last or line)]
-    series = {}
-    for key, pick in picks.items():
+    series, taken = [], set[tuple[int, int]]()
+    for target, pick in picks:
         column = table.columns[pick.column]
-        if problem := unit_problem(column, targets[key].unit):
-            raise ValidationError(joined(": ", targets[key].label, problem))
-        series[key] = [column.texts[row] for row in rows if not (parts and pick.part) or parts[row] == pick.part]
-        if not any(series[key]):
-            raise ValidationError(joined(": ", targets[key].label, _("no reading lies in the chosen lines.")))
+        rows = [
+            row
+            for row, line in enumerate(table.lines)
+            if (pick.first or 0) <= line <= (pick.last or line)
+            and not (parts and pick.part and parts[row] != pick.part)
+        ]
+        cells = {(pick.column, row) for row in rows if column.texts[row]}
+        problem = unit_problem(column, target.field.unit)
+        if not cells:
+            problem = _("no reading lies in the chosen lines.")
+        elif cells & taken:
+            problem = _("another series takes the same readings. Choose another column, or other lines.")
+        if problem:
+            raise ValidationError(joined(": ", target.label, problem))
+        taken |= cells
+        series.append((target, [column.texts[row] for row in rows]))
     return series
 
 
-def _reading_columns(layout: Layout) -> list[tuple[Text, Field]]:
-    return [(step.title, column) for step in layout.steps for column in step.reading_columns]
+def _marked_columns(session: Session) -> dict[str, tuple[Step, runs.Column]]:
+    """By the mark that a workbook carries above each column. A run's workbook fits every one of its sessions."""
+    lead = session.run_drafts()[0]
+    marked = {}
+    for step, columns in targets_of(session).values():
+        for column in columns:
+            owner = lead if column.field.shared else column.session
+            marked[f"{WORKBOOK_MARK}{owner.pk}:{column.field.key}:{column.field.unit}"] = step, column
+    return marked
 
 
-def blank_workbook(session: Session, layout: Layout) -> bytes:
+def blank_workbook(session: Session) -> bytes:
     """A column for each series. The cells are text, so that the digits stay exactly as typed."""
     import xlsxwriter
 
     book = xlsxwriter.Workbook(content := io.BytesIO(), {"in_memory": True})
     sheet, heading = book.add_worksheet(), book.add_format({"bold": True, "text_wrap": True, "bg_color": "#E8EEF2"})
-    columns = _reading_columns(layout)
+    columns = _marked_columns(session)
     sheet.set_column(0, len(columns), 18, book.add_format({"num_format": "@", "align": "right"}))
     sheet.write_string(0, 0, f"{session} · {session.instrument.serial}", book.add_format({"bold": True}))
     sheet.set_row(1, options={"hidden": True})
-    for x, (step, column) in enumerate(columns):
-        sheet.write_string(1, x, f"{WORKBOOK_MARK}{session.pk}:{column.key}:{column.unit}")
-        sheet.write_string(2, x, str(step), heading)
-        sheet.write_string(3, x, str(joined(" ", column.label, column.unit and f"({column.unit})")), heading)
+    for x, (mark, (step, (_session, field, label))) in enumerate(columns.items()):
+        sheet.write_string(1, x, mark)
+        sheet.write_string(2, x, str(step.title), heading)
+        sheet.write_string(3, x, str(joined(" ", label, field.unit and f"({field.unit})")), heading)
     sheet.freeze_panes(_FIRST_ROW, 0)
     book.close()
     return content.getvalue()
 
 
-def workbook_series(session: Session, layout: Layout, content: bytes) -> dict[str, list[str]] | None:
+def workbook_series(session: Session, content: bytes) -> Series | None:
     """The filled-in columns of a session's own workbook; None for any other file."""
     try:
         sheets = read_sheets(content)
@@ -95,17 +127,13 @@ def workbook_series(session: Session, layout: Layout, content: bytes) -> dict[st
         marks = next((row for row in sheet.rows[:5] if any(cell.startswith(WORKBOOK_MARK) for cell in row.cells)), None)
         if marks:
             rows = {row.line - marks.line - 3: row.cells for row in sheet.rows if row.line > marks.line + 2}
-            return _series_under(marks.cells, rows, marks.line + 3, session, layout)
+            return _series_under(marks.cells, rows, marks.line + 3, session)
     return None
 
 
-def _series_under(
-    marks: list[str], rows: dict[int, list[str]], first_line: int, session: Session, layout: Layout
-) -> dict[str, list[str]]:
-    expected = {
-        f"{WORKBOOK_MARK}{session.pk}:{column.key}:{column.unit}": column for _step, column in _reading_columns(layout)
-    }
-    series: dict[str, list[str]] = {}
+def _series_under(marks: list[str], rows: dict[int, list[str]], first_line: int, session: Session) -> Series:
+    expected = {mark: column for mark, (_step, column) in _marked_columns(session).items()}
+    series: Series = []
     problems: list[Text] = []
     for x in range(max(map(len, rows.values()), default=0)):
         filled = {y: cells[x] for y, cells in rows.items() if x < len(cells) and cells[x]}
@@ -115,12 +143,12 @@ def _series_under(
                 _("This workbook does not fit the session's plan. Download a blank one and fill that in.")
             )
         if filled and column:
-            series[column.key] = [""] * (max(filled) + 1)
+            series.append((column, texts := [""] * (max(filled) + 1)))
             for y, text in filled.items():
                 try:
                     found = parse_number(text)
-                    problem = unit_problem(Column("", found.unit, [], []), column.unit)
-                    series[column.key][y] = found.text
+                    problem = unit_problem(Column("", found.unit, [], []), column.field.unit)
+                    texts[y] = found.text
                 except ReadError as error:
                     problem = say(error.detail)
                 if problem:

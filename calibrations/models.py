@@ -27,6 +27,9 @@ class Status(models.TextChoices):
 class Run(models.Model):
     """A bath run. Each of its sessions keeps its own copy of the shared entries, so none depends on another."""
 
+    def __str__(self) -> str:
+        return f"#{self.pk}"
+
 
 class SessionQuerySet(models.QuerySet["Session"]):
     def listed(self) -> "SessionQuerySet":
@@ -109,13 +112,18 @@ class Session(Versioned):
     def verdict_badge(self) -> Badge | None:
         return VERDICTS.get(self.verdict)
 
+    @property
+    def is_in_a_run(self) -> bool:
+        """Once submitted it keeps its own copy, even if it is returned: the others may have moved on."""
+        return bool(self.run_id) and self.status == Status.DRAFT and not self.changes_need_a_reason
+
     def run_drafts(self) -> list["Session"]:
         """The drafts that share this draft's entries, itself among them, in reading order."""
-        if not self.run_id or self.status != Status.DRAFT:
+        if not self.is_in_a_run:
             return [self]
-        drafts = Session.objects.filter(run=self.run_id, status=Status.DRAFT).select_related(
-            "instrument", "customer", "receipt"
-        )
+        drafts = Session.objects.filter(
+            run=self.run_id, status=Status.DRAFT, submissions=None, amends=None
+        ).select_related("instrument", "customer", "receipt")
         return [self if draft == self else draft for draft in drafts.order_by("pk")]
 
     @property

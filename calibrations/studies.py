@@ -36,7 +36,7 @@ def start_study(
     if not given:
         raise ValidationError(_("Give at least one corrected figure."))
     study = Study.objects.create(standard=standard, since=since, until=until, corrected=given, by=actor)
-    audit.record(actor, "created", study, [(name, "", str(value)) for name, value in given.items()])
+    audit.record(actor, "studied", study, [(name, "", str(value)) for name, value in given.items()])
     jobs.owe("study", study.pk, audit.reference(study))
     return study
 

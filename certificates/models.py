@@ -110,6 +110,11 @@ class Certificate(SessionRecord):
         return timezone.localdate(at) if at else None
 
     @property
+    def latest_successor(self) -> "Certificate | None":
+        successor: Certificate | None = getattr(self, "successor", None)
+        return successor and (successor.latest_successor or successor)
+
+    @property
     def standing(self) -> Badge:
         return STANDINGS[self.status]
 

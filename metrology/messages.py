@@ -29,6 +29,11 @@ def brief(number: float, digits: int = 4) -> float:
     return float(f"{number:.{digits}g}")
 
 
+def beyond(number: float, limit: float) -> float:
+    """A figure whose size breaks a limit: three digits, or as many more as show that it does."""
+    return next((cut for digits in range(3, 12) if abs(cut := brief(number, digits)) > limit), number)
+
+
 def spell(
     sentence: Mapping[str, Any], translate: Callable[[str], str] = str, write_number: Callable[[float], str] = plain
 ) -> str:

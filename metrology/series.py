@@ -37,8 +37,13 @@ def summarise(readings: Sequence[float]) -> Series | None:
     return Series(n, mean, math.dist(readings, [mean] * n) / math.sqrt(n - 1))
 
 
-def examine(readings: Sequence[float], place: Message | str, field: str, report: Report) -> Series | None:
-    """The statistics of a needed series. Outliers and trends are flagged, and nothing is left out."""
+def examine(
+    readings: Sequence[float], place: Message | str, field: str, report: Report, as_typed: Sequence[float] = ()
+) -> Series | None:
+    """The statistics of a needed series. Outliers and trends are flagged, and nothing is left out.
+
+    Where the readings were converted, a warning quotes them `as_typed`.
+    """
     series = summarise(readings)
     if series is None:
         report.missing("readings", field, message("%(place)s: enter at least two readings.", place=place))
@@ -49,7 +54,7 @@ def examine(readings: Sequence[float], place: Message | str, field: str, report:
             text = message(
                 "%(place)s: %(reading)s lies far from the other readings. Correct it, exclude it or keep it.",
                 place=place,
-                reading=readings[index],
+                reading=(as_typed or readings)[index],
             )
             report.warning("outlier", field, text, index=index)
         if not outliers and (change := _trend(values, readings)):

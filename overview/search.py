@@ -12,17 +12,23 @@ from calibrations.columns import SESSIONS
 from calibrations.models import Session
 from certificates.columns import CERTIFICATES
 from certificates.models import Certificate
-from common.listing import matching, tabulate
+from common.listing import Column, link, matching, tabulate
+from common.text import tidy
 from instruments.columns import CUSTOMERS, INSTRUMENTS, STANDARDS
-from instruments.models import Customer, Instrument, all_standards
+from instruments.models import Customer, Instrument, StandardCertificate, all_standards
 from overview.home import Panel
 
 SHOWN = 10
+_OF_STANDARDS = [
+    Column(_("Certificate number"), lambda certificate: certificate.number),
+    Column(_("Standard"), lambda certificate: link(certificate.standard)),
+    Column(_("Valid until"), lambda certificate: certificate.valid_until),
+]
 
 
 @allow(*STAFF)
 def search(request: Request) -> HttpResponse:
-    query = request.GET.get("q", "").strip()[:200]
+    query = tidy(request.GET.get("q", ""))[:200]
     kinds = (
         (_("Instruments"), "instruments", Instrument.objects.select_related("customer"), INSTRUMENTS),
         (_("Certificates"), "certificates", Certificate.objects.listed(), CERTIFICATES),
@@ -38,6 +44,12 @@ def search(request: Request) -> HttpResponse:
         )
         for title, route, rows, columns in (kinds if query else ())
     ]
+    if query:
+        certified = StandardCertificate.objects.filter(number__icontains=query, in_house=False).select_related(
+            "standard"
+        )
+        listed = tabulate(certified.order_by("-pk")[:SHOWN], _OF_STANDARDS)
+        panels.append(Panel(_("Certificates of standards"), listed, reverse("standards")))
     return render(
         request, "overview/search.html", {"query": query, "panels": [panel for panel in panels if panel.listed["rows"]]}
     )

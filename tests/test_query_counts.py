@@ -15,7 +15,7 @@ MOST_QUERIES = {
     "/standards/": 8,
     "/due/": 6,
     "/audit/": 6,
-    "/search/?q=customer": 13,
+    "/search/?q=customer": 14,
     "/portal/": 10,
     "/portal/certificates/": 6,
     "/api/v1/sessions/": 2,

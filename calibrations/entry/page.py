@@ -11,6 +11,7 @@ from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import User
+from calibrations.entry import runs
 from calibrations.entry.assessment import BLOCKING, Assessment, Notice, suits
 from calibrations.entry.layout import JUSTIFIED, MOST_ROWS, Block, Field, Offer, Step, reason_field
 from calibrations.entry.set_up import set_up_offers
@@ -48,19 +49,11 @@ class Page:
             return [self.own]
         return [self.own if draft is self.session else Assessment(draft) for draft in self.session.run_drafts()]
 
-    def _columns(self, index: int, block: Block) -> list[Control]:
-        """In a run: the reference, N1 … Nn, then the reference again."""
-        if not block.joint or len(self.members) == 1:
-            return [Control(self.own, column, column.label) for column in block.columns]
-        shared = [Control(self.own, column, column.label) for column in block.columns if column.shared]
-        thermometers = [
-            Control(member, column, f"N{number} · {member.session.instrument.serial}")
-            for number, member in enumerate(self.members, 1)
-            if (step := member.layout.step(self.step.slug))
-            for column in step.blocks[index].columns
-            if not column.shared
-        ]
-        return [*shared[:1], *thermometers, *shared[1:]]
+    def _columns(self, index: int) -> list[Control]:
+        members = {member.session: member for member in self.members}
+        layouts = {session: member.layout for session, member in members.items()}
+        columns = runs.columns_of(self.session, self.step, index, layouts)
+        return [Control(members[column.session], column.field, column.label) for column in columns]
 
     def _fields(self, block: Block) -> Iterator[Control]:
         yield from (Control(self.own, field, field.label) for field in block.fields)
@@ -93,7 +86,7 @@ class Page:
             attributes += format_html(' aria-label="{}"', label)
         if field.kind in ("standard", "person") or field.choices:
             options = {"": "—", **self._options(field, value)}
-            options.setdefault(value, "?")
+            options.setdefault(value, _("No longer fits: choose again"))
             listed = ((option, " selected" * (option == value), text) for option, text in options.items())
             return format_html(
                 "<select {}>{}</select>", attributes, format_html_join("", '<option value="{}"{}>{}</option>', listed)
@@ -120,7 +113,7 @@ class Page:
 
     def blocks(self) -> Iterator[dict[str, Any]]:
         for index, block in enumerate(self.step.blocks):
-            columns, is_filled = self._columns(index, block), self.own.work.is_filled(block)
+            columns, is_filled = self._columns(index), self.own.work.is_filled(block)
             yield {
                 "block": block,
                 "is_open": not block.folded or is_filled,
@@ -145,7 +138,7 @@ class Page:
             extras = [reason_field(field) for field in block.fields if field.kind == "confirmation"]
             for field in filter(None, (*block.fields, *extras, block.waiver_field)):
                 yield Control(self.own, field, ""), field.key
-            for column in self._columns(index, block):
+            for column in self._columns(index):
                 yield from ((column, f"{column.field.key}.{row}") for row in column.of.inputs.rows(column.field.key))
         for deviation in self.own.work.deviations() if self.step is SUBMIT else ():
             yield Control(self.own, Field(JUSTIFIED + deviation.code, ""), ""), JUSTIFIED + deviation.code
@@ -156,7 +149,7 @@ class Page:
         shape = [
             (control.name(), control.field.unit, len(control.field.choices), control.field.standards)
             for index, block in enumerate(self.step.blocks)
-            for control in (*self._fields(block), *self._columns(index, block))
+            for control in (*self._fields(block), *self._columns(index))
         ]
         skipped = [key for _control, key in cells if self.own.inputs.text(key) == "not-applicable"]
         deviations = [deviation.code for deviation in self.own.work.deviations()] if self.step is SUBMIT else []
@@ -177,11 +170,9 @@ class Page:
         for step in self.own.layout.steps:
             worst = next((notice for notice in self.own.notices if notice.step == step.slug), None)
             is_untouched = not any(map(self.own.work.is_filled, step.blocks))
-            if (
-                any(n.kind == "missing" and n.step == step.slug for n in self.own.notices)
-                and worst
-                and worst.kind not in ("failure", "error")
-            ):
+            is_missing = any(n.kind == "missing" and n.step == step.slug for n in self.own.notices)
+            is_unread = is_untouched and not stopped and step.path and not all(c.shared for c in step.reading_columns)
+            if (is_missing or is_unread) and not (worst and worst.kind in ("failure", "error")):
                 found.append({"step": step, "kind": "missing", "word": _("To do")})
             elif worst:
                 found.append({"step": step, "kind": worst.kind, "word": worst.kind_name})
@@ -203,7 +194,8 @@ class Page:
         return next(iter(steps[steps.index(self.step) + 1 :]), None)
 
     def problems(self) -> list[Notice]:
-        return [notice for notice in self.own.notices if notice.kind != "missing"][:MOST_NOTICES]
+        own = [notice for notice in self.own.notices if notice.kind != "missing"][:MOST_NOTICES]
+        return own + [Notice("warning", text) for text in runs.disagreements(self.session, self.own.layout)]
 
     def still_to_do(self) -> list[Notice]:
         here = (n for n in self.own.notices if self.step is SUBMIT or n.step in (self.step.slug, ""))

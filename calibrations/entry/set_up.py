@@ -62,7 +62,7 @@ def first_entries(instrument: Instrument, procedure: str, day: date) -> dict[str
 def _source_of_set_up(session: Session) -> Session | None:
     """Another sensor of the run; else the latest work on the same type, name or, failing those, anything."""
     others = Session.objects.filter(procedure=session.procedure).exclude(pk=session.pk).select_related("instrument")
-    if session.run_id and (member := others.filter(run=session.run_id).order_by("pk").first()):
+    if session.is_in_a_run and (member := others.filter(run=session.run_id).order_by("pk").first()):
         return member
     instrument = session.instrument
     if others.filter(instrument=instrument).exclude(status=Status.CANCELLED).exists():
@@ -75,7 +75,7 @@ def _source_of_set_up(session: Session) -> Session | None:
 
 def set_up_offers(session: Session, layout: Layout, step: Step) -> list[Offer]:
     """Offered on the first step, until the session has readings of its own."""
-    if step is not layout.steps[0] or (not session.run_id and has_readings(session)):
+    if step is not layout.steps[0] or (not session.is_in_a_run and has_readings(session)):
         return []
     if (source := _source_of_set_up(session)) is None:
         return []

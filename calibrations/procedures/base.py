@@ -52,6 +52,8 @@ class Procedure:
     budgets: Callable[[Work], Sequence[Exhibit]] = exhibits.budgets
     statements: Callable[[Work], Sequence[Text]]
     """The certificate's statement of conformity with its decision rule, and what else the procedure has it say."""
+    specification: Callable[[Work], Text] = lambda work: ""
+    """From the set-up, for an instrument whose own record has none."""
     conformity: Callable[[Result], Badge | None] = lambda result: None
     """A statement that the customer asked for, shown beside the verdict since it does not change it."""
     record: Callable[[Work], dict[str, Any]]

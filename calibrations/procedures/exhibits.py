@@ -12,9 +12,10 @@ from calibrations.entry.layout import Block, Field, Step
 from calibrations.entry.work import Work
 from common.charts import Bars, Plot, Trace
 from common.listing import Badge
-from common.tables import Heading, Table
-from common.wording import Excluded, Figure, Text, digits, figure, joined, lazy_text, phrase, say
+from common.tables import Heading, Quantities, Table
+from common.wording import Excluded, Figure, Text, digits, figure, joined, lazy_text, phrase, say, scientific
 from instruments.figures import FROM_HISTORY, FROM_MAKER
+from instruments.models.standards import CURVE_NAMES
 from metrology.messages import brief
 from metrology.monte_carlo import covers_too_little
 from metrology.series import summarise
@@ -157,6 +158,22 @@ def standards_in_brief(work: Work) -> Table:
     )
 
 
+def reference_curves(curves: Sequence[Mapping[str, Any]]) -> list[Table]:
+    """The coefficients by which the reference's ohms became temperatures."""
+    return [
+        Quantities(
+            joined(
+                " · ",
+                _("Reference"),
+                CURVE_NAMES[curve["model"]],
+                joined("", curve["low"], " … ", curve["high"], " °C"),
+            ),
+            [[name, scientific(value, 10), ""] for name, value in curve["coefficients"].items()],
+        )
+        for curve in curves
+    ]
+
+
 def entries_table(work: Work, for_record: bool = False) -> Table:
     """What was entered outside the grids. The record leaves out what its heading states, and plain ticks."""
     rows = []
@@ -181,9 +198,16 @@ def reading(inputs: Inputs, key: str) -> Figure:
     return (Excluded if inputs.is_excluded(key) else Figure)(digits_of(inputs.entries.get(key, "")))
 
 
-def typed_readings(inputs: Inputs, *columns: str) -> list[Any]:
-    keys = (f"{column}.{row}" for row in inputs.rows(*columns) for column in columns)
-    return [reading(inputs, key) for key in keys if key in inputs.entries]
+def readings_by_line(inputs: Inputs, column: str, width: int) -> list[tuple[str, list[Figure]]]:
+    """Lines of readings, each with the number of its first, padded so that the lines align."""
+    count = max(inputs.rows(column), default=-1) + 1
+    return [
+        (
+            str(start + 1).rjust(len(str(count)), "\N{FIGURE SPACE}"),
+            [reading(inputs, f"{column}.{row}") for row in range(start, min(start + width, count))],
+        )
+        for start in range(0, count, width)
+    ]
 
 
 def readings_table(step: Step, block: Block, inputs: Inputs) -> Table:

@@ -79,7 +79,6 @@ def _under_review(session: Session) -> Submission:
 
 @writing()
 def return_to_draft(actor: User, session: Session, reason: str) -> None:
-    """It leaves its bath run, whose other sessions may have moved on."""
     require(actor, Role.REVIEWER)
     _under_review(session)
     reason = required_reason(reason)
@@ -91,7 +90,6 @@ def return_to_draft(actor: User, session: Session, reason: str) -> None:
         status=Status.DRAFT,
         verdict="",
         submission=None,
-        run=None,
         returned_because=reason,
     )
 

@@ -174,7 +174,7 @@ def copy_for_amendment(actor: User, original: Session, reason: str) -> Session:
         raise ConflictError(_("The instrument has another owner now, whose particulars the amendment would print."))
     same = {
         name: getattr(original, name)
-        for name in ("procedure", "instrument", "customer", "receipt", "performed_on", "performed_by")
+        for name in ("procedure", "instrument", "customer", "receipt", "performed_on", "performed_by", "run")
     }
     session = _create(
         actor, Session(**same, amends=original, amended_because=required_reason(reason)), original.entries, reason

@@ -1,9 +1,7 @@
 """Importing readings into a session: upload, look, map, confirm."""
 
-from collections.abc import Mapping
 from typing import Any
 
-from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import HttpResponse
@@ -14,89 +12,22 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.access import Request, allow
 from accounts.models import STAFF, Role
-from calibrations import importing
-from calibrations.entry.layout import Layout, Step
-from calibrations.models import Attachment, ImportMapping, Session
+from calibrations import import_mapping, importing
+from calibrations.entry.layout import Layout
+from calibrations.models import Attachment, Session
 from calibrations.procedures import layout_of
 from calibrations.services import entries
 from common.charts import Plot, Trace
 from common.downloads import download, download_stored
 from common.exports import XLSX
-from common.forms import PlainForm, bound, form_page, refuse
+from common.forms import bound, form_page, refuse
 from common.tables import Heading, Table
 from common.transactions import writing
-from common.wording import Figure, Text, joined, number, phrase, say
+from common.wording import Figure, joined, number, phrase, say
 from instruments.views.imports import UploadForm
 from metrology import readings
 
 PREVIEWED = 12
-_MARKS = [("", _("As the file shows")), (",", _("Comma")), (".", _("Full stop"))]
-
-
-class MappingForm(PlainForm):
-    """What comes from where. Its fields depend on the file and on the step."""
-
-    target = forms.ChoiceField(label=_("Step"))
-    sheet = forms.ChoiceField(label=_("Sheet"), required=False)
-    decimal = forms.ChoiceField(label=_("Decimal mark"), choices=_MARKS, required=False)
-    split = forms.ChoiceField(label=_("Split the rows by"), required=False)
-    first = forms.IntegerField(label=_("From line"), required=False, min_value=1)
-    last = forms.IntegerField(label=_("To line"), required=False, min_value=1)
-    append = forms.BooleanField(
-        label=_("Add after the readings already there, instead of replacing them"), required=False
-    )
-
-    def __init__(self, data: Mapping[str, str], steps: list[Step], step: Step, table: readings.Table | None) -> None:
-        super().__init__(data=data)
-        self.step, self.table = step, table
-        self._offer("target", [(step.slug, step.title) for step in steps])
-        self._offer("sheet", [(name, name) for name in table.sheets] if table and len(table.sheets) > 1 else [])
-        splitters = importing.splitters(table) if table else {}
-        named = [
-            (key, joined(": ", name, ", ".join(list(dict.fromkeys(texts))[:3])))
-            for key, (name, texts) in splitters.items()
-        ]
-        self._offer("split", [("", "—"), *named] if named else [])
-        parts = [(part, part) for part in dict.fromkeys(splitters.get(data.get("split", ""), ("", ()))[1])]
-        sources = [
-            (str(index), _source_name(index, column)) for index, column in enumerate(table.columns if table else ())
-        ]
-        for index, column in enumerate(step.reading_columns if table else ()):
-            self.fields[f"source{index}"] = forms.ChoiceField(
-                label=column.label, choices=[("", "—"), *sources], required=False
-            )
-            if parts:
-                label = joined(" · ", column.label, _("only rows with"))
-                self.fields[f"part{index}"] = forms.ChoiceField(
-                    label=label, choices=[("", _("All")), *parts], required=False
-                )
-
-    def _offer(self, name: str, choices: list[tuple[str, Any]]) -> None:
-        if choices:
-            self.fields[name].choices = choices  # type: ignore[attr-defined]
-        else:
-            del self.fields[name]
-
-    def series(self) -> dict[str, list[str]]:
-        given, columns = self.cleaned_data, self.step.reading_columns
-        picks = {
-            column.key: importing.Pick(int(given[f"source{index}"]), given.get(f"part{index}", ""))
-            for index, column in enumerate(columns)
-            if given.get(f"source{index}")
-        }
-        if not self.table:
-            return {}
-        targets = {column.key: column for column in columns}
-        return importing.picked_series(
-            self.table, picks, targets, given.get("split", ""), given["first"], given["last"]
-        )
-
-
-def _source_name(index: int, column: readings.Column) -> Text:
-    first = next(filter(None, column.texts), "")
-    return joined(
-        " · ", column.name or phrase("Column %(number)s", number=index + 1), joined(" ", number(first), column.unit)
-    )
 
 
 @allow(Role.TECHNICIAN)
@@ -110,7 +41,7 @@ def upload(request: Request, pk: int) -> HttpResponse:
             reverse("import-file", args=[pk, entries.attach(request.user, session, sent.name, sent.read()).pk]) + query
         )
 
-    title = joined(" · ", _("Import readings"), session)
+    title = joined(" · ", _("Import readings"), session, session.instrument.serial)
     return form_page(
         request,
         form,
@@ -127,7 +58,7 @@ def upload(request: Request, pk: int) -> HttpResponse:
 @allow(Role.TECHNICIAN)
 def workbook(request: Request, pk: int) -> HttpResponse:
     session = get_object_or_404(Session, pk=pk)
-    return download(f"{session}.xlsx", importing.blank_workbook(session, layout_of(session)), XLSX)
+    return download(f"{session}.xlsx", importing.blank_workbook(session), XLSX)
 
 
 @allow(*STAFF)
@@ -135,16 +66,17 @@ def attachment_file(request: Request, pk: int, item: int) -> HttpResponse:
     return download_stored(get_object_or_404(Attachment, pk=item, session=pk).file)
 
 
-def _series_exhibits(series: Mapping[str, list[str]], layout: Layout) -> list[Any]:
+def _planned(series: importing.Series, layout: Layout, append: bool = False) -> dict[str, Any]:
     rows, plots = [], []
-    for key, texts in series.items():
-        place, filled = layout.places[key], [text for text in texts if text]
-        name = joined(" · ", place.step.title, place.field.label)
-        rows.append([name, Figure(len(filled)), Figure(filled[0]), Figure(filled[-1])])
+    replaced = [0 if append else importing.readings_in(target) for target, _texts in series]
+    for (target, texts), count in zip(series, replaced, strict=True):
+        place, filled = layout.nearest(target.field.key), [text for text in texts if text]
+        name = joined(" · ", place and place.step.title, target.label)
+        rows.append([name, Figure(len(filled)), Figure(filled[0]), Figure(filled[-1]), Figure(count or "")])
         points = [(row, float(text)) for row, text in enumerate(texts, 1) if text]
-        plots.append(Plot(name, _("Reading"), place.field.unit, [Trace("", points)], height=170))
-    headings = [Heading(_("Series")), Heading("n"), Heading(_("First")), Heading(_("Last"))]
-    return [Table(_("To be imported"), headings, rows), *plots] if rows else []
+        plots.append(Plot(name, _("Reading"), target.field.unit, [Trace("", points)], height=170))
+    headings = [Heading(text) for text in (_("Series"), "n", _("First"), _("Last"), _("Replaces"))]
+    return {"planned": [Table(_("To be imported"), headings, rows), *plots] if rows else [], "replaced": sum(replaced)}
 
 
 def _file_exhibits(table: readings.Table) -> list[Any]:
@@ -159,7 +91,7 @@ def _file_exhibits(table: readings.Table) -> list[Any]:
     shown = sorted({*range(min(PREVIEWED, count)), *range(max(count - 3, 0), count)})
     rows = [[Figure(table.lines[row]), *(Figure(column.texts[row]) for column in table.columns)] for row in shown]
     plots = [
-        Plot(_source_name(index, column), _("Line"), column.unit or "", [Trace("", points)], height=170)
+        Plot(import_mapping.source_name(index, column), _("Line"), column.unit or "", [Trace("", points)], height=170)
         for index, column in enumerate(table.columns[:6])
         if (
             points := [
@@ -170,29 +102,35 @@ def _file_exhibits(table: readings.Table) -> list[Any]:
     return [Table(phrase("As understood: %(count)s rows", count=count), headings, rows), *plots]
 
 
-def _import(request: Request, attachment: Attachment, series: Mapping[str, list[str]], append: bool = False) -> None:
+@writing()
+def _import(request: Request, attachment: Attachment, series: importing.Series, append: bool = False) -> None:
     if not series:
         raise ValidationError(_("Choose at least one column."))
-    localised = {key: list(map(number, texts)) for key, texts in series.items()}
     reason = request.POST.get("reason", "").strip()
     if reason or not attachment.session.changes_need_a_reason:
         reason = " · ".join(filter(None, [reason, f"{attachment.name} ({attachment.sha256[:12]})"]))
-    entries.put_series(request.user, attachment.session, localised, append=append, reason=reason)
-    messages.success(
-        request, phrase("Imported %(count)s readings.", count=sum(map(bool, (t for ts in series.values() for t in ts))))
-    )
+    by_session: dict[Session, dict[str, list[str]]] = {}
+    for target, texts in series:
+        by_session.setdefault(target.session, {})[target.field.key] = list(map(number, texts))
+    for session, its_series in by_session.items():
+        entries.put_series(request.user, session, its_series, append=append, reason=reason)
+    is_shared = any(target.field.shared for target, _texts in series)
+    for session in attachment.session.run_drafts() if is_shared else by_session:
+        entries.attach(request.user, session, attachment.name, attachment.file.data)
+    count = sum(bool(text) for _target, texts in series for text in texts)
+    messages.success(request, phrase("Imported %(count)s readings.", count=count))
 
 
 @allow(Role.TECHNICIAN)
 def import_file(request: Request, pk: int, item: int) -> HttpResponse:
     attachment = get_object_or_404(Attachment, pk=item, session=pk)
-    session, layout = attachment.session, layout_of(attachment.session)
+    session = attachment.session
     context: dict[str, Any] = {"session": session, "attachment": attachment}
     try:
-        series = importing.workbook_series(session, layout, attachment.file.data)
+        series = importing.workbook_series(session, attachment.file.data)
         if series is None:
-            return _mapped(request, attachment, layout, context)
-        context["planned"] = _series_exhibits(series, layout)
+            return _mapped(request, attachment, context)
+        context |= _planned(series, layout_of(session))
         if "confirm" in request.POST:
             _import(request, attachment, series)
             return redirect("entry", pk)
@@ -201,42 +139,31 @@ def import_file(request: Request, pk: int, item: int) -> HttpResponse:
     return render(request, "calibrations/import_preview.html", context)
 
 
-def _matched_by_unit(step: Step, table: readings.Table | None) -> dict[str, str]:
-    """Where a unit stands once in the step and once in the file, there is nothing to choose."""
-    wanted, given = [c.unit for c in step.reading_columns], [c.unit for c in table.columns] if table else []
-    return {
-        f"source{index}": str(given.index(unit))
-        for index, unit in enumerate(wanted)
-        if wanted.count(unit) == given.count(unit) == 1
-    }
-
-
-def _mapped(request: Request, attachment: Attachment, layout: Layout, context: dict[str, Any]) -> HttpResponse:
+def _mapped(request: Request, attachment: Attachment, context: dict[str, Any]) -> HttpResponse:
     chosen: dict[str, Any] = request.POST.dict() or request.GET.dict()
-    steps = [step for step in layout.steps if step.reading_columns]
-    step = next((step for step in steps if step.slug == chosen.get("target")), steps[0])
+    by_step = importing.targets_of(attachment.session)
+    step, targets = by_step.get(chosen.get("target", "")) or next(iter(by_step.values()))
     mark: Any = chosen.get("decimal") if chosen.get("decimal") in (".", ",") else None
     try:
         table = readings.read_table(attachment.file.data, decimal=mark, sheet=chosen.get("sheet") or None)
     except readings.ReadError as error:
         table, context["problems"] = None, [say(error.detail)]
-    shape = ",".join(column.key.rpartition(".")[2] for column in step.reading_columns)
-    memory = f"{attachment.session.procedure}:{shape}:{table.layout}"[-200:] if table else ""
-    if request.method == "GET":
-        remembered = ImportMapping.objects.filter(layout=memory).first()
-        chosen = (remembered.choices if remembered else _matched_by_unit(step, table)) | chosen
-    form = MappingForm(chosen | {"target": step.slug, "sheet": table.sheet if table else ""}, steps, step, table)
+    if request.method == "GET" and table:
+        context["remembered"] = import_mapping.remembered(attachment, targets, table)
+        chosen = (context["remembered"] or import_mapping.matched_by_unit(targets, table)) | chosen
+    chosen |= {"target": step.slug, "sheet": table.sheet if table else ""}
+    form = import_mapping.MappingForm(chosen, [step for step, _targets in by_step.values()], targets, table)
     if form.is_valid() and table:
         try:
-            context["planned"] = _series_exhibits(series := form.series(), layout)
+            series, append = form.series(), form.cleaned_data["append"]
+            context |= _planned(series, layout_of(attachment.session), append)
             if "confirm" in request.POST:
                 with writing():
-                    _import(request, attachment, series, form.cleaned_data["append"])
-                    kept = {name: text for name, text in chosen.items() if name.startswith(("source", "part", "split"))}
-                    ImportMapping.objects.update_or_create(layout=memory, defaults={"choices": kept})
+                    _import(request, attachment, series, append)
+                    import_mapping.remember(chosen, targets, table)
                 return redirect("entry-step", attachment.session_id, step.slug)
         except ValidationError as error:
             refuse(form, error)
     if table:
         context |= {"understood": _file_exhibits(table), "notes": table.notes[:200]}
-    return render(request, "calibrations/import_preview.html", context | {"form": form})
+    return render(request, "calibrations/import_preview.html", context | {"form": form, "step": step})

@@ -16,6 +16,8 @@ from accounts.audit import reference
 from accounts.models import STAFF, Role
 from calibrations import forms
 from calibrations.columns import SESSIONS, SessionFilters
+from calibrations.corrections import corrections_table
+from calibrations.entry import runs
 from calibrations.entry.frozen import build_anew, inputs_of, work_of
 from calibrations.entry.work import Work
 from calibrations.models import Session, Status
@@ -26,7 +28,7 @@ from common import exports, jobs
 from common.forms import ReasonForm, act_and_return, acted, bound, form_page
 from common.listing import Link, list_page
 from common.models import Job
-from common.tables import Heading, Table
+from common.tables import Table
 from common.transactions import reads_one_state
 from common.wording import Text, joined
 from instruments.models import Standard
@@ -55,19 +57,6 @@ def entry_labeller(session: Session) -> history.Labeller:
     return label
 
 
-def _corrections(session: Session, work: Work) -> Table:
-    """Readings that were changed or excluded after they were first entered."""
-    rows = []
-    for entry in history.entries_of(session).filter(action="entered").reverse().defer("search_text"):
-        for key, before, after in entry.changes:
-            place = work.layout.place_of(key)
-            is_correction = before and (place is None or place.block.holds_readings or entry.reason)
-            if is_correction or key.startswith("excluded."):
-                rows.append([entry.at, entry.actor_name, work.layout.label_of(key), before, after, entry.reason])
-    names = (_("When"), _("Who"), _("Entry"), _("Before"), _("After"), _("Reason"))
-    return Table(_("Changes and exclusions"), [Heading(name) for name in names], rows)
-
-
 def _cautions(session: Session, work: Work) -> list[Text]:
     """They arise while a worksheet is built, so a frozen one is built once more to hear them."""
     inputs = work.inputs
@@ -83,7 +72,12 @@ def _exhibits(session: Session, work: Work) -> dict[str, Any]:
         "work": work,
         "conformity": procedure.conformity(work.result),
         "failures": work.findings("failure"),
-        "warnings": [*work.findings("warning"), *_cautions(session, work), *work.warnings()],
+        "warnings": [
+            *work.findings("warning"),
+            *_cautions(session, work),
+            *work.warnings(),
+            *runs.disagreements(session, work.layout),
+        ],
         "limits": exhibits.limits_table(work),
         "results": [*procedure.results(work), *procedure.plots(work)],
         "budgets": procedure.budgets(work),
@@ -92,7 +86,7 @@ def _exhibits(session: Session, work: Work) -> dict[str, Any]:
         "readings": exhibits.readings_tables(work),
         "unused": exhibits.unused_table(work),
         "entries": exhibits.entries_table(work),
-        "corrections": _corrections(session, work),
+        "corrections": corrections_table(session, work.layout),
         "chain": chain_of(submission) if submission else [],
     }
 

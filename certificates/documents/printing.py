@@ -19,9 +19,10 @@ from certificates.models import certificate_title
 from common.models import StoredFile
 from common.tables import Quantities, Table
 from common.version import VERSION
-from common.wording import Text, phrase
+from common.wording import Text, joined, phrase, show
 from metrology.procedures import PROCEDURES as CALCULATIONS
 
+ROUNDED_SINGLY = _("Each figure is rounded by itself, so a difference may be off by one in its last digit.")
 _of_thread = threading.local()
 
 
@@ -67,7 +68,8 @@ def context_of(facts: Mapping[str, Any], work: Work) -> dict[str, Any]:
         "quantities": [table for table in tables if isinstance(table, Quantities)],
         "long_tables": [table for table in tables if table.long],
         "standards": exhibits.standards_table(work),
-        "coverage": coverage_statement(tables),
+        "coverage": joined(" ", coverage_statement(tables), ROUNDED_SINGLY),
+        "specification": facts["item"]["specification"] or show(procedure.specification(work)),
         "statements": procedure.statements(work) if work.result["verdict"] == "pass" else [],
         "failures": work.findings("failure"),
         "version": VERSION,
@@ -86,6 +88,7 @@ def _record_context(facts: Mapping[str, Any], work: Work) -> dict[str, Any]:
     return {
         "form": procedure.record(work),
         "inspected": inspected,
+        "rounded_singly": ROUNDED_SINGLY,
         "U": U,
         "has_exclusions": any(key.startswith(EXCLUDED) for key in work.inputs.entries),
         "conclusion": conclusion,

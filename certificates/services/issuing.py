@@ -52,7 +52,7 @@ def issue(approval: Approval, **_signal: Any) -> None:
     facts = gather(session, work, approver, clock.today())
     certificate = _numbered(session, facts, approver) if work.result["verdict"] == "pass" else None
     audit.seal(
-        approver, "created", Snapshot(session=session, facts_json=json.dumps(facts, ensure_ascii=False, default=str))
+        approver, "frozen", Snapshot(session=session, facts_json=json.dumps(facts, ensure_ascii=False, default=str))
     )
     if (original := certificate_of(session.amends)) and not original.ended:
         _end(approver, original, "replaced" if certificate else "withdrawn", session.amended_because)

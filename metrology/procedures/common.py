@@ -140,7 +140,7 @@ def examine_reference(
             text = message("%(place)s: a reading in ohms lies outside the reference's calibrated range.", place=place)
             report.missing("reference-range", field, text)
             return None
-        readings = temperatures
+        return examine(temperatures, place, field, report, readings)
     return examine(readings, place, field, report)
 
 

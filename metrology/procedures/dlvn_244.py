@@ -9,7 +9,7 @@ from metrology.budget import budget, components, rectangular, scatter, term
 from metrology.curves.characteristic import Characteristic
 from metrology.its90 import KELVIN
 from metrology.limits import above
-from metrology.messages import brief, message, translatable
+from metrology.messages import beyond, brief, message, translatable
 from metrology.procedures.common import (
     accredited,
     check_condition,
@@ -167,7 +167,7 @@ def _warn_of_large_errors(points: list[dict[str, Any]], report: Report) -> None:
             text = message(
                 "§7.2.3: at %(t)s °C the error of %(error)s °C is beyond 0.05 °C even without U.",
                 t=point["nominal"],
-                error=brief(point["error"], 3),
+                error=beyond(point["error"], ERROR_LIMIT),
             )
             report.warning("error-limit", f"points.{index}.readings", text)
 
@@ -223,6 +223,6 @@ def _evaluate_uncertainty(sheet: Worksheet, report: Report) -> None:
         text = message(
             "§7.2.3: at %(t)s °C the error plus U is %(total)s °C, above 0.05 °C.",
             t=NOMINALS[worst],
-            total=brief(total, 6),
+            total=beyond(total, ERROR_LIMIT),
         )
         report.failure("error-limit", f"points.{worst}.readings", text)

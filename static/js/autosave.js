@@ -10,6 +10,7 @@ export const outbox = new Outbox(page.user, page.run.trim().split(" "));
 let state = JSON.parse(document.getElementById("state").textContent);
 let saving = null;
 let timer = null;
+let typing = null;
 
 export const version = () => state.version;
 export const isComplete = () => state.is_complete;
@@ -34,26 +35,29 @@ export function change(name, value, seen = undefined) {
   showSaveState("saving");
 }
 
-export function saveSoon(delay) {
+// `name` is a field still being typed in: a save already under way leaves it for later.
+export function saveSoon(delay, name = null) {
+  typing = name;
   clearTimeout(timer);
   timer = setTimeout(save, delay);
 }
 
 // Resolves to whether everything that can be sent is saved.
 export function save() {
+  typing = null;
   clearTimeout(timer);
   saving ??= drain().finally(() => (saving = null));
   return saving;
 }
 
 async function drain() {
-  while (outbox.hasSendable) {
-    if (!(await send(outbox.take()))) {
+  for (let changes; (changes = outbox.take(typing)).length; ) {
+    if (!(await send(changes))) {
       showSaveState("unsaved");
       return false;
     }
   }
-  showSaveState(outbox.entries.size ? "unsaved" : "saved");
+  showSaveState(outbox.hasSendable ? "saving" : outbox.entries.size ? "unsaved" : "saved");
   return true;
 }
 

@@ -112,7 +112,7 @@ entry.addEventListener("input", ({ target }) => {
     forgetUndo();
     change(target.name, target.value);
   }
-  saveSoon(PAUSE_MS);
+  saveSoon(PAUSE_MS, target.name);
 });
 entry.addEventListener("change", save);
 entry.addEventListener("paste", (event) => {

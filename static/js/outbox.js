@@ -27,8 +27,8 @@ export class Outbox {
   }
 
   // An answer can be lost after the server has saved, so whatever was sent counts as seen from then on.
-  take() {
-    const sendable = [...this.entries].filter(([, entry]) => !entry.held);
+  take(except) {
+    const sendable = [...this.entries].filter(([name, entry]) => !entry.held && name !== except);
     return sendable.map(([name, { value, seen }]) => {
       this.put(name, { value, seen: seen && [...new Set([...seen, value.normalize().trim()])] });
       return { name, value, seen };

@@ -1,5 +1,7 @@
 """The grid under the usual mishaps."""
 
+import time
+
 import pytest
 from playwright.sync_api import expect
 
@@ -142,3 +144,14 @@ def test_an_offer_that_replaces_entries_can_be_undone(site, visit):
     technician.click("Undo")
     technician.saved()
     assert [stored(technician, f"plan.nominal.{row}") for row in range(2)] == ["5", ""]
+
+
+def test_fast_typing_sends_no_half_typed_number(bench):
+    sent = []
+    bench.page.on(
+        "request", lambda request: request.method == "POST" and sent.extend(request.post_data_json["changes"])
+    )
+    bench.page.clock.install()
+    bench.page.clock.pause_at(time.time() + 60)  # so that a slow machine can't make a pause of a keystroke
+    bench.type_through("points.0.reference.0", [f"35,5{n:04d}" for n in range(12)])
+    assert {len(change["value"]) for change in sent} == {8}

@@ -56,6 +56,61 @@ def test_a_log_is_split_by_current_and_its_mapping_remembered(client, session):
     assert {key: again.data[key] for key in mapping} == mapping | {"target": "sn"}
 
 
+def test_two_plateaus_of_one_log_go_to_two_series_and_a_second_look_replaces_nothing_unasked(client, session):
+    address = upload(client, session, b"r\n2.6248\n2.6249\n1.0211\n1.0212\n1.0213\n")
+    both = {"target": "zn", "source0": "0", "source2": "0"}
+    assert "another series takes the same readings" in client.post(address, both | {"confirm": ""}).text
+    client.post(address, both | {"last0": 3, "first2": 4, "confirm": ""})
+    session.refresh_from_db()
+    assert {key: text for key, text in session.entries.items() if key.endswith(("i1.1", "i1.2"))} == {
+        "series.FPZn.i1.1": "2.6249",
+        "series.TPW2.i1.1": "1.0212",
+        "series.TPW2.i1.2": "1.0213",
+    }
+    assert "source0" not in client.get(address).context["form"].data
+    assert "This replaces 2 readings" in client.post(address, {"target": "zn", "source0": "0"}).text
+
+
+@pytest.fixture
+def run(lab):
+    lead = sessions.receive(lab.technician, lab.instrument("dlvn-303"), Receipt(condition="Intact"), "")
+    lab.enter(lead, {"plan.nominal.0": "20"})
+    return lead, sessions.receive(
+        lab.technician, lab.instrument("dlvn-303", "customer2"), Receipt(condition="Intact"), "", lead
+    )
+
+
+def first_round(session):
+    session.refresh_from_db()
+    return [session.entries.get(f"points.0.{column}.0") for column in ("reference", "readings", "closing")]
+
+
+RUN_LOG = b"Ref;A;B;Ref2\n20.011;20.05;20.25;20.012\n20.013;20.06;20.26;20.014\n"
+
+
+def test_one_import_gives_each_thermometer_of_a_run_its_own_column(client, run):
+    mapping = {"target": "point-1", "confirm": ""} | {f"source{n}": str(n) for n in range(4)}
+    client.post(upload(client, run[1], RUN_LOG, "point-1"), mapping)
+    assert list(map(first_round, run)) == [["20.011", "20.05", "20.012"], ["20.011", "20.25", "20.012"]]
+    assert [session.attachments.count() for session in run] == [1, 1]
+
+
+def test_a_runs_workbook_fits_each_of_its_sessions(client, run):
+    blank = client.get(f"/sessions/{run[0].pk}/import/workbook/").content
+    workbook = filled_in(blank, {5: {"A": "20,011", "B": "20,05", "C": "20,25"}})
+    client.post(upload(client, run[1], workbook), {"confirm": ""})
+    assert list(map(first_round, run)) == [["20.011", "20.05", None], ["20.011", "20.25", None]]
+
+
+def test_a_file_that_served_one_thermometer_does_not_offer_its_column_to_the_next(lab, client, run):
+    sessions.leave_run(lab.technician, run[1])
+    client.post(
+        upload(client, run[0], RUN_LOG, "point-1"), {"target": "point-1", "source0": "0", "source1": "1", "confirm": ""}
+    )
+    offered = client.get(upload(client, run[1], RUN_LOG, "point-1")).context["form"].data
+    assert (offered["source0"], offered.get("source1")) == ("0", None)
+
+
 def test_ohms_are_not_taken_for_ratios(client, session):
     address = upload(client, session, "R (Ω)\n25.51\n25.52\n".encode())
     assert (

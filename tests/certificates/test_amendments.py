@@ -137,6 +137,12 @@ def test_amending_the_first_of_a_days_two_results_leaves_the_second_the_latest(l
     assert (standing.get().mark_removed_on is None) is is_marked
 
 
+def test_the_first_certificates_public_page_names_the_one_that_stands(lab, client):
+    first = lab.issued()
+    latest = amended(lab, amended(lab, first.session)).certificate
+    assert latest.verify_path in client.get(first.verify_path).text
+
+
 def test_an_amendment_keeps_the_scope_of_its_original(lab):
     session = lab.issued().session
     audit.update(lab.manager, ScopeLine.objects.get(procedure="dlvn-303"), cmc=0.09)

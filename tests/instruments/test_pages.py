@@ -158,3 +158,8 @@ def test_a_session_is_found_by_a_corrected_serial_number_and_customers_name(lab,
     assert session.number in client.get("/sessions/?q=corrected-9").text
     register.save_customer(lab.manager, session.customer)
     assert session.number in client.get("/sessions/?q=ten+moi").text
+
+
+def test_a_standard_is_found_by_its_certificates_number(lab, sign_in):
+    number = lab.reference.certificates.get().number
+    assert "REF-1" in sign_in(lab.technician).get("/search/", {"q": number.lower()}).text

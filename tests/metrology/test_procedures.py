@@ -12,6 +12,7 @@ import pytest
 from metrology import WorksheetError, evaluate
 from metrology.conformity import RULES
 from metrology.drift import Observation, fit_drift, suggest_interval
+from metrology.messages import beyond
 from metrology.procedures.dlvn_303 import plan
 from metrology.published import annex_a
 from metrology.report import Report
@@ -390,3 +391,8 @@ def test_a_blackbody_far_off_is_told_at_the_first_point():
 def test_negative_ohms_and_a_U_of_zero_get_a_warning(ohms, u):
     point = {"reference": {"mean": 0.0, "u": u}, "indication": {"mean": ohms, "u": 0.0}, "sensitivity": 0.39}
     assert "implausible" in codes(evaluate(annex_a("A.2") | {"points": [point]}), "warning")
+
+
+@pytest.mark.parametrize(("error", "quoted"), [(0.440115, 0.44), (-0.30004, -0.30004), (0.3014, 0.301)])
+def test_a_figure_over_its_limit_is_quoted_with_just_the_digits_that_show_it(error, quoted):
+    assert beyond(error, 0.3) == quoted

@@ -258,6 +258,8 @@ def statements(work: Work) -> list[Text]:
     found: list[Text] = [_("The uncertainty includes nothing for long-term drift or for conditions of use.")]
     if work.result["unit"] == "°C":
         found.insert(0, _("True temperature = indication + correction."))
+    if waived := [what for what, _why in work.waivers()]:
+        found.append(phrase("Not examined in this calibration: %(checks)s.", checks=joined("; ", *waived)))
     found += _nominal_curve(work)
     if asked := work.result.get("conformity"):
         stated = joined("", "±", asked["tolerance"], " K")
@@ -277,7 +279,7 @@ def statements(work: Work) -> list[Text]:
 
 
 def record(work: Work) -> dict[str, Any]:
-    tables: list[Table] = []
+    tables = exhibits.reference_curves(work.worksheet.get("reference_characteristics", ()))
     if curve := work.result.get("curve"):
         unit = work.result["unit"]
         rows = [[figure(row["t"], 3), digits(row["residual"]), digits(row["kelvin"])] for row in curve["residuals"]]

@@ -86,6 +86,7 @@ def record(work: Work) -> dict[str, Any]:
         for t, point in zip(NOMINALS, work.worksheet["points"], strict=True)
     ]
     headings = [Heading(text, "°C") for text in (_("Point"), _("Reference"), _("Radiation thermometer"))]
+    curves = work.worksheet.get("reference", {}).get("characteristics", ())
     return {
         "rows": [[figure(point["nominal"], 1), *(reported(point, key) for key in keys)] for point in points],
         "emissivity": reported(work.result, "emissivity", 5),
@@ -93,7 +94,10 @@ def record(work: Work) -> dict[str, Any]:
         "total_error": reported(work.result, "total_error"),
         "tables": []
         if work.result["stopped"]
-        else [Table(_("Corrections applied to the standards"), headings, corrections)],
+        else [
+            Table(_("Corrections applied to the standards"), headings, corrections),
+            *exhibits.reference_curves(curves),
+        ],
     }
 
 

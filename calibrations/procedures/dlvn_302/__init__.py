@@ -14,6 +14,7 @@ Sprt = Procedure(
     results=presentation.results,
     budgets=presentation.budgets,
     statements=presentation.statements,
+    specification=presentation.specification,
     record=presentation.record,
     responses=presentation.responses,
     calibration=presentation.calibration,

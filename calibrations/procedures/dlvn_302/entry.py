@@ -131,7 +131,7 @@ def offers(step: Step, work: Work) -> list[Offer]:
     count = anneal_count(work.inputs)
     is_unstable = any(finding["code"] == "stability" for finding in work.findings("missing"))
     if is_unstable and step.path == f"anneals.{count - 1}" and count < MOST_ANNEALS:
-        return [Offer(_("Anneal again"), {"anneal_count": str(count + 1)})]
+        return [Offer(joined(": ", _("Not stable yet"), _("Anneal again")), {"anneal_count": str(count + 1)})]
     return []
 
 

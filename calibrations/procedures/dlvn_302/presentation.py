@@ -17,6 +17,8 @@ from metrology.in_use import Calibration
 from metrology.procedures.dlvn_302.worksheet import SEQUENCE
 from metrology.report import Result
 
+READINGS_A_LINE = 4
+
 
 def _millikelvin(kelvins: float | None, decimals: int = 3) -> Figure:
     return figure(None if kelvins is None else kelvins * 1000, decimals)
@@ -132,6 +134,10 @@ def budgets(work: Work) -> list[Exhibit]:
     ]
 
 
+def specification(work: Work) -> Text:
+    return joined("", nominal, " Ω") if (nominal := work.worksheet.get("nominal_resistance")) else ""
+
+
 def statements(work: Work) -> list[Text]:
     return [
         _(
@@ -149,7 +155,11 @@ def record(work: Work) -> dict[str, Any]:
     """The rows of Phụ lục 1. Earlier anneals stand above the last, whose series are TPW0 and TPW1."""
     inputs, result, last = work.inputs, work.result, anneal_count(work.inputs) - 1
     names = [
-        (name if index == last else f"{name} ({index + 1})", path, f"anneals.{index}.{side}")
+        (
+            name if index == last else joined(", ", name, phrase("Anneal %(number)s", number=index + 1)),
+            path,
+            f"anneals.{index}.{side}",
+        )
         for index in range(last + 1)
         for name, side, path in (
             ("TPW0", "before", before_path(inputs, index)),
@@ -162,7 +172,7 @@ def record(work: Work) -> dict[str, Any]:
         series = result.get("series", {}).get(path, {})
         sides = [
             {
-                "readings": exhibits.typed_readings(inputs, f"{key}.{current}")
+                "lines": exhibits.readings_by_line(inputs, f"{key}.{current}", READINGS_A_LINE)
                 if f"{key}.i1" in work.layout.places
                 else [],
                 "mean": figure(series.get(f"R{current[1]}"), 7),

@@ -15,6 +15,7 @@ Glass = Procedure(
     results=presentation.results,
     plots=presentation.plots,
     statements=presentation.statements,
+    specification=presentation.specification,
     record=presentation.record,
     responses=presentation.responses,
     calibration=presentation.calibration,

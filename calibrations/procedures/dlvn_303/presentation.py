@@ -11,7 +11,7 @@ from calibrations.procedures.base import Response
 from calibrations.procedures.dlvn_303.entry import own_points
 from calibrations.procedures.exhibits import Exhibit, reported
 from common.tables import Heading, Quantities, Table
-from common.wording import Text, figure, phrase
+from common.wording import Text, figure, joined, phrase
 from metrology.in_use import Calibration
 from metrology.limits import above
 from metrology.report import Result
@@ -85,6 +85,13 @@ def plots(work: Work) -> list[Exhibit]:
     )
 
 
+def specification(work: Work) -> Text:
+    scale = work.inputs.numbers("thermometer", "scale_min", "scale_max", "division")
+    return (
+        phrase("Scale %(scale_min)s to %(scale_max)s °C, division %(division)s °C", **scale) if len(scale) == 3 else ""
+    )
+
+
 def statements(work: Work) -> list[Text]:
     scale = work.worksheet["thermometer"]
     main = [
@@ -96,7 +103,11 @@ def statements(work: Work) -> list[Text]:
         else _("the permitted error of ĐLVN 303:2016, Phụ lục 3")
     )
     return [
-        phrase("Range calibrated: %(low)s °C to %(high)s °C.", low=main[0], high=main[-1]),
+        joined(
+            ". ",
+            specification(work),
+            phrase("Range calibrated: %(low)s °C to %(high)s °C.", low=main[0], high=main[-1]),
+        ),
         phrase(
             "At every point the error lies within %(limit)s. Decision rule: "
             "simple acceptance, with no allowance for U.",
@@ -113,9 +124,15 @@ def record(work: Work) -> dict[str, Any]:
     ]
     corrections = [[figure(p["nominal"]), figure(p.get("reference_correction"), 4)] for p in work.worksheet["points"]]
     headings = [Heading(_("Point"), "°C"), Heading(_("Correction"), "°C")]
+    curves = work.worksheet.get("reference", {}).get("characteristics")
+    of_reference = (
+        exhibits.reference_curves(curves)
+        if curves
+        else [Table(_("Corrections of the reference"), headings, corrections)]
+    )
     return {
         "rows": rows,
-        "tables": [_limits(work), Table(_("Corrections of the reference"), headings, corrections)] if rows else [],
+        "tables": [_limits(work), *of_reference] if rows else [],
         "hysteresis": figure(work.result.get("hysteresis"), 4),
     }
 

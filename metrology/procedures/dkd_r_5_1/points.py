@@ -66,6 +66,8 @@ def measure_points(sheet: Worksheet, report: Report) -> list[MeasuredPoint]:
         report.figures["points"].append(figures)
         reference = _measure(point.reference, True, sheet.reference_characteristics, place, path, report)
         indication = _measure(point.indication, False, [], place, path, report)
+        if reference and point.fixed_point:
+            reference.terms[0]["name"] = translatable("Defined temperature of the fixed point")
         pairs = (("reference", reference), ("indication", indication))
         figures["series"] = {key: found.series for key, found in pairs if found and found.series}
         if reference and indication:

@@ -172,11 +172,9 @@ def _purity_passes(points: list[str], report: Report) -> bool:
         met.append(report.within(message("W at mercury"), W["Hg"], "", high=MOST_W_MERCURY))
     if not met or any(met) or any(point in points and point not in W for point in ("Ga", "Hg")):
         return True
-    text = message(
-        "§7.3.3: the platinum is not pure enough. W(Ga) = %(gallium)s is below 1.11807 and "
-        "no W(Hg) at or below 0.844235 was measured.",
-        gallium=brief(W["Ga"], 8),
-    )
+    text = message("§7.3.3: the platinum is not pure enough. W(Ga) = %(W)s is below 1.11807.", W=brief(W["Ga"], 8))
+    if "Hg" in W:
+        text = message("%(gallium)s W(Hg) = %(W)s is above 0.844235.", gallium=text, W=brief(W["Hg"], 8))
     report.failure("purity", "series.MPGa", text, stop=True)
     return False
 

@@ -34,15 +34,15 @@ def measure(
     if not readings.i1 and not readings.i2:
         report.missing("readings", f"{field}.i1", message("%(place)s: no readings yet.", place=place))
         return None
-    first, second = (
-        examine(values, message("%(place)s at %(current)s mA", place=place, current=mA), f"{field}.{key}", report)
-        for key, mA, values in (("i1", 1, readings.i1), ("i2", 1.414, readings.i2))
-    )
+    names = {
+        key: message("%(place)s at %(current)s mA", place=place, current=mA) for key, mA in (("i1", 1), ("i2", 1.414))
+    }
+    first, second = (examine(getattr(readings, key), name, f"{field}.{key}", report) for key, name in names.items())
     ohms = 1.0 if sheet.readings_in == "ohm" else sheet.resistor and sheet.resistor.value
     if not first or not second or not ohms:
         return None
     shorter = "i1" if first.n <= second.n else "i2"
-    check_count(report, f"{field}.{shorter}", place, min(first.n, second.n), FEWEST_READINGS, "§7.3.2")
+    check_count(report, f"{field}.{shorter}", names[shorter], min(first.n, second.n), FEWEST_READINGS, "§7.3.2")
     W_r, slope = its90.reference(its90.FIXED_POINTS[point])
     cell = sheet.cell(point)
     ohms *= 1 - cell.correction * slope / W_r if cell else 1

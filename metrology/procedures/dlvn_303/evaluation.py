@@ -5,7 +5,7 @@ from typing import Any
 
 from metrology.budget import budget, combined, components, rectangular, scatter, term
 from metrology.limits import above
-from metrology.messages import Message, brief, message, translatable
+from metrology.messages import Message, beyond, brief, message, translatable
 from metrology.procedures.common import (
     accredited,
     check_condition,
@@ -120,7 +120,7 @@ def _compare(sheet: Worksheet, point: Point, place: Message, field: str, report:
         text = message(
             "§9.1: %(place)s has an error of %(error)s °C; ±%(limit)s °C is permitted.",
             place=place,
-            error=brief(error, 6),
+            error=beyond(error, limit),
             limit=limit,
         )
         report.failure("error-limit", f"{field}.readings", text)
