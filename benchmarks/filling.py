@@ -87,6 +87,7 @@ def fill(lab: Any, count: int) -> None:
     )
     copy(count, lambda i: session(i).submission, of_session)
     copy(count, lambda i: session(i).approval, of_session)
+    copy(count, lambda i: session(i).snapshot, of_session)
     copy(
         count,
         lambda i: session(i).certificate,

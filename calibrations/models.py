@@ -13,6 +13,7 @@ from common.listing import Badge
 from common.models import Sealed, StoredFile, Versioned
 from common.text import fold
 from instruments.models import Customer, Instrument, Receipt, Standard, StandardCertificate
+from instruments.models.register import PRINTED
 
 VERDICTS = {"pass": Badge(_("Pass"), "good"), "fail": Badge(_("Fail"), "bad"), "incomplete": Badge(_("Incomplete"))}
 
@@ -125,6 +126,12 @@ class Session(Versioned):
             run=self.run_id, status=Status.DRAFT, submissions=None, amends=None
         ).select_related("instrument", "customer", "receipt")
         return [self if draft == self else draft for draft in drafts.order_by("pk")]
+
+    @property
+    def item(self) -> dict[str, Any]:
+        """The instrument's particulars. After approval, as printed: it may since have another serial or owner."""
+        snapshot = getattr(self, "snapshot", None)
+        return dict(snapshot.facts["item"]) if snapshot else {name: getattr(self.instrument, name) for name in PRINTED}
 
     @property
     def amendment(self) -> "Session | None":

@@ -42,11 +42,16 @@ class Schema(AutoSchema):
             "POST": ("Idempotency-Key", False, "Any text of your own. A retry with the same key adds nothing twice."),
             "PATCH": ("If-Match", True, "The ETag that the edit starts from."),
         }.get(self.method)
+        if getattr(self.view, "changes_nothing", False):
+            return []
         return [OpenApiParameter(header[0], str, "header", header[1], header[2])] if header else []
 
     def get_operation(self, *args: Any, **kwargs: Any) -> Any:
         operation = super().get_operation(*args, **kwargs)
         if operation:
+            for parameter in operation.get("parameters", ()):
+                if parameter["in"] == "path" and parameter["name"] in ("id", "item"):
+                    parameter["schema"] = {"type": "integer", "minimum": 1}
             content = {"application/json": {"schema": self.resolve_serializer(ErrorSerializer, "response").ref}}
             for status, description in _ERRORS.items():
                 operation["responses"].setdefault(status, {"description": description, "content": content})

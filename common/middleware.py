@@ -1,7 +1,8 @@
 from collections.abc import Callable
 
 from django.conf import settings
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponsePermanentRedirect
+from django.middleware.common import CommonMiddleware
 
 from common import errors
 from metrology.readings import MAX_BYTES
@@ -25,3 +26,13 @@ class BodyLimitMiddleware(Middleware):
         if length.isdecimal() and int(length) > limit:
             return errors.too_large(request)
         return self.get_response(request)
+
+
+class _RedirectKeepingMethod(HttpResponsePermanentRedirect):
+    status_code = 308
+
+
+class AppendSlashMiddleware(CommonMiddleware):
+    """After a 301 a client repeats its POST as a GET, and takes the list that it gets for a success."""
+
+    response_redirect_class = _RedirectKeepingMethod

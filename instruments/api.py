@@ -2,11 +2,13 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.http import Http404, HttpResponse
+from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import parsers, serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
+from rest_framework.views import APIView
 
 from accounts.access import SIGNED_IN, visible_to
 from accounts.api.base import Creatable, ModelSerializer, Resource, Strict, SyncFilters, Writable, idempotent
@@ -15,6 +17,7 @@ from common.api_schema import file_of
 from common.downloads import download_stored
 from common.listing import Filters
 from instruments import models
+from instruments.dcc_reading import read_dcc
 from instruments.filters import InstrumentFilters, StandardFilters, id_filter
 from instruments.services import register, standards
 from instruments.services.register import CLERKS
@@ -68,6 +71,7 @@ class Customers(Writable):
     @extend_schema(request=None)
     @action(["DELETE"], detail=True, writers=MANAGERS, url_path=r"contacts/(?P<item>[0-9]+)")
     def remove_contact(self, request: Request, pk: str, item: str) -> Response:
+        """Take this customer's portal from a person."""
         customer = self.get_object()
         for person in customer.contacts.filter(pk=item):
             register.remove_contact(self.actor, customer, person)
@@ -104,6 +108,7 @@ class Instruments(Writable):
     @action(["POST"], detail=True, writers=(*CLERKS, Role.CUSTOMER), url_path="ask-for-recalibration")
     @idempotent
     def ask_for_recalibration(self, request: Request, pk: str) -> Response:
+        """Put the instrument on the laboratory's intake list."""
         register.ask_for_recalibration(self.actor, instrument := self.get_object(), self.given(NoteSerializer)["note"])
         return self.answer(instrument)
 
@@ -124,16 +129,21 @@ class Receipts(Writable):
 
 
 class Requests(Resource):
-    """Customers' requests for recalibration."""
+    """Customers' requests for recalibration. A customer's token sees those that its owner made."""
 
-    readers, writers = STAFF, CLERKS
-    queryset = models.RecalibrationRequest.objects.all()
+    readers, writers = SIGNED_IN, CLERKS
+    queryset = models.RecalibrationRequest.objects.none()
     serializer_class, filterset_class = serializer_of(models.RecalibrationRequest), OfInstrument
+
+    def get_queryset(self) -> QuerySet[models.RecalibrationRequest]:
+        requests = models.RecalibrationRequest.objects.all()
+        return requests if self.actor.is_staff else requests.filter(asked_by=self.actor.pk or 0)
 
     @extend_schema(request=None)
     @action(["POST"], detail=True)
     @idempotent
     def close(self, request: Request, pk: str) -> Response:
+        """Take a request off the intake list."""
         register.close_request(self.actor, asked := self.get_object())
         return self.answer(asked)
 
@@ -156,12 +166,26 @@ class OfStandard(SyncFilters):
     standard = id_filter("standard_id")
 
 
+_CURVE = "Each has `model`, `coefficients` by name, and its range `low` to `high` in °C."
+
+
+def _rows_of_numbers() -> serializers.ListField:
+    return serializers.ListField(child=serializers.ListField(child=serializers.FloatField()), required=False)
+
+
 class StandardCertificates(Writable):
     """Rows: `ranges` [from, to, U], for a bath [from, to, stability, uniformity]; `corrections` [at, correction]."""
 
     readers, writers = STAFF, MANAGERS
     queryset = models.StandardCertificate.objects.all()
-    serializer_class, filterset_class = serializer_of(models.StandardCertificate, "scan"), OfStandard
+    serializer_class = serializer_of(
+        models.StandardCertificate,
+        "scan",
+        ranges=_rows_of_numbers(),
+        corrections=_rows_of_numbers(),
+        curves=serializers.ListField(child=serializers.DictField(), required=False, help_text=_CURVE),
+    )
+    filterset_class = OfStandard
 
     def save(self, obj: models.StandardCertificate) -> object:
         return standards.save_certificate(self.actor, obj)
@@ -169,6 +193,7 @@ class StandardCertificates(Writable):
     @extend_schema(responses=file_of("application/octet-stream"))
     @action(["GET"], detail=True, parser_classes=[parsers.MultiPartParser])
     def file(self, request: Request, pk: str) -> HttpResponse:
+        """The scanned certificate."""
         if not (scan := self.get_object().scan):
             raise Http404
         return download_stored(scan)
@@ -177,8 +202,21 @@ class StandardCertificates(Writable):
     @file.mapping.post
     @idempotent
     def attach(self, request: Request, pk: str) -> Response:
+        """Keep a scan with the certificate."""
         sent = self.given(FileSerializer)["file"]
         return self.answer(standards.save_certificate(self.actor, self.get_object(), (sent.name, sent.read())))
+
+
+class ReadDcc(APIView):
+    readers, changes_nothing = MANAGERS, True
+    parser_classes = [parsers.MultiPartParser]
+
+    @extend_schema(request=FileSerializer, responses=OpenApiTypes.OBJECT)
+    def post(self, request: Request) -> Response:
+        """The figures in a DCC, to check and then send as a standard's certificate. Nothing is stored."""
+        serializer = FileSerializer(data=request.data)
+        serializer.is_valid(raise_exception=True)
+        return Response(read_dcc(serializer.validated_data["file"].read()))
 
 
 class Checks(Creatable):

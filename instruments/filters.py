@@ -9,7 +9,8 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import procedure_choices
 from common import clock
 from common.listing import Filters
-from instruments.models import Instrument, Kind, Receipt
+from instruments.columns import standards_at_risk
+from instruments.models import Instrument, Kind, Receipt, Standard
 from instruments.models.register import DUE_SOON_DAYS
 
 
@@ -50,6 +51,12 @@ class InstrumentFilters(Filters):
 
 class StandardFilters(Filters):
     kind = django_filters.ChoiceFilter(label=_("Kind"), choices=Kind.choices)
+    state = django_filters.ChoiceFilter(
+        label=_("Status"), method="at_risk", choices=[("at-risk", _("Standards at risk"))]
+    )
+
+    def at_risk(self, standards: QuerySet[Standard], name: str, state: str) -> QuerySet[Any]:
+        return standards.filter(pk__in=[standard.pk for standard in standards_at_risk()])
 
 
 class RequestFilters(Filters):

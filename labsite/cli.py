@@ -20,6 +20,10 @@ USAGE = """usage: labsite COMMAND [options]
   verify               check the audit chain, documents, number series and results
 
 Each takes --help. Every manage.py command works too: see `labsite help`."""
+DATABASE_ADVICE = (
+    "Check LABSITE_DATA_DIR or DATABASE_URL: the database must be running, belong to that user, "
+    "and have been set up by `labsite serve`."
+)
 REFUSED = 2
 
 
@@ -40,11 +44,18 @@ def main() -> int:
             return REFUSED
         return 0
     from django.core.management import execute_from_command_line
+    from django.db import OperationalError, ProgrammingError
 
     if command == "demo":
         os.environ.setdefault("LABSITE_DATA_DIR", "labsite-demo")
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "labsite.settings")
-    execute_from_command_line(["labsite", command, *arguments])
+    try:
+        execute_from_command_line(["labsite", command, *arguments])
+    except (OperationalError, ProgrammingError) as error:
+        if "--traceback" in arguments:
+            raise
+        print(f"labsite {command}: {str(error).strip()}\n{DATABASE_ADVICE}", file=sys.stderr)
+        return 1
     return 0
 
 

@@ -15,7 +15,7 @@ env = environ.Env()
 _PACKAGE = Path(__file__).resolve().parent
 ASSETS = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent  # a wheel carries them inside the package
 DATA_DIR = Path(env.str("LABSITE_DATA_DIR", "") or "labsite-data").expanduser().resolve()
-DATA_DIR.mkdir(parents=True, exist_ok=True)
+DATA_DIR.mkdir(0o700, parents=True, exist_ok=True)
 
 SECRET_KEY = env.str("LABSITE_SECRET_KEY", "") or secret.kept_in(DATA_DIR / "secret-key")
 DEBUG = False
@@ -58,7 +58,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django_otp.middleware.OTPMiddleware",
     "accounts.middleware.LanguageMiddleware",
-    "django.middleware.common.CommonMiddleware",
+    "common.middleware.AppendSlashMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "common.middleware.BodyLimitMiddleware",
@@ -85,10 +85,13 @@ TEMPLATES = [
     }
 ]
 
+_SQLITE_FILE = DATA_DIR / "labsite.sqlite3"
+if not env.str("DATABASE_URL", "") and not _SQLITE_FILE.exists():
+    _SQLITE_FILE.touch(0o600)  # SQLite would make it readable by everyone
 DATABASES: dict[str, dict[str, Any]] = {
     "default": env.db_url_config(env.str("DATABASE_URL"))
     if env.str("DATABASE_URL", "")
-    else {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "labsite.sqlite3"}
+    else {"ENGINE": "django.db.backends.sqlite3", "NAME": _SQLITE_FILE}
 }
 DATABASES["default"] |= {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):

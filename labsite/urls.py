@@ -11,6 +11,7 @@ from calibrations.api import tools
 from certificates import api as certificates
 from instruments import api as instruments
 from instruments.registers.api import Imports
+from operations import api as operations
 
 router = SimpleRouter()
 for prefix, resource in {
@@ -45,6 +46,9 @@ api = [
     path("docs/", allow(ANYONE)(TemplateView.as_view(template_name="common/api_docs.html")), name="api-docs"),
     path("calculate/", tools.Calculate.as_view(), name="api-calculate"),
     path("read/", tools.Read.as_view(), name="api-read"),
+    path("read-dcc/", instruments.ReadDcc.as_view(), name="api-read-dcc"),
+    path("status/", operations.Status.as_view(), name="api-status"),
+    path("validation/", operations.Validation.as_view(), name="api-validation"),
     path("imports/", Imports.as_view(), name="api-imports"),
     path("standards/<int:pk>/dependants/", tools.Dependants.as_view(), name="api-dependants"),
     *router.urls,

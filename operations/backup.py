@@ -24,6 +24,7 @@ from django.db.migrations.executor import MigrationExecutor
 from accounts import audit
 from accounts.models import Laboratory
 from common import clock, jobs, triggers
+from common.models import Pulse
 from common.transactions import snapshot, writing
 from common.version import VERSION
 
@@ -166,4 +167,5 @@ def restore(path: Path) -> None:
         for statement in connection.ops.sequence_reset_sql(no_style(), list(found.values())):
             cursor.execute(statement)
     call_command("migrate", verbosity=0)
+    Pulse.objects.filter(name="worker").delete()  # that worker belonged to another installation
     audit.record(None, "restored", Laboratory.current(), [("backup", "", manifest["at"])])

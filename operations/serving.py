@@ -15,9 +15,9 @@ from django.db import Error, connection, connections
 from django.db.migrations.executor import MigrationExecutor
 from waitress.server import create_server
 
-from certificates.documents.printing import fonts_cover_vietnamese
 from common import triggers
 from common.middleware import LARGEST_UPLOAD
+from operations import status
 
 _MIGRATION_LOCK = 17026
 
@@ -63,11 +63,12 @@ def listen(host: str, port: int, threads: int = 4) -> Any:
 def run(server: Any, announce: Callable[[], None]) -> None:
     if not settings.REDIS_URL:
         start_embedded_worker()
+    troubles = status.troubles()
     connections.close_all()
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     announce()
-    if not fonts_cover_vietnamese():
-        print("Documents will mix two typefaces: install Liberation 2 (fonts-liberation2), then restart.")
+    for trouble in troubles:
+        print(trouble)
     sys.stdout.flush()
     server.run()
 

@@ -94,4 +94,4 @@ class World:
             return self.failed
         if re.search("record|whole-file|api-sessions-(detail|result|worksheet)", name):
             return self.certificate.session
-        return self.submitted if name in ("preview", "return", "session") else self.draft
+        return self.submitted if name in ("preview", "api-sessions-preview", "return", "session") else self.draft

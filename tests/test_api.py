@@ -1,15 +1,21 @@
+import io
 import re
+import zipfile
 from pathlib import Path
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.utils import timezone
 from rest_framework.throttling import UserRateThrottle
 
+from accounts import audit
+from accounts.models import Laboratory
 from calibrations.entry.assessment import Assessment
 from calibrations.models import Session
 from certificates.services import issuing
 from common import clock, jobs
 from instruments.models import Customer
+from instruments.services import register
 from metrology.procedures import PROCEDURES
 from metrology.published import annex_a
 from tests.documents import text_of
@@ -141,3 +147,74 @@ def test_no_released_route_or_entry_key_goes_away(lab, client):
     offered = {f"{method.upper()} {path}" for path, methods in paths.items() for method in methods}
     offered |= {f"{code} {key}" for code in PROCEDURES for key in Assessment(lab.draft(code)).layout.places}
     assert set((Path(__file__).parent / "formats/public-names.txt").read_text().splitlines()) <= offered
+
+
+def fields_refused(response):
+    assert response.status_code in (400, 409)
+    return [error["field"] for error in response.json()["errors"]]
+
+
+def test_nothing_that_a_client_sends_is_ignored(lab):
+    api = lab.api(lab.manager)
+    (profile,) = api.read("laboratory/").json()["results"]
+    address = f"laboratory/{profile['id']}/"
+    assert api.send("patch", address, profile | {"phone": "1"}, If_Match=str(profile["version"])).status_code == 200
+    assert fields_refused(api.send("patch", address, {"require_second_factor": True}, If_Match="*")) == [
+        "require_second_factor"
+    ]
+    assert fields_refused(api.read("certificates/?updated_after=2030-01-01")) == ["updated_after"]
+    wrong = {
+        "customer": lab.sample.customers["customer"].pk + 0.7,
+        "procedure": "dlvn-303",
+        "name": "Glass",
+        "serail": "1",
+    }
+    assert sorted(fields_refused(api.send("post", "instruments/", wrong))) == ["customer", "serail", "serial"]
+    assert api.post("/api/v1/customers").status_code == 308
+
+
+def test_a_refused_submission_names_the_entries_and_a_plan_is_a_series(lab):
+    session, api = lab.draft(changes={"standing_hours": "", "environment.humidity": "80"}), lab.api(lab.technician)
+    refused = api.send("post", f"sessions/{session.pk}/submit/")
+    assert fields_refused(refused) == ["entries.standing_hours", "entries.justification.environment"]
+    sent = api.send("post", f"sessions/{session.pk}/readings/", {"series": {"plan.nominal": ["60"]}})
+    assert sent.json()["entries"]["plan.nominal.6"] == "60"
+
+
+def test_a_client_that_syncs_sees_what_was_printed_and_why_it_ended(lab):
+    certificate, api, moment = lab.issued(), lab.api(lab.manager), timezone.localtime(clock.now())
+    printed = certificate.instrument.serial
+    audit.update(lab.manager, certificate.instrument, serial="CHANGED")
+    successor = lab.approve(lab.submit(issuing.amend(lab.technician, certificate, "Wrong serial"))).certificate
+    rows = api.read(f"certificates/?updated_since={moment.isoformat()}").json()["results"]
+    assert [(row["serial"], row["replaced_by"], row["ended_because"]) for row in rows] == [
+        (printed, successor.pk, "Wrong serial"),
+        ("CHANGED", None, ""),
+    ]
+    register.add_contact(lab.manager, certificate.customer, "new@example.invalid", "New Contact")
+    assert len(api.read(f"customers/?updated_since={moment.isoformat()}").json()["results"]) == 1
+
+
+def test_the_files_that_pages_give_are_there_for_programs_too(lab):
+    certificate, waiting = lab.issued(render=True), lab.submit(lab.draft())
+    staff, customer = lab.api(lab.manager, can_write=False), lab.api(lab.customer)
+    sheet = staff.send("post", "certificates/labels/", {"certificates": [certificate.pk] * 2})
+    assert text_of(sheet.content).count(certificate.number) == 2
+    assert waiting.number in text_of(staff.read(f"sessions/{waiting.pk}/preview/record/").content)
+    assert "GUM" in text_of(staff.read("validation/").content)
+    assert "Correction" in customer.read(f"certificates/{certificate.pk}/tables/csv/").getvalue().decode()
+    assert len(zipfile.ZipFile(io.BytesIO(customer.read("certificates/archive/").getvalue())).namelist()) == 4
+    assert customer.read(f"sessions/{certificate.session_id}/notice/").status_code == 404
+
+
+def test_staff_are_told_what_a_document_waits_for(lab):
+    audit.update(None, Laboratory.current(), signing_key="garbled")
+    certificate, manager = lab.issued(render=True), lab.api(lab.manager)
+    told = [api.read(f"certificates/{certificate.pk}/pdf/").text for api in (manager, lab.api(lab.customer))]
+    assert ["signing key" in text for text in told] == [True, False]
+    status = manager.read("status/").json()
+    assert (
+        status["failed"] == 1
+        and {"Signing key": "bad"}.items() <= {p["part"]: p["state"] for p in status["parts"]}.items()
+    )
+    assert manager.send("post", "status/").json()["failed"] == 0

@@ -42,18 +42,21 @@ RULES = {
 # Who may read / who may write.
 API_RULES = {
     "TRMC/TRMC": "calculate",
-    "TRM/TRM": "read studies-* checks-* holds-list",
+    "TRM/TRM": "read studies-* checks-* holds-list sessions-retry certificates-label-sheet",
+    "T/T": "sessions-workbook sessions-import-workbook",
+    "C/": "certificates-archive",
+    "TRMC/TM": "instruments-list requests-list",
     "TRM/": (
-        "audit-* dependants sessions-fields sessions-traceability sessions-file sessions-whole-file certificates-label"
+        "audit-* dependants sessions-fields sessions-traceability sessions-file sessions-whole-file "
+        "sessions-preview certificates-label"
     ),
     "TRMC/T": "sessions-list",
     "TRMC/": "certificates-list",
-    "TRMC/TM": "instruments-list",
     "TRMc/": (
         "sessions-detail sessions-worksheet sessions-result sessions-record "
-        "sessions-notice certificates-detail certificates-pdf certificates-dcc"
+        "sessions-notice certificates-detail certificates-pdf certificates-dcc certificates-tables"
     ),
-    "TRMc/TM": "instruments-detail",
+    "TRMc/TM": "instruments-detail requests-detail",
     "/TMc": "instruments-ask-for-recalibration",
     "TRM/T": "sessions-entries sessions-files",
     "/T": "sessions-readings sessions-submit sessions-run sessions-amend certificates-amend",
@@ -65,7 +68,7 @@ API_RULES = {
     "TRM/M": (
         "standards-* standard-certificates-* scope-* templates-* authorisations-* cards-* laboratory-* holds-detail"
     ),
-    "M/M": "users-*",
+    "M/M": "users-* status validation read-dcc",
 }
 METHODS = ("get", "post", "put", "patch", "delete")
 

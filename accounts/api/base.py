@@ -2,12 +2,14 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Callable, Mapping
 from functools import wraps
 from typing import Any, ClassVar, cast
 
 import django_filters
 from django.utils.translation import gettext_lazy as _
+from django_filters.fields import IsoDateTimeField
 from rest_framework import exceptions, mixins, serializers, viewsets
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -37,7 +39,7 @@ def check_if_match(request: Request, obj: Versioned, required: bool = True) -> N
     given = request.headers.get("If-Match")
     if given is None and required:
         raise PreconditionRequired
-    if given is not None and given.strip().removeprefix("W/") not in ("*", f'"{obj.version}"'):
+    if given is not None and given.strip().removeprefix("W/").strip('"') not in ("*", str(obj.version)):
         raise StaleError(_("This has changed since you read it. Read it again, then repeat the edit."), obj.version)
 
 
@@ -76,30 +78,58 @@ def idempotent(handler: Handler) -> Handler:
 
 
 class Strict(serializers.Serializer[Any]):
-    """A misspelt key is refused, not ignored."""
+    """Nothing sent is ignored: a misspelt key is refused, and so is a change to a field that can only be read."""
+
+    def _unwanted(self, data: Mapping[str, Any]) -> dict[str, Any]:
+        shown = self.to_representation(self.instance) if self.instance else {}
+        return {
+            key: _("This field can't be set here.") if key in self.fields else _("Unknown field.")
+            for key in data
+            if key not in self.fields or (self.fields[key].read_only and (key not in shown or shown[key] != data[key]))
+        }
 
     def to_internal_value(self, data: Any) -> Any:
-        if isinstance(data, Mapping) and (unknown := [key for key in data if key not in self.fields]):
-            raise serializers.ValidationError({key: _("Unknown field.") for key in unknown})
-        values = super().to_internal_value(data)
+        problems = self._unwanted(data) if isinstance(data, Mapping) else {}
+        try:
+            values = super().to_internal_value(data)
+        except serializers.ValidationError as error:
+            raise serializers.ValidationError(problems | cast(dict[str, Any], error.detail)) from None
+        if problems:
+            raise serializers.ValidationError(problems)
         return {key: tidy(value) if isinstance(value, str) else value for key, value in values.items()}
 
 
+class IdField(serializers.PrimaryKeyRelatedField[Any]):
+    """A whole number: left to itself, the database would take 9.7 for 9."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(pk_field=serializers.IntegerField(min_value=1, max_value=2**62), **options)
+
+
 class ModelSerializer(Strict, serializers.ModelSerializer[Any]):
-    pass
+    serializer_related_field = IdField
 
 
 class ReasonSerializer(Strict):
     reason = serializers.CharField(max_length=2000)
 
 
+class _Moment(IsoDateTimeField):  # type: ignore[misc]
+    def to_python(self, value: Any) -> Any:
+        """The + of a zone that was pasted into an address arrives as a space."""
+        return super().to_python(value and re.sub(r"(T[\d:.]+) (\d\d:?\d\d)$", r"\1+\2", value))
+
+
 class SyncFilters(django_filters.FilterSet):  # type: ignore[misc]
     updated_since = django_filters.IsoDateTimeFilter("updated_at", "gte")
+    updated_since.field_class = _Moment
 
 
 class Resource(mixins.ListModelMixin, viewsets.GenericViewSet[Any]):
     readers: ClassVar[tuple[str, ...]] = ()
     writers: ClassVar[tuple[str, ...]] = ()
+    changes_nothing = False
+    """A POST that only reads, which a read-only token may send."""
     lookup_value_regex = r"[0-9]+"
     filterset_class: ClassVar[Any] = SyncFilters
 
@@ -115,6 +145,13 @@ class Resource(mixins.ListModelMixin, viewsets.GenericViewSet[Any]):
     def answer(self, obj: Any, status: int = 200) -> Response:
         response = Response(self.serializer_class(obj, context=self.get_serializer_context()).data, status)  # type: ignore[misc]
         return tagged(response, obj) if isinstance(obj, Versioned) else response
+
+    def filter_queryset(self, queryset: Any) -> Any:
+        """A misspelt filter is refused: ignored, it would pass off the whole list as the answer."""
+        known = {"cursor", "page_size", *getattr(self.filterset_class, "base_filters", ())}
+        if self.action == "list" and (unknown := self.request.query_params.keys() - known):
+            raise serializers.ValidationError(dict.fromkeys(unknown, _("Unknown field.")))
+        return super().filter_queryset(queryset)
 
     def retrieve(self, request: Request, pk: str) -> Response:
         return self.answer(self.get_object())

@@ -35,6 +35,7 @@ class Users(Writable):
     @action(["POST"], detail=True)
     @idempotent
     def invite(self, request: Request, pk: str) -> Response:
+        """Mail the person a link that sets their password."""
         # The link itself is never given to a token: it would let a script sign in, and approve, as that person.
         return Response({"mailed": people.invite(self.actor, self.get_object()) is None})
 

@@ -3,7 +3,7 @@ from typing import Any
 from drf_spectacular.utils import OpenApiExample, extend_schema_field, extend_schema_serializer
 from rest_framework import serializers
 
-from accounts.api.base import ModelSerializer, Strict
+from accounts.api.base import IdField, ModelSerializer, Strict
 from accounts.models import procedure_choices
 from calibrations.entry.assessment import KINDS
 from calibrations.models import Attachment, Session, Study
@@ -13,12 +13,12 @@ from instruments.models import Instrument, Standard
 
 class SessionSerializer(ModelSerializer):
     verdict = serializers.SerializerMethodField(help_text="Of the result of record; null until there is one.")
-    serial = serializers.CharField(source="instrument.serial")
+    serial = serializers.CharField(source="item.serial", help_text="Once approved, as its documents print it.")
 
     class Meta:
         model = Session
         fields = ["id", "number", "procedure", "status", "verdict", "instrument", "serial", "customer"]
-        fields += ["performed_on", "amends", "version", "updated_at"]
+        fields += ["performed_on", "amends", "amended_because", "returned_because", "version", "updated_at"]
 
     def get_verdict(self, session: Session) -> str | None:
         return session.verdict or None
@@ -28,7 +28,7 @@ class SessionSerializer(ModelSerializer):
     examples=[OpenApiExample("Receive and open", {"instrument": 7, "condition": "Intact"}, request_only=True)]
 )
 class OpeningSerializer(Strict):
-    instrument = serializers.PrimaryKeyRelatedField(queryset=Instrument.objects.all())
+    instrument = IdField(queryset=Instrument.objects.all())
     procedure = serializers.ChoiceField(
         procedure_choices(), default="", help_text="The instrument's usual one if left out."
     )
@@ -36,9 +36,7 @@ class OpeningSerializer(Strict):
         max_length=500, default="", help_text="Needed unless it is in the laboratory already."
     )
     received_on = serializers.DateField(required=False)
-    run_with = serializers.PrimaryKeyRelatedField(
-        queryset=Session.objects.all(), required=False, help_text="A draft whose bath run it joins."
-    )
+    run_with = IdField(queryset=Session.objects.all(), required=False, help_text="A draft whose bath run it joins.")
 
 
 @extend_schema_field({"oneOf": [{"type": "string"}, {"type": "number"}]})
@@ -95,9 +93,7 @@ class DraftSerializer(serializers.Serializer[Any]):
 
 
 class JoinSerializer(Strict):
-    run_with = serializers.PrimaryKeyRelatedField(
-        queryset=Session.objects.all(), allow_null=True, help_text="Null leaves the run."
-    )
+    run_with = IdField(queryset=Session.objects.all(), allow_null=True, help_text="Null leaves the run.")
 
 
 class AttachmentSerializer(ModelSerializer):
@@ -111,13 +107,17 @@ class ReadFileSerializer(FileSerializer):
     sheet = serializers.CharField(required=False)
 
 
+class WorkbookSerializer(FileSerializer):
+    reason = serializers.CharField(max_length=2000, default="", allow_blank=True)
+
+
 class PeriodSerializer(Strict):
     since = serializers.DateField()
     until = serializers.DateField()
 
 
 class StudyRequestSerializer(PeriodSerializer):
-    standard = serializers.PrimaryKeyRelatedField(queryset=Standard.objects.all())
+    standard = IdField(queryset=Standard.objects.all())
     offset = serializers.FloatField(
         required=False, min_value=-100, max_value=100, help_text="True value less believed value."
     )

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
@@ -15,18 +16,22 @@ from rest_framework.response import Response
 
 from accounts.access import SIGNED_IN, visible_to
 from accounts.api.base import ReasonSerializer, Resource, SyncFilters, check_if_match, idempotent, tagged
+from accounts.audit import reference
 from accounts.models import STAFF, Role
+from calibrations import importing
 from calibrations.api import serializers
 from calibrations.columns import SessionFilters
 from calibrations.entry.assessment import Assessment
 from calibrations.entry.frozen import work_of
 from calibrations.entry.layout import JUSTIFIED
 from calibrations.models import Session, Status
-from calibrations.services import entries, review, sessions
+from calibrations.services import entries, imports, review, sessions
 from calibrations.tracing import Link, chain_of
+from common import jobs
 from common.api_schema import file_of
-from common.downloads import download_stored
+from common.downloads import download, download_stored
 from common.errors import ConflictError
+from common.exports import XLSX
 from common.transactions import writing
 from common.wording import show
 from instruments.api import FileSerializer
@@ -71,7 +76,7 @@ class Sessions(Resource):
 
     def get_queryset(self) -> QuerySet[Session]:
         visible = Session.objects.filter(**visible_to(self.request.user, status=Status.APPROVED)).select_related(
-            "instrument"
+            "instrument", "snapshot"
         )
         return visible.defer("entries") if self.action == "list" else visible
 
@@ -145,6 +150,7 @@ class Sessions(Resource):
     @action(["POST"], detail=True)
     @idempotent
     def submit(self, request: Request, pk: str) -> Response:
+        """Freeze the worksheet for review. A 409 names each entry that is still lacking or wrong."""
         with writing():
             check_if_match(request, session := self.get_object(), required=False)
             sessions.submit(self.actor, session)
@@ -154,6 +160,7 @@ class Sessions(Resource):
     @action(["POST"], detail=True, writers=(Role.REVIEWER,), url_path="return")
     @idempotent
     def return_to_draft(self, request: Request, pk: str) -> Response:
+        """Send a submitted session back to its technician."""
         review.return_to_draft(self.actor, session := self.get_object(), self.given(ReasonSerializer)["reason"])
         return self.answer(session)
 
@@ -161,6 +168,7 @@ class Sessions(Resource):
     @action(["POST"], detail=True, writers=(Role.TECHNICIAN, Role.MANAGER))
     @idempotent
     def cancel(self, request: Request, pk: str) -> Response:
+        """Cancel a draft. Its readings are kept."""
         sessions.cancel(self.actor, session := self.get_object(), self.given(ReasonSerializer)["reason"])
         return self.answer(session)
 
@@ -193,6 +201,7 @@ class Sessions(Resource):
         parser_classes=[parsers.MultiPartParser],
     )
     def files(self, request: Request, pk: str) -> Response:
+        """The source files kept with the session."""
         return Response(serializers.AttachmentSerializer(self.get_object().attachments.all(), many=True).data)
 
     @extend_schema(request=FileSerializer, responses={201: serializers.AttachmentSerializer})
@@ -208,4 +217,33 @@ class Sessions(Resource):
     @extend_schema(responses=file_of("application/octet-stream"), operation_id="sessions_file_retrieve")
     @action(["GET"], detail=True, readers=STAFF, url_path=r"files/(?P<item>[0-9]+)")
     def file(self, request: Request, pk: str, item: str) -> HttpResponse:
+        """One source file."""
         return download_stored(get_object_or_404(self.get_object().attachments, pk=item).file)
+
+    @extend_schema(responses=file_of(XLSX))
+    @action(["GET"], detail=True, readers=(Role.TECHNICIAN,))
+    def workbook(self, request: Request, pk: str) -> HttpResponse:
+        """A blank workbook with a column for each series."""
+        session = self.get_object()
+        return download(f"{session}.xlsx", importing.blank_workbook(session), XLSX)
+
+    @extend_schema(request=serializers.WorkbookSerializer, responses=serializers.DraftSerializer)
+    @action(["POST"], detail=True, url_path="filled-workbook", parser_classes=[parsers.MultiPartParser])
+    @idempotent
+    def import_workbook(self, request: Request, pk: str) -> Response:
+        """Import the filled-in workbook; its columns replace those series. Send any other file to `POST /read/`."""
+        session, given = self.get_object(), self.given(serializers.WorkbookSerializer)
+        content = given["file"].read()
+        if (series := importing.workbook_series(session, content)) is None:
+            raise ValidationError({"file": _("This is not a session's workbook.")})
+        with writing():
+            attachment = entries.attach(self.actor, session, given["file"].name, content)
+            imports.import_series(self.actor, attachment, series, reason=given["reason"])
+        return _draft(self.get_object())
+
+    @extend_schema(request=None)
+    @action(["POST"], detail=True, writers=STAFF)
+    def retry(self, request: Request, pk: str) -> Response:
+        """Try the session's failed background work again now."""
+        jobs.retry_failed(reference(session := self.get_object()))
+        return self.answer(session)

@@ -7,6 +7,7 @@ from django.shortcuts import get_object_or_404
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiExample, extend_schema
 from rest_framework import parsers
+from rest_framework.fields import CharField, DictField, ListField
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
@@ -98,7 +99,7 @@ class Templates(Writable):
 
     readers, writers = STAFF, (Role.MANAGER,)
     queryset = TermTemplate.objects.all()
-    serializer_class = serializer_of(TermTemplate)
+    serializer_class = serializer_of(TermTemplate, terms=ListField(child=DictField(child=CharField(max_length=100))))
 
     def save(self, obj: TermTemplate) -> object:
         return templates.save_template(self.actor, obj)

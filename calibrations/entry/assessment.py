@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Role, User
 from calibrations.entry.inputs import Inputs
-from calibrations.entry.layout import WAIVED, Block, Field, Place
+from calibrations.entry.layout import JUSTIFIED, WAIVED, Block, Field, Place
 from calibrations.entry.work import Work
 from calibrations.models import Session, Stamp
 from calibrations.procedures import PROCEDURES
@@ -207,8 +207,10 @@ class Assessment:
         order = {step.slug: index for index, step in enumerate(self.layout.steps)}
         return sorted(found, key=lambda notice: (list(KINDS).index(notice.kind), order.get(notice.step, -1)))
 
-    def blockers(self) -> list[Any]:
-        unjustified = [d for d in self.work.deviations() if not d.justification]
-        return [notice.text for notice in self.notices if notice.kind in BLOCKING] + [
-            phrase("Justify this deviation: %(finding)s", finding=deviation.findings[0]) for deviation in unjustified
+    def blockers(self) -> list[Notice]:
+        unjustified = [
+            Notice("missing", phrase("Justify this deviation: %(finding)s", finding=d.findings[0]), JUSTIFIED + d.code)
+            for d in self.work.deviations()
+            if not d.justification
         ]
+        return [notice for notice in self.notices if notice.kind in BLOCKING] + unjustified

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
-from django.core.exceptions import PermissionDenied, ValidationError
+from django.core.exceptions import NON_FIELD_ERRORS, PermissionDenied, ValidationError
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
@@ -128,8 +128,11 @@ def submit(actor: User, session: Session, version: int | None = None) -> Submiss
     if not session.amends_id and (problem := unqualified(actor, session.procedure, session.performed_on)):
         raise PermissionDenied(problem)
     assessment = Assessment(session)
-    if blockers := assessment.blockers():
-        raise ConflictError([show(text) for text in blockers])
+    lacking: dict[str, list[str]] = {}
+    for notice in assessment.blockers():
+        lacking.setdefault(f"entries.{notice.key}" if notice.key else NON_FIELD_ERRORS, []).append(show(notice.text))
+    if lacking:
+        raise ConflictError(lacking)
     worksheet, standards = canonical(assessment.work.worksheet), assessment.inputs.standards
     submission = Submission(
         session=session,

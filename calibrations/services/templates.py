@@ -18,10 +18,10 @@ def save_template(actor: User, template: TermTemplate) -> TermTemplate:
     if not isinstance(terms, list) or not 0 < len(terms) <= MOST_TERMS:
         raise ValidationError({"terms": phrase("A template has from one to %(count)s terms.", count=MOST_TERMS)})
     for line, term in enumerate(terms, 1):
+        if isinstance(term, dict) and set(term) - set(NAMES):
+            raise ValidationError({"terms": phrase("A term's keys are: %(keys)s.", keys=", ".join(NAMES))})
         if not (
-            isinstance(term, dict)
-            and set(NEEDED) <= set(term) <= set(NAMES)
-            and all(isinstance(t, str) and t for t in term.values())
+            isinstance(term, dict) and set(NEEDED) <= set(term) and all(isinstance(t, str) and t for t in term.values())
         ):
             raise ValidationError(
                 {"terms": joined(": ", phrase("Line %(line)s", line=line), _("Complete this term, or clear its row."))}

@@ -16,14 +16,14 @@ from calibrations import import_mapping, importing
 from calibrations.entry.layout import Layout
 from calibrations.models import Attachment, Session
 from calibrations.procedures import layout_of
-from calibrations.services import entries
+from calibrations.services import entries, imports
 from common.charts import Plot, Trace
 from common.downloads import download, download_stored
 from common.exports import XLSX
 from common.forms import bound, form_page, refuse
 from common.tables import Heading, Table
 from common.transactions import writing
-from common.wording import Figure, joined, number, phrase, say
+from common.wording import Figure, joined, phrase, say
 from instruments.views.imports import UploadForm
 from metrology import readings
 
@@ -102,22 +102,8 @@ def _file_exhibits(table: readings.Table) -> list[Any]:
     return [Table(phrase("As understood: %(count)s rows", count=count), headings, rows), *plots]
 
 
-@writing()
 def _import(request: Request, attachment: Attachment, series: importing.Series, append: bool = False) -> None:
-    if not series:
-        raise ValidationError(_("Choose at least one column."))
-    reason = request.POST.get("reason", "").strip()
-    if reason or not attachment.session.changes_need_a_reason:
-        reason = " · ".join(filter(None, [reason, f"{attachment.name} ({attachment.sha256[:12]})"]))
-    by_session: dict[Session, dict[str, list[str]]] = {}
-    for target, texts in series:
-        by_session.setdefault(target.session, {})[target.field.key] = list(map(number, texts))
-    for session, its_series in by_session.items():
-        entries.put_series(request.user, session, its_series, append=append, reason=reason)
-    is_shared = any(target.field.shared for target, _texts in series)
-    for session in attachment.session.run_drafts() if is_shared else by_session:
-        entries.attach(request.user, session, attachment.name, attachment.file.data)
-    count = sum(bool(text) for _target, texts in series for text in texts)
+    count = imports.import_series(request.user, attachment, series, append, request.POST.get("reason", ""))
     messages.success(request, phrase("Imported %(count)s readings.", count=count))
 
 

@@ -69,7 +69,12 @@ def stored_key(laboratory: Laboratory) -> Key | None:
     try:
         key = _opened_once(_cipher().decrypt(laboratory.signing_key))
     except (InvalidToken, ValueError):
-        raise jobs.CannotYetError(message("The signing key can't be read. A manager must set it again.")) from None
+        raise jobs.CannotYetError(
+            message(
+                "The signing key can't be read. Put back the secret key it was stored with, "
+                "or have a manager set it again."
+            )
+        ) from None
     if not key.is_current:
         raise jobs.CannotYetError(message("The signing key has expired. A manager must set a new one."))
     return key

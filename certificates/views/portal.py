@@ -19,12 +19,11 @@ from calibrations.models import Session, Status
 from calibrations.procedures import PROCEDURES
 from certificates import forms
 from certificates.columns import FACTS, CertificateFilters
-from certificates.documents import archives
+from certificates.documents import delivery
 from certificates.models import Certificate, Document
-from common.downloads import download_spooled
 from common.forms import bound, form_page
 from common.listing import Badge, Column, Link, list_page, tabulate
-from common.wording import Figure, figure, joined, phrase
+from common.wording import Figure, Text, figure, joined, phrase
 from instruments.filters import InstrumentFilters, due_within
 from instruments.models import Instrument, Receipt
 from instruments.models.register import DUE_SOON_DAYS
@@ -44,6 +43,10 @@ def _instrument(instrument: Instrument) -> Link:
     return Link(instrument, reverse("portal-instrument", args=[instrument.pk]))
 
 
+def _as_printed(session: Session) -> Text:
+    return joined(" · ", session.item["name"], session.item["serial"])
+
+
 _INSTRUMENTS = [
     Column(_("Instrument"), _instrument, "serial"),
     Column(_("Tag number"), lambda instrument: instrument.tag),
@@ -53,12 +56,12 @@ _INSTRUMENTS = [
 ]
 _CERTIFICATES = [
     Column(_("Certificate number"), lambda c: Link(c, reverse("portal-certificate", args=[c.pk])), "number"),
-    Column(_("Instrument"), lambda certificate: str(certificate.instrument)),
+    Column(_("Instrument"), lambda certificate: _as_printed(certificate.session)),
     *FACTS[1:],
     Column(_("Download"), lambda certificate: Link("PDF", reverse("certificate-pdf", args=[certificate.pk]))),
 ]
 _FAILURES = [
-    Column(_("Instrument"), lambda session: str(session.instrument)),
+    Column(_("Instrument"), _as_printed),
     Column(_("Date of work"), lambda session: session.performed_on),
     Column(_("Notice of failure"), lambda session: Link("PDF", reverse("session-notice", args=[session.pk]))),
     Column(_("Record"), lambda session: Link("PDF", reverse("session-record", args=[session.pk]))),
@@ -77,9 +80,14 @@ def _with_owner(request: Request, columns: list[Column]) -> list[Column]:
     return columns + [Column(_("Customer"), lambda row: row.customer.name)] * (request.user.customers.count() > 1)
 
 
+def _certificates(request: Request) -> QuerySet[Certificate]:
+    rows = _own(request, Certificate).select_related("session__snapshot", "customer")
+    return rows.defer("session__entries").order_by("-pk")
+
+
 def _failures(request: Request) -> QuerySet[Session]:
     failed = Session.objects.that_count().filter(pk__in=_own(request, Session).filter(verdict="fail"))
-    return failed.select_related("instrument").defer("entries").order_by("-pk")
+    return failed.select_related("snapshot").defer("entries").order_by("-pk")
 
 
 @allow(Role.CUSTOMER)
@@ -90,7 +98,7 @@ def home(request: Request) -> HttpResponse:
         Column(_("Received on"), lambda receipt: receipt.received_on),
         Column(_("Status"), _progress),
     ]
-    latest = _own(request, Certificate).select_related("instrument", "customer").order_by("-pk")
+    latest = _certificates(request)
     feed = request.user.feed_key and Laboratory.current().url(reverse("calendar", args=[request.user.feed_key]))
     context = {
         "customers": request.user.customers.all(),
@@ -117,7 +125,7 @@ def certificates(request: Request) -> HttpResponseBase:
     return list_page(
         request,
         _("My certificates"),
-        _own(request, Certificate).select_related("instrument", "customer").order_by("-pk"),
+        _certificates(request),
         _with_owner(request, _CERTIFICATES),
         CertificateFilters,
         actions=[Link(_("Download everything (ZIP)"), reverse("portal-archive"))],
@@ -172,7 +180,7 @@ def certificate_page(request: Request, pk: int) -> HttpResponse:
         "is_ready": certificate.session.documents.filter(kind="certificate").exists(),
         "tables": [table for table in procedure.results(work) if not table.long],
         "conformity": None if certificate.ended else procedure.conformity(work.result),
-        "item": certificate.session.snapshot.facts["item"],
+        "item": _as_printed(certificate.session),
         "statements": procedure.statements(work),
     }
     if not certificate.ended and (calibration := procedure.calibration(work.result)):
@@ -187,8 +195,7 @@ def certificate_page(request: Request, pk: int) -> HttpResponse:
 
 @allow(Role.CUSTOMER)
 def archive(request: Request) -> HttpResponseBase:
-    files = archives.documents_of(_own(request, Document, "session__customer"))
-    return download_spooled("labsite.zip", archives.zipped(files), "application/zip")
+    return delivery.archive(_own(request, Document, "session__customer"))
 
 
 @allow(Role.CUSTOMER)

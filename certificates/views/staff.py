@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
@@ -15,18 +15,15 @@ from accounts.audit import reference
 from accounts.history import history_of
 from accounts.models import STAFF, Laboratory, Role, User
 from calibrations.columns import SESSIONS
-from calibrations.entry.frozen import work_of
 from calibrations.instrument_history import drift_of
 from calibrations.models import Session, Status
 from certificates import forms
 from certificates.columns import CERTIFICATES, CertificateFilters
-from certificates.documents import archives, labels, signing
-from certificates.documents.facts import gather
-from certificates.documents.printing import html_of, pdf_of
+from certificates.documents import delivery, labels, signing
 from certificates.models import Certificate, certificate_of
 from certificates.services import issuing
 from common import jobs
-from common.downloads import PDF, download, download_spooled
+from common.downloads import PDF, download
 from common.errors import ConflictError, error_page
 from common.forms import ReasonForm, act_and_return, bound, form_page
 from common.listing import Column, Link, link, list_page, tabulate
@@ -138,20 +135,12 @@ def label_sheet(request: Request) -> HttpResponse:
 
 @allow(*STAFF)
 def preview(request: Request, pk: int, kind: str) -> HttpResponse:
-    """A document of a session under review, marked as a draft and never stored."""
-    session = get_object_or_404(Session, pk=pk, status=Status.SUBMITTED)
-    work = work_of(session)
-    if work is None or kind not in ("record", "certificate" if work.result["verdict"] == "pass" else "notice"):
-        raise Http404
-    return download(
-        f"{session}-{kind}-draft.pdf", pdf_of(html_of(kind, gather(session, work, None, None), work, draft=True)), PDF
-    )
+    return delivery.preview(get_object_or_404(Session, pk=pk), kind)
 
 
 @allow(*STAFF)
 def whole_file(request: Request, pk: int) -> HttpResponseBase:
-    session = get_object_or_404(Session, pk=pk)
-    return download_spooled(f"{session}.zip", archives.zipped(archives.whole_file(session)), "application/zip")
+    return delivery.whole_file(get_object_or_404(Session, pk=pk))
 
 
 @allow(*STAFF)

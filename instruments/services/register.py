@@ -1,7 +1,7 @@
 """Writes to customers, their contacts and instruments, and receipts."""
 
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.db.models import Q
+from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 
 from accounts import audit
@@ -35,6 +35,13 @@ def save_customer(actor: User, customer: Customer, reason: str = "") -> Customer
     return customer
 
 
+def _contacts_changed(actor: User, customer: Customer, removed: str, added: str) -> None:
+    """The customer counts as changed too, for clients that sync."""
+    Customer.objects.filter(pk=customer.pk).update(version=F("version") + 1, updated_at=clock.now())
+    customer.refresh_from_db(fields=["version", "updated_at"])
+    audit.record(actor, "changed", customer, [("contacts", removed, added)])
+
+
 @writing()
 def add_contact(actor: User, customer: Customer, name_or_email: str, full_name: str = "") -> User:
     """Give a person this customer's portal. An unknown e-mail address gets a new account."""
@@ -48,7 +55,7 @@ def add_contact(actor: User, customer: Customer, name_or_email: str, full_name: 
     person.is_customer = True
     people.save_user(actor, person)
     customer.contacts.add(person)
-    audit.record(actor, "changed", customer, [("contacts", "", person.username)])
+    _contacts_changed(actor, customer, "", person.username)
     return person
 
 
@@ -56,7 +63,7 @@ def add_contact(actor: User, customer: Customer, name_or_email: str, full_name: 
 def remove_contact(actor: User, customer: Customer, person: User) -> None:
     require(actor, Role.MANAGER)
     customer.contacts.remove(person)
-    audit.record(actor, "changed", customer, [("contacts", person.username, "")])
+    _contacts_changed(actor, customer, person.username, "")
 
 
 @writing()

@@ -27,7 +27,7 @@ from operations.sample import readings
 
 
 def blockers(session):
-    return " | ".join(map(show, Assessment(session).blockers()))
+    return " | ".join(show(notice.text) for notice in Assessment(session).blockers())
 
 
 @pytest.mark.parametrize("procedure", PROCEDURES)

@@ -102,6 +102,14 @@ def test_a_runs_workbook_fits_each_of_its_sessions(client, run):
     assert list(map(first_round, run)) == [["20.011", "20.05", None], ["20.011", "20.25", None]]
 
 
+def test_a_program_imports_the_workbook_too(lab, run):
+    api, address = lab.api(lab.technician), f"/api/v1/sessions/{run[0].pk}"
+    workbook = filled_in(api.get(f"{address}/workbook/").content, {5: {"B": "20.05"}})
+    answer = api.post(f"{address}/filled-workbook/", {"file": SimpleUploadedFile("run.xlsx", workbook)})
+    assert answer.json()["entries"]["points.0.readings.0"] == "20.05" and run[0].attachments.count() == 1
+    assert api.post(f"{address}/filled-workbook/", {"file": SimpleUploadedFile("log.csv", RUN_LOG)}).status_code == 400
+
+
 def test_a_file_that_served_one_thermometer_does_not_offer_its_column_to_the_next(lab, client, run):
     sessions.leave_run(lab.technician, run[1])
     client.post(

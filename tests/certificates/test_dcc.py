@@ -141,6 +141,13 @@ def test_what_is_no_plain_dcc_is_refused(xml):
         read_dcc(xml.encode())
 
 
+def test_a_program_reads_a_dcc_too(lab):
+    certificate = lab.issued(render=True)
+    sent = {"file": SimpleUploadedFile("dcc.xml", certificate.file("dcc").data)}
+    read = lab.api(lab.manager, can_write=False).post("/api/v1/read-dcc/", sent).json()
+    assert (read["number"], len(read["corrections"])) == (certificate.number, 6)
+
+
 def test_a_curves_corrections_are_differences_and_its_temperatures_are_not(lab):
     typed = readings.display(lab.random) | {"curve": "polynomial", "curve_options.degree": "1"}
     xml = xml_of(lab.finish(lab.open(lab.instrument("dkd-r-5-1"), typed)).certificate)

@@ -44,8 +44,8 @@ def target(tmp_path):
 
 
 def test_a_restore_verifies_with_identical_documents_and_works_on(source, target):
-    target.run("restore", source.backup)
-    assert "All records agree" in target.run("verify")
+    assert "Put back the secret key" in target.run("restore", source.backup)
+    assert "All records agree" in target.run("verify") and "No worker" in target.run("pulse", succeeds=False)
     assert target.query(DOCUMENTS) == source.query(DOCUMENTS) != []
     assert (
         target.start("web").api("manager").post(f"{target.url}/api/v1/customers/", json={"name": "After"}).status_code
@@ -58,6 +58,12 @@ def test_a_restore_verifies_with_identical_documents_and_works_on(source, target
     with Installation(target.folder / "back") as back:
         back.run("restore", target.folder / "again.zip")
         assert back.query(DOCUMENTS) == source.query(DOCUMENTS) and "All records agree" in back.run("verify")
+
+
+def test_the_database_is_for_its_owners_eyes_and_a_wrong_folder_is_named_as_the_cause(source, tmp_path):
+    assert (source.folder / "data/labsite.sqlite3").stat().st_mode & 0o077 == 0
+    said = Installation(tmp_path).run("token", "manager", succeeds=False)
+    assert "LABSITE_DATA_DIR" in said and "Traceback" not in said
 
 
 def test_a_restore_never_overwrites(source):

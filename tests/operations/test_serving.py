@@ -1,5 +1,6 @@
 """The installed product, as real processes."""
 
+import json
 import os
 import re
 import shlex
@@ -65,6 +66,11 @@ def test_the_manuals_client_pulls_each_new_certificate_once(site, tmp_path):
 
 def test_schemathesis_finds_no_5xx_and_nothing_off_the_schema(site):
     site.query("UPDATE accounts_user SET is_manager = true, is_reviewer = true WHERE username = 'technician'")
+    # Left to itself it would invent ids, and get little but 404s.
+    (site.folder / "schemathesis.toml").write_text(
+        '[dictionaries.sessions]\nvalues = [1, 2]\n[parameters]\n"path.id" = 1\n"path.item" = 1\n'
+        '[[operations]]\ninclude-path-regex = "/sessions/"\nparameters = { "path.id" = { dictionary = "sessions" } }\n'
+    )
     # The fuzzer may not edit users, since it would take away its own roles.
     command = [
         *(
@@ -76,16 +82,25 @@ def test_schemathesis_finds_no_5xx_and_nothing_off_the_schema(site):
         ),
         *(
             f"--header=Authorization: Bearer {site.run('token', 'technician')}",
+            "--header=If-Match: *",
             "--exclude-operation-id=users_partial_update",
         ),
         *(
             "--checks=not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance",
             "--phases=examples,fuzzing",
         ),
-        *(f"--max-examples={os.environ.get('FUZZ_EXAMPLES', 4)}", "--suppress-health-check=all", "--no-color"),
+        *(
+            f"--max-examples={os.environ.get('FUZZ_EXAMPLES', 4)}",
+            "--suppress-health-check=all",
+            "--no-color",
+            "--report-har-path=fuzzed.har",
+        ),
     ]
     done = subprocess.run(command, cwd=site.folder, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stdout[-9000:] + site.log("web")[-3000:]
+    calls = json.loads((site.folder / "fuzzed.har").read_text())["log"]["entries"]
+    by_id = [call["response"]["status"] for call in calls if re.search(r"/v1/[\w-]+/\d+/", call["request"]["url"])]
+    assert by_id.count(404) < len(by_id) / 2, "it hardly reached a real object"
 
 
 def test_the_compose_file_is_valid_and_its_image_is_not_root():

@@ -4,6 +4,7 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.core.management.base import BaseCommand, CommandError
+from django.utils import translation
 
 from accounts.models import Token, User
 from accounts.services import tokens
@@ -20,6 +21,7 @@ class Command(BaseCommand):
         parser.add_argument("--read-only", action="store_true")
         parser.add_argument("--days", type=int, default=tokens.USUAL_LIFE.days, help="how long it is valid")
 
+    @translation.override("en")
     def handle(self, *args: Any, **options: Any) -> None:
         user = User.objects.filter(username=identity(options["user"]), is_active=True).first()
         if user is None:

@@ -4,6 +4,7 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError
 
+from operations import status
 from operations.backup import BackupError, restore
 
 
@@ -20,3 +21,5 @@ class Command(BaseCommand):
         except (BackupError, OSError) as error:
             raise CommandError(error) from None
         self.stdout.write(f"Restored from {options['file']}")
+        for trouble in status.troubles():
+            self.stdout.write(trouble)
