@@ -1,6 +1,7 @@
 """Readings that were changed or excluded after they were first entered, as a reviewer needs to see them."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from datetime import timedelta
 from itertools import groupby
 from typing import Any
@@ -18,39 +19,58 @@ STILL_TYPING = timedelta(seconds=30)
 MOST_LISTED_SINGLY = 5
 
 
-def _corrections(entry: AuditEntry, layout: Layout, written: dict[str, AuditEntry]) -> Iterator[list[str]]:
-    for key, before, after in entry.changes:
-        place, last = layout.place_of(key), written.get(key)
-        # Autosave also stores a number that is half typed. The session's history keeps those steps.
-        is_recent = last is not None and last.actor_id == entry.actor_id and entry.at - last.at < STILL_TYPING
-        if is_recent and after.startswith(before) and not key.startswith(EXCLUDED):
-            continue
-        if key.startswith(EXCLUDED) or (before and (place is None or place.block.holds_readings or entry.reason)):
-            yield [key, before, after]
+@dataclass
+class _Change:
+    entry: AuditEntry
+    key: str
+    before: str
+    after: str
 
 
-def _lines(changes: list[list[str]], layout: Layout) -> Iterator[list[Any]]:
-    """A series that was replaced or cleared at once takes one line."""
+def _settled_changes(session: Session) -> list[_Change]:
+    """Autosave also stores a number that is half typed. Its steps count as one change; the history keeps them all."""
+    changes: list[_Change] = []
+    latest: dict[str, _Change] = {}
+    for entry in history.entries_of(session).filter(action="entered").reverse().defer("search_text"):
+        for key, before, after in entry.changes:
+            last = latest.get(key)
+            is_recent = last and last.entry.actor_id == entry.actor_id and entry.at - last.entry.at < STILL_TYPING
+            if last and is_recent and last.entry.reason == entry.reason and before and after.startswith(before):
+                last.entry, last.after = entry, after
+            else:
+                latest[key] = _Change(entry, key, before, after)
+                changes.append(latest[key])
+    return changes
 
-    def column(change: list[str]) -> str:
-        return (split_cell(change[0]) or (change[0],))[0]
 
-    for key, group in groupby(sorted(changes, key=column), column):
-        cells = list(group)
-        if len(cells) <= MOST_LISTED_SINGLY or key not in layout.places:
-            yield from ([layout.label_of(cell), before, after] for cell, before, after in cells)
+def _is_correction(change: _Change, layout: Layout) -> bool:
+    place = layout.place_of(change.key)
+    matters = place is None or place.block.holds_readings or change.entry.reason
+    return change.key.startswith(EXCLUDED) or bool(change.before and matters)
+
+
+def _lines(changes: list[_Change], layout: Layout) -> Iterator[list[Any]]:
+    """Of one save. A stretch of a series that was replaced or cleared at once takes one line."""
+    placed = sorted(
+        ((split_cell(change.key) or (change.key, 0), change) for change in changes), key=lambda pair: pair[0]
+    )
+    # Within a stretch of rows, the row less the position in the list stays the same.
+    for _stretch, group in groupby(enumerate(placed), lambda item: (item[1][0][0], item[1][0][1] - item[0])):
+        cells = [change for _position, (_cell, change) in group]
+        first, last = cells[0], cells[-1]
+        if len(cells) <= MOST_LISTED_SINGLY:
+            yield from ([layout.label_of(cell.key), cell.before, cell.after] for cell in cells)
         else:
-            place = layout.places[key]
-            name = joined(" · ", place.step.title, place.field.label, phrase("%(count)s readings", count=len(cells)))
-            yield [name, *(joined(" … ", cells[0][side], cells[-1][side]) for side in (1, 2))]
+            name = joined(" · ", layout.label_of(first.key), phrase("%(count)s readings from here", count=len(cells)))
+            yield [name, joined(" … ", first.before, last.before), joined(" … ", first.after, last.after)]
 
 
 def corrections_table(session: Session, layout: Layout) -> Table:
-    rows: list[list[Any]] = []
-    written: dict[str, AuditEntry] = {}
-    for entry in history.entries_of(session).filter(action="entered").reverse().defer("search_text"):
-        lines = _lines(list(_corrections(entry, layout, written)), layout)
-        rows += [[entry.at, entry.actor_name, *line, entry.reason] for line in lines]
-        written |= {change[0]: entry for change in entry.changes}
+    corrections = (change for change in _settled_changes(session) if _is_correction(change, layout))
+    rows = [
+        [entry.at, entry.actor_name, *line, entry.reason]
+        for entry, changes in groupby(corrections, lambda change: change.entry)
+        for line in _lines(list(changes), layout)
+    ]
     names = (_("When"), _("Who"), _("Entry"), _("Before"), _("After"), _("Reason"))
     return Table(_("Changes and exclusions"), [Heading(name) for name in names], rows)

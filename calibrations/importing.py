@@ -89,12 +89,11 @@ def picked_series(table: Table, picks: Sequence[tuple[runs.Column, Pick]], split
 
 def _marked_columns(session: Session) -> dict[str, tuple[Step, runs.Column]]:
     """By the mark that a workbook carries above each column. A run's workbook fits every one of its sessions."""
-    lead = session.run_drafts()[0]
     marked = {}
     for step, columns in targets_of(session).values():
         for column in columns:
-            owner = lead if column.field.shared else column.session
-            marked[f"{WORKBOOK_MARK}{owner.pk}:{column.field.key}:{column.field.unit}"] = step, column
+            owner = f"run-{session.run_id}" if column.field.shared and session.is_in_a_run else column.session.pk
+            marked[f"{WORKBOOK_MARK}{owner}:{column.field.key}:{column.field.unit}"] = step, column
     return marked
 
 

@@ -12,7 +12,7 @@ from common import clock
 from common.listing import Badge
 from common.models import Sealed, StoredFile, Versioned
 from common.text import fold
-from instruments.models import Customer, Instrument, Receipt, Standard, StandardCertificate
+from instruments.models import Customer, Hold, Instrument, Receipt, Standard, StandardCertificate
 from instruments.models.register import PRINTED
 
 VERDICTS = {"pass": Badge(_("Pass"), "good"), "fail": Badge(_("Fail"), "bad"), "incomplete": Badge(_("Incomplete"))}
@@ -51,7 +51,7 @@ class SessionQuerySet(models.QuerySet["Session"]):
 class Session(Versioned):
     """One instrument's calibration. `entries` maps each field's key to its text exactly as typed."""
 
-    unaudited = ("entries", "search_text", "submission", "origin")
+    unaudited = ("entries", "search_text", "submission", "origin", "hold")
     has_search_index = True
 
     number = models.CharField(_("Record number"), max_length=60, unique=True)
@@ -81,6 +81,8 @@ class Session(Versioned):
     standard_certificate = models.OneToOneField(
         StandardCertificate, models.PROTECT, null=True, blank=True, related_name="session", verbose_name=_("Serves as")
     )
+    hold = models.ForeignKey(Hold, models.PROTECT, null=True, blank=True, editable=False, related_name="+")
+    """Of an own standard that failed: the hold that followed."""
     search_text = models.TextField(editable=False, blank=True)
 
     objects = SessionQuerySet.as_manager()

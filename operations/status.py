@@ -46,7 +46,7 @@ def _mail() -> Check:
     return _("Mail"), BAD if failing else GOOD, phrase("Last sent: %(when)s", when=last or "—")
 
 
-def signing_key() -> Check:
+def _key() -> Check:
     try:
         key = signing.stored_key(Laboratory.current())
     except jobs.CannotYetError as error:
@@ -74,7 +74,7 @@ def _fonts() -> Check:
 def troubles() -> list[str]:
     """What would spoil or hold up every certificate, in English for the command line."""
     with translation.override("en"):
-        return [show(details) for _part, badge, details in (signing_key(), _fonts()) if badge == BAD]
+        return [show(details) for _part, badge, details in (_key(), _fonts()) if badge == BAD]
 
 
 def checks() -> list[Check]:
@@ -90,6 +90,6 @@ def checks() -> list[Check]:
             GOOD if backup and timezone.now() - backup < BACKUP_AGE else ATTENTION,
             backup or _("None yet. Run: labsite backup FILE"),
         ),
-        signing_key(),
+        _key(),
         _fonts(),
     ]

@@ -173,12 +173,10 @@ def test_nothing_that_a_client_sends_is_ignored(lab):
     assert api.post("/api/v1/customers").status_code == 308
 
 
-def test_a_refused_submission_names_the_entries_and_a_plan_is_a_series(lab):
+def test_a_refused_submission_names_the_entries(lab):
     session, api = lab.draft(changes={"standing_hours": "", "environment.humidity": "80"}), lab.api(lab.technician)
     refused = api.send("post", f"sessions/{session.pk}/submit/")
     assert fields_refused(refused) == ["entries.standing_hours", "entries.justification.environment"]
-    sent = api.send("post", f"sessions/{session.pk}/readings/", {"series": {"plan.nominal": ["60"]}})
-    assert sent.json()["entries"]["plan.nominal.6"] == "60"
 
 
 def test_a_client_that_syncs_sees_what_was_printed_and_why_it_ended(lab):

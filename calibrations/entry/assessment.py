@@ -14,6 +14,7 @@ from calibrations.entry.layout import JUSTIFIED, WAIVED, Block, Field, Place
 from calibrations.entry.work import Work
 from calibrations.models import Session, Stamp
 from calibrations.procedures import PROCEDURES
+from calibrations.procedures.blocks import SCOPE_AS_OF
 from common import clock
 from common.text import identity
 from common.wording import Text, joined, phrase
@@ -80,7 +81,8 @@ def stamp_problem(session: Session, number: str) -> Text:
 def scope_of(session: Session) -> list[dict[str, float]] | None:
     """None for a laboratory that has entered no scope at all: it claims no accreditation, so nothing is marked."""
     # An amendment corrects old work, which neither gains nor loses by a later change of scope.
-    if session.amends and (original := session.amends.submission):
+    original = session.amends.submission if session.amends else None
+    if original and session.entries.get(SCOPE_AS_OF) != "present":
         return original.worksheet.get("scope")  # type: ignore[no-any-return]
     procedure = session.procedure
     lines = list(ScopeLine.objects.order_by("low", "pk"))

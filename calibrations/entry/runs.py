@@ -31,23 +31,37 @@ def columns_of(session: Session, step: Step, index: int, members: Mapping[Sessio
     return [*shared[:1], *thermometers, *shared[1:]]
 
 
+def _differing(ours: Mapping[str, str], theirs: Mapping[str, str], layout: Layout) -> list[str]:
+    """Shared figures and standards, in the series and fields that both have begun: a run goes on after one has left."""
+
+    def begun(entries: Mapping[str, str]) -> set[str]:
+        places = filter(None, map(layout.place_of, entries))
+        return {
+            field.key for _step, _block, field, _ in places if field.shared and field.kind in ("number", "standard")
+        }
+
+    def value(entries: Mapping[str, str], key: str) -> tuple[float | None, bool]:
+        digits = digits_of(entries.get(key, ""))
+        return float(digits) if digits else None, EXCLUDED + key in entries
+
+    common = begun(ours) & begun(theirs)
+    keys = (key for key in {**ours, **theirs} if (place := layout.place_of(key)) and place.field.key in common)
+    # The plan may grow for those who stay.
+    compared = (key for key in keys if not key.startswith("plan.") or (key in ours and key in theirs))
+    return [key for key in compared if value(ours, key) != value(theirs, key)]
+
+
 def disagreements(session: Session, layout: Layout) -> list[Text]:
     """A submitted session keeps its copy of the run's readings, so a later correction reaches only some sessions."""
-    if not session.run_id:
+    if not session.run_id or session.amendments.filter(status=Status.APPROVED).exists():
         return []
-    relatives = Session.objects.filter(run=session.run_id).exclude(pk__in=[session.pk, session.amends_id or 0])
-    others = relatives.exclude(status=Status.CANCELLED).exclude(amendments__status=Status.APPROVED)
+    relatives = Session.objects.filter(run=session.run_id).exclude(status=Status.CANCELLED)
+    others = relatives.exclude(instrument=session.instrument_id).exclude(amendments__status=Status.APPROVED)
     if session.is_in_a_run:
         others = others.exclude(status=Status.DRAFT, submissions=None, amends=None)  # those are kept in step
-    places = ((key, layout.place_of(key)) for key in session.entries)
-    shared = [key for key, place in places if place and place.field.shared and place.field.kind == "number"]
-
-    def value(of: Session, key: str) -> tuple[float, bool]:
-        return float(digits_of(of.entries[key]) or 0), EXCLUDED + key in of.entries
-
     found = []
     for other in others.order_by("pk"):
-        if differing := [key for key in shared if key in other.entries and value(other, key) != value(session, key)]:
+        if differing := _differing(session.entries, other.entries, layout):
             text = phrase(
                 "%(session)s shared this bath run, but has another value for %(entry)s (%(count)s in all). "
                 "One of the two needs correcting.",

@@ -42,9 +42,9 @@ def first_entries(instrument: Instrument, procedure: str, day: date) -> dict[str
     found["location"] = Laboratory.current().address
     if latest := earlier.filter(amends=None).order_by("pk").last():
         found |= {key: text for key, text in latest.entries.items() if key.startswith("standard.")}
-        # A place of work may be a customer's site, so it holds for that customer and that day only.
-        if (latest.customer_id, latest.performed_on) == (instrument.customer_id, day):
-            found["location"] = latest.entries.get("location", "")
+    # A place of work may be a customer's site, so it holds for that customer and that day only.
+    if today := earlier.filter(customer=instrument.customer_id, performed_on=day).order_by("pk").last():
+        found["location"] = today.entries.get("location", "")
     if own := earlier.filter(instrument=instrument).in_order_of_work().last():
         found |= set_up_of(own)
     approved = earlier.filter(instrument=instrument).that_count().last()
@@ -75,15 +75,17 @@ def _source_of_set_up(session: Session) -> Session | None:
 
 def set_up_offers(session: Session, layout: Layout, step: Step) -> list[Offer]:
     """Offered on the first step, until the session has readings of its own."""
-    if step is not layout.steps[0] or (not session.is_in_a_run and has_readings(session)):
+    if step is not layout.steps[0]:
+        return []
+    in_run = session.is_in_a_run
+    if not in_run and has_readings(session):
         return []
     if (source := _source_of_set_up(session)) is None:
         return []
     changes = {
         key: text
         for key, text in (dict.fromkeys(set_up_of(session), "") | set_up_of(source)).items()
-        if text != session.entries.get(key, "")
-        and not (session.run_id and (field := layout.field_of(key)) and field.shared)
+        if text != session.entries.get(key, "") and not (in_run and (field := layout.field_of(key)) and field.shared)
     }
     item = source.instrument
     label = phrase("Use the set-up of %(session)s", session=joined(" · ", item.name, item.model, item.serial))

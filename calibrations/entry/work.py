@@ -51,15 +51,16 @@ class Work:
         typed = any(field.key in self.inputs.entries for field in measured or block.fields)
         return typed or bool(self.inputs.rows(*(column.key for column in block.columns)))
 
+    def waived_blocks(self) -> list[Block]:
+        blocks = (block for step in self.layout.steps for block in step.blocks if block.waiver)
+        return [block for block in blocks if self.inputs.text(WAIVED + block.waiver) and not self.is_filled(block)]
+
     def waivers(self) -> list[tuple[Text, str]]:
         """What was marked not applicable, and why."""
-        found = []
-        for block in (block for step in self.layout.steps for block in step.blocks):
-            if block.waiver and not self.is_filled(block):
-                found.append((block.title, self.inputs.text(WAIVED + block.waiver)))
-            skipped = (field for field in block.fields if self.inputs.text(field.key) == "not-applicable")
-            found += [(field.label, self.inputs.text(WAIVED + field.key)) for field in skipped]
-        return [(what, why) for what, why in found if why]
+        names = [(block.title, block.waiver) for block in self.waived_blocks()]
+        places = self.layout.places.items()
+        names += [(place.field.label, key) for key, place in places if self.inputs.text(key) == "not-applicable"]
+        return [(what, why) for what, name in names if (why := self.inputs.text(WAIVED + name))]
 
     def unused(self) -> dict[str, list[str]]:
         """The keys, by column, of cells that a change of plan left outside it. They stay original observations."""

@@ -8,16 +8,18 @@ from django.utils.translation import gettext_lazy as _
 from calibrations.entry.inputs import Inputs
 from calibrations.entry.layout import Block, Field, Offer, Step
 from common.wording import Text, phrase
+from instruments.figures import Figures
 from instruments.models import Kind
 from metrology.curves.characteristic import temperature_of
 from metrology.procedures.common import BATH_OFFSET
+from metrology.procedures.dkd_r_5_1.evaluation import FAR_FROM_NOMINAL
 from metrology.schema import MAX_POINTS
 
 INSPECTED = {"pass": _("Satisfactory"), "fail": _("Not satisfactory")}
 CONFIRMED = {"yes": _("Yes"), "no": _("No"), "not-applicable": _("Not applicable")}
 YES_NO = {"no": _("No"), "yes": _("Yes")}
-REFERENCE = "standard.reference"
-FURTHEST_OFF = 5.0  # K; readings further from their point are refused as another point's
+REFERENCE, MEGOHMMETER = "standard.reference", "standard.megohmmeter"
+SCOPE_AS_OF = "scope_as_of"  # only an amendment has this entry
 PLAN_HELP = _("Readings stay with their row. To drop a point, clear its temperature and leave the gap.")
 
 
@@ -32,12 +34,15 @@ def setting(key: str, label: Text, choices: Mapping[str, Text] | None = None, **
     return Field(key, label, "choice" if choices else "number", choices=choices or {}, carried=True, **more)
 
 
-def conditions() -> list[Block]:
+def conditions(inputs: Inputs) -> list[Block]:
     work = [
         Field("performed_on", _("Date of work"), "date", required=True, shared=True),
         Field("performed_by", _("Performed by"), "person", required=True, shared=True),
         Field("location", _("Place of work"), "text", required=True, shared=True),
     ]
+    if SCOPE_AS_OF in inputs.entries:
+        scopes = {"original": _("As for the original"), "present": _("As entered now, since it was wrong")}
+        work.append(Field(SCOPE_AS_OF, _("Accredited scope"), "choice", choices=scopes))
     room = [
         Field("environment.temperature", _("Room temperature"), unit="°C", required=True, shared=True),
         Field(
@@ -121,6 +126,12 @@ def reference_correction(inputs: Inputs, t: float) -> float | None:
     return reference.correction_at(t, by_curve=reads_ohms(inputs))
 
 
+def megohmmeter(inputs: Inputs, measured: Collection[float]) -> Figures | None:
+    """A reading below its range shows a short circuit well enough; one above it, it can't have given."""
+    meter = inputs.standard(MEGOHMMETER)
+    return meter and inputs.standard(MEGOHMMETER, *(max(value, meter.low or 0) for value in measured))
+
+
 def plan_columns(label: Text, *kinds: str) -> list[Field]:
     return [
         Field("plan.nominal", _("Point"), unit="°C", shared=True, carried=True, most=2000),
@@ -152,10 +163,10 @@ def temperature_at(inputs: Inputs, nominal: float, mean: float | None, in_ohms: 
     if mean is not None and in_ohms:
         reference = inputs.standard(REFERENCE)
         try:
-            mean = temperature_of(mean, reference.curves if reference else (), FURTHEST_OFF)
+            mean = temperature_of(mean, reference.curves if reference else (), FAR_FROM_NOMINAL)
         except ArithmeticError:
             return nominal
-    return mean if mean is not None and BATH_OFFSET < abs(mean - nominal) <= FURTHEST_OFF else nominal
+    return mean if mean is not None and BATH_OFFSET < abs(mean - nominal) <= FAR_FROM_NOMINAL else nominal
 
 
 def point_title(t: float) -> Text:

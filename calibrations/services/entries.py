@@ -125,7 +125,7 @@ def put_series(
     layout = layout_of(session)
     for column, readings in series.items():
         place, rows = layout.places.get(column), inputs.rows(column)
-        if not place or not place.is_column:
+        if not place or not place.is_column or not place.block.holds_readings:
             raise ValidationError({f"series.{column}": _("The session's plan has no such series of readings.")})
         first = rows[-1] + 1 if append and rows else 0
         if first + len(readings) > MOST_ROWS:

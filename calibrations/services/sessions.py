@@ -7,7 +7,7 @@ from datetime import date
 from typing import Any
 
 from django.core.exceptions import NON_FIELD_ERRORS, PermissionDenied, ValidationError
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from accounts import audit
@@ -180,14 +180,19 @@ def copy_for_amendment(actor: User, original: Session, reason: str) -> Session:
         for name in ("procedure", "instrument", "customer", "receipt", "performed_on", "performed_by", "run")
     }
     session = _create(
-        actor, Session(**same, amends=original, amended_because=required_reason(reason)), original.entries, reason
+        actor,
+        Session(**same, amends=original, amended_because=required_reason(reason)),
+        original.entries | {blocks.SCOPE_AS_OF: "original"},
+        reason,
     )
     session.editors.add(*original.editors.all())
     return session
 
 
 def refresh_search_words(instruments: QuerySet[Instrument], **_signal: Any) -> None:
-    sessions = list(Session.objects.filter(instrument__in=instruments).select_related("instrument").defer("entries"))
+    """Not of a former owner's sessions, whose search would then answer to the new owner's words."""
+    owned = Session.objects.filter(instrument__in=instruments, customer=F("instrument__customer"))
+    sessions = list(owned.select_related("instrument").defer("entries"))
     for session in sessions:
         session.derive()
     Session.objects.bulk_update(sessions, ["search_text"], batch_size=500)

@@ -11,6 +11,7 @@ from calibrations.entry.inputs import digits_of
 from calibrations.entry.work import Work
 from calibrations.models import VERDICTS, Session
 from calibrations.procedures import PROCEDURES
+from calibrations.procedures.blocks import SCOPE_AS_OF
 from common.wording import Figure, joined, phrase, show
 from instruments.models import Customer, Instrument
 
@@ -45,7 +46,7 @@ def _of_entries(old: Work, new: Work) -> Iterator[Change]:
             return ""
         return Figure(digits_of(text)) if field.kind == "number" else field.choices.get(text, text)
 
-    keys = dict.fromkeys([*new.inputs.entries, *old.inputs.entries])
+    keys = [key for key in dict.fromkeys([*new.inputs.entries, *old.inputs.entries]) if key != SCOPE_AS_OF]
     differing = [key for key in keys if show(shown(old, key)) != show(shown(new, key))]
     for key in differing[:MOST_ENTRIES_LISTED]:
         yield (new if new.layout.field_of(key) else old).layout.label_of(key), shown(old, key), shown(new, key)

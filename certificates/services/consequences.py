@@ -3,7 +3,6 @@
 from typing import Any
 
 from dateutil.relativedelta import relativedelta
-from django.db.models import Q
 from django.utils import timezone
 
 from accounts import audit
@@ -34,28 +33,19 @@ def follow_latest_result(actor: User, instrument: Instrument, **_signal: Any) ->
     audit.store(actor, instrument)
 
 
-def _lift_hold(actor: User, standard: Standard, amendment: Session) -> None:
-    """The fail that caused it is undone. Its reason names that session."""
-    chain = Session.objects.filter(Q(pk=amendment.origin_id) | Q(origin=amendment.origin_id))
-    numbers = list(chain.values_list("number", flat=True))
-    for hold in standard.holds.filter(until=None):
-        if any(number in hold.reason for number in numbers):
-            audit.update(actor, hold, amendment.amended_because, until=hold.since)
-
-
 def serve_as_standard(actor: User, session: Session) -> None:
     """A certificate for one of the laboratory's own standards becomes that standard's. A fail puts it on hold."""
     standard = Standard.objects.filter(instrument=session.instrument).first()
     if standard is None or session.standard_certificate_id:
         return
-    had_failed = session.amends is not None and session.amends.verdict == "fail"
+    hold = session.amends.hold if session.amends else None
     if session.verdict != "pass":
-        if not had_failed:
-            why = phrase("It failed calibration %(session)s.", session=session)
-            audit.store(actor, Hold(standard=standard, since=session.performed_on, reason=str(why)))
+        why = phrase("It failed calibration %(session)s.", session=session)
+        hold = hold or audit.store(actor, Hold(standard=standard, since=session.performed_on, reason=str(why)))
+        Session.objects.filter(pk=session.pk).update(hold=hold)
         return
-    if had_failed:
-        _lift_hold(actor, standard, session)
+    if hold and not hold.until:
+        audit.update(actor, hold, session.amended_because, until=hold.since)  # the fail behind it is undone
     if figures := certified_figures(approved_work(session).result):
         certificate = StandardCertificate(
             standard=standard,

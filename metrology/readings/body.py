@@ -133,7 +133,7 @@ def _units_in(row: Row) -> set[str | None]:
 
 def _counts_up(cells: list[str]) -> bool:
     # Excel turns a typed (1) into -1.
-    digits = [cell.removeprefix("-") for cell in cells]
+    digits = [cell.removeprefix("-") for cell in cells] if cells[:1] == ["-1"] else cells
     if len(cells) < 2 or not all(cell.isdecimal() and len(cell) < 6 for cell in digits):
         return False
     return [int(cell) - int(digits[0]) for cell in digits] == list(range(len(cells)))

@@ -51,7 +51,7 @@ def _aligned(body: Body, names: list[str]) -> list[str]:
     if body.pattern.startswith(TIME * 2):
         return names if _TIME_WORD.search(names[1]) else [names[0], *names]
     starts = [body.rows[index].cells[0] for index in body.readings[:3]]
-    unnamed_start = body.pattern[0] == TIME or starts in (["0", "1", "2"], ["1", "2", "3"])
+    unnamed_start = body.pattern[0] == TIME or starts == ["1", "2", "3"]
     return ["", *names] if unnamed_start and known_symbol(heading_unit(names[0]) or "") else names
 
 

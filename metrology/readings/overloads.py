@@ -6,8 +6,9 @@ from .marks import Cells
 from .numerals import OVERLOAD, digits_of
 
 # Such as -9999, +9.99999E+9 and 1.00000E+30, which could be readings if the rest of the column were near them.
+# Not 999.99 or 9999: a Pt1000 and a thermistor read those.
 _CODE = re.compile(
-    r"(?:-999|[-+]?9{4,})(?:[.,](?:9+|0+))?|[-+]?999[.,]9+"
+    r"(?:-9{3,}|\+?9{5,})(?:[.,](?:9+|0+))?"
     r"|[-+]?(?:9[.,]9{3,}0*|10{0,2}(?:[.,]0*)?)[eE]\+?0*(?:9|[1-3]\d)"
 )
 _LEAST_RATIO_TO_READINGS = 10

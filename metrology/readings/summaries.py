@@ -146,9 +146,14 @@ def _summarises(body: Body, index: int, above: list[int]) -> bool:
 
 
 def _is_of_another_size(body: Body, index: int, above: list[int]) -> bool:
+    """Readings around zero, as at the ice point, have no size to differ from."""
     position = body.number_positions[-1]
-    value, (_, values) = rough_value(cell_at(body.rows[index], position)), numbers_at(body, above[-20:], position)
-    if value is None or not values:
+    cell = cell_at(body.rows[index], position)
+    value, (_, values) = rough_value(cell), numbers_at(body, above[-20:], position)
+    if value is None or not values or min(values) * max(values) <= 0:
+        return False
+    last_digit = 10.0 ** -decimals_of(cell_at(body.rows[above[-1]], position))
+    if min(map(abs, values)) < _FEWEST_STEPS_OF_SCATTER * last_digit:
         return False
     return not min(map(abs, values)) / 20 <= abs(value) <= 2.5 * max(map(abs, values))
 

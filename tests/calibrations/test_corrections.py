@@ -27,4 +27,16 @@ def test_a_series_replaced_at_once_takes_one_line(lab):
     session = lab.draft("dlvn-302")
     first, last = (session.entries[f"series.FPZn.i1.{row}"] for row in (0, 29))
     entries.put_series(lab.technician, session, {"series.FPZn.i1": [f"9,{n:02d}" for n in range(30)]}, append=False)
-    assert listed(session) == [["FPZn → TPW2 · FPZn · 1 mA · 30 readings", f"{first} … {last}", "9,00 … 9,29"]]
+    assert listed(session) == [
+        ["FPZn → TPW2 · FPZn · 1 mA · #1 · 30 readings from here", f"{first} … {last}", "9,00 … 9,29"]
+    ]
+
+
+def test_a_pause_in_retyping_shows_the_final_value_and_scattered_edits_each_get_a_line(lab):
+    session = lab.draft("dlvn-302")
+    before = session.entries["series.FPZn.i1.0"]
+    for typed in ("2", "2,6199"):
+        lab.enter(session, {"series.FPZn.i1.0": typed})
+    lab.enter(session, {f"series.FPSn.i1.{row}": "1,93" for row in range(3, 27, 4)})
+    first, *scattered = listed(session)
+    assert first[1:] == [before, "2,6199"] and len(scattered) == 6

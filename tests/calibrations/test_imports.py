@@ -102,6 +102,15 @@ def test_a_runs_workbook_fits_each_of_its_sessions(client, run):
     assert list(map(first_round, run)) == [["20.011", "20.05", None], ["20.011", "20.25", None]]
 
 
+def test_a_runs_workbook_outlasts_its_first_thermometer(lab, client, run):
+    workbook = filled_in(
+        client.get(f"/sessions/{run[0].pk}/import/workbook/").content, {5: {"A": "20,011", "C": "20,25"}}
+    )
+    sessions.cancel(lab.technician, run[0], "Broken")
+    client.post(upload(client, run[1], workbook), {"confirm": ""})
+    assert first_round(run[1]) == ["20.011", "20.25", None]
+
+
 def test_a_program_imports_the_workbook_too(lab, run):
     api, address = lab.api(lab.technician), f"/api/v1/sessions/{run[0].pk}"
     workbook = filled_in(api.get(f"{address}/workbook/").content, {5: {"B": "20.05"}})

@@ -90,13 +90,14 @@ def test_joining_drops_what_was_noted_for_other_points_and_never_a_baths_log(lab
         sessions.join_run(lab.technician, received({"bath_log.thermometer_1.0": "50,001"}), lead)
 
 
-def test_copies_of_a_shared_reading_that_came_to_differ_are_pointed_out_on_both_sides(lab, run, sign_in):
+@pytest.mark.parametrize("retyped", ["10,119", ""])
+def test_copies_of_a_shared_reading_that_came_to_differ_are_pointed_out_on_both_sides(lab, run, sign_in, retyped):
     def pages():
         reviewed, typed = run[0].get_absolute_url(), f"/sessions/{run[1].pk}/entry/point-2/"
         return [sign_in(lab.technician).get(address).text for address in (reviewed, typed)]
 
     lab.submit(run[0])
     assert not any("shared this bath run" in page for page in pages())
-    lab.enter(run[1], {"points.1.reference.0": "10,119"})
+    lab.enter(run[1], {"points.1.reference.0": retyped})
     reviewed, typed = pages()
     assert f"{run[1]} shared this bath run" in reviewed and f"{run[0]} shared this bath run" in typed

@@ -171,5 +171,7 @@ def test_a_dropped_points_cell_is_not_among_the_standards(lab):
 
 @pytest.mark.parametrize("procedure", ["dlvn-302", "dkd-r-5-1"])
 def test_a_megohmmeter_can_not_have_read_beyond_its_range(lab, procedure):
-    audit.update(lab.manager, lab.standards["MEG-1"], low=0, high=200)
+    audit.update(lab.manager, lab.standards["MEG-1"], low=1, high=200)
     assert "MEG-1 is not calibrated for use at" in errors(lab.draft(procedure))
+    shorted = {"insulation.measured": "0,2"} | ({"hot_insulation.measured": "0,1"} if procedure == "dkd-r-5-1" else {})
+    assert not errors(lab.draft(procedure, shorted))

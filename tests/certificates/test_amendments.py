@@ -13,8 +13,8 @@ from certificates.services import issuing
 from common import clock, jobs
 from common.errors import ConflictError
 from common.models import Job
-from instruments.models import Instrument, Receipt, ScopeLine
-from instruments.services import register
+from instruments.models import Hold, Instrument, Receipt, ScopeLine
+from instruments.services import register, standards
 from operations.sample import readings
 from tests.documents import in_order, text_of
 from tests.laboratory import PASSWORD
@@ -143,10 +143,12 @@ def test_the_first_certificates_public_page_names_the_one_that_stands(lab, clien
     assert latest.verify_path in client.get(first.verify_path).text
 
 
-def test_an_amendment_keeps_the_scope_of_its_original(lab):
+def test_an_amendment_keeps_the_scope_of_its_original_unless_that_was_the_mistake(lab):
     session = lab.issued().session
     audit.update(lab.manager, ScopeLine.objects.get(procedure="dlvn-303"), cmc=0.09)
-    assert amended(lab, session).snapshot.facts["replaces"]["changes"] == []
+    same = amended(lab, session)
+    assert same.snapshot.facts["replaces"]["changes"] == []
+    assert amended(lab, same, {"scope_as_of": "present"}).submission.outcome.result["U"] == 0.09
 
 
 def test_an_amendment_names_a_newly_used_standard_and_no_id(lab):
@@ -161,8 +163,9 @@ def test_the_hold_of_an_own_standard_follows_the_amendments_of_its_fail(lab):
     failed = lab.finish(lab.draft("dlvn-302", {"insulation.measured": "5"}, instrument=own.instrument))
     again = amended(lab, failed)
     assert own.holds.count() == 1 and own.is_on_hold
+    other = standards.save_hold(lab.manager, Hold(standard=own, reason=f"Dropped after {failed}"))
     passed = amended(lab, again, {"insulation.measured": "5000"})
-    assert not own.is_on_hold and own.certificate_on(clock.today()).number == passed.certificate.number
+    assert own.hold_on(clock.today()) == other and own.certificate_on(clock.today()).number == passed.certificate.number
 
 
 def test_a_replaced_notice_lies_apart_in_the_customers_zip(lab):
@@ -179,6 +182,7 @@ def test_after_a_change_of_owner_neither_sees_the_others_particulars(lab, sign_i
     instrument.customer, instrument.name = lab.sample.customers["customer2"], "Renamed by the buyer"
     register.save_instrument(lab.manager, instrument)
     assert "Renamed" not in sign_in(lab.customer).get(f"/portal/certificates/{certificate.pk}/").text
+    assert not lab.api(lab.customer).read("sessions/?q=buyer").json()["results"]
     assert "You asked" not in sign_in(lab.customer2).get(f"/portal/instruments/{instrument.pk}/").text
     with pytest.raises(ConflictError, match="another owner"):
         issuing.amend(lab.technician, Certificate.objects.get(), "A slip")

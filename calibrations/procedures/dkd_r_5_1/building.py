@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calibrations.entry.inputs import Inputs
 from calibrations.procedures import blocks
+from calibrations.procedures.blocks import MEGOHMMETER
 from calibrations.procedures.dkd_r_5_1 import checks, standards_terms, terms
 from calibrations.procedures.dkd_r_5_1.entry import CONFIRMATIONS, INSPECTED, is_at_fixed_point, unit_of
 from common.wording import phrase
@@ -14,7 +15,7 @@ from instruments.figures import Figures
 from instruments.models import Kind
 from metrology.its90 import FIXED_POINTS
 
-MEGOHMMETER, RESISTOR = "standard.megohmmeter", "standard.resistor"
+RESISTOR = "standard.resistor"
 
 
 def _quantity(inputs: Inputs, key: str) -> dict[str, Any]:
@@ -124,7 +125,7 @@ def _settle_side_standards(inputs: Inputs) -> None:
     measured = [MΩ for key in ("insulation", "hot_insulation") if (MΩ := inputs.number(f"{key}.measured"))]
     if not measured:
         inputs.set_aside(MEGOHMMETER)
-    elif not inputs.standard(MEGOHMMETER, *measured):
+    elif not blocks.megohmmeter(inputs, measured):
         inputs.errors.setdefault(MEGOHMMETER, _("Choose one of the options."))
     meters = (inputs.standard(f"standard.{role}") for role in ("meter", "readout"))
     if not any(meter and meter.kind == Kind.BRIDGE for meter in meters):

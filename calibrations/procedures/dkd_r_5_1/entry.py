@@ -165,7 +165,7 @@ def _point(inputs: Inputs, row: int, t: float) -> Step:
 def steps(inputs: Inputs) -> list[Step]:
     unit = unit_of(inputs)
     return [
-        Step("set-up", _("Set-up"), [*blocks.conditions(), _item(inputs), _standards(inputs), _result(inputs)]),
+        Step("set-up", _("Set-up"), [*blocks.conditions(inputs), _item(inputs), _standards(inputs), _result(inputs)]),
         Step(
             "inspection",
             _("Inspection and ageing"),

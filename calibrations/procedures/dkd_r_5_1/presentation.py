@@ -258,7 +258,7 @@ def statements(work: Work) -> list[Text]:
     found: list[Text] = [_("The uncertainty includes nothing for long-term drift or for conditions of use.")]
     if work.result["unit"] == "°C":
         found.insert(0, _("True temperature = indication + correction."))
-    if waived := [what for what, _why in work.waivers()]:
+    if waived := [block.title for block in work.waived_blocks()]:
         found.append(phrase("Not examined in this calibration: %(checks)s.", checks=joined("; ", *waived)))
     found += _nominal_curve(work)
     if asked := work.result.get("conformity"):

@@ -22,7 +22,7 @@ REGIMES = {"initial": _("Initial"), "periodic": _("Periodic"), "extraordinary": 
 INDICATOR, RADIATION = "standard.indicator", "standard.radiation_thermometer"
 
 
-def _set_up() -> Step:
+def _set_up(inputs: Inputs) -> Step:
     source = [
         setting("resolution", _("Resolution of the display"), unit="°C", above=0, required=True),
         setting("bath.stability", _("Stability of its bath ±"), unit="K", least=0, required=True),
@@ -44,7 +44,7 @@ def _set_up() -> Step:
         "set-up",
         _("Set-up"),
         [
-            *blocks.conditions(),
+            *blocks.conditions(inputs),
             Block(_("Verification"), [regime], needed="always"),
             Block(_("Blackbody source"), source),
             Block(_("Standards"), standards),
@@ -75,7 +75,7 @@ def steps(inputs: Inputs) -> list[Step]:
         _("Verification stamp"), [Field("stamp_number", _("Stamp number"), "text", required=True)], needed="to-pass"
     )
     return [
-        _set_up(),
+        _set_up(inputs),
         Step("inspection", _("Inspection"), [blocks.inspection("§7.1", INSPECTED)]),
         *(_point(inputs, index) for index in range(len(NOMINALS))),
         blocks.confirmations(CONFIRMATIONS, stamp),

@@ -1,5 +1,6 @@
 """The entry page of ĐLVN 302, and the worksheet that it fills."""
 
+import math
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
@@ -72,7 +73,7 @@ def _set_up(inputs: Inputs) -> Step:
     return Step(
         "set-up",
         _("Set-up"),
-        [*blocks.conditions(), Block(_("Thermometer"), thermometer), Block(_("Standards"), standards)],
+        [*blocks.conditions(inputs), Block(_("Thermometer"), thermometer), Block(_("Standards"), standards)],
     )
 
 
@@ -142,7 +143,10 @@ def before_path(inputs: Inputs, index: int) -> str:
 
 
 def _series(inputs: Inputs, path: str) -> dict[str, list[float]]:
-    return {key: inputs.series(f"{path}.{key}") for key in CURRENTS}
+    """A study may suppose that the bridge or the resistor was off; else the gain is exactly 1."""
+    standards = filter(None, map(inputs.standard, ("standard.bridge", "standard.resistor")))
+    gain = math.prod(1 + standard.offset for standard in standards)
+    return {key: [gain * value for value in inputs.series(f"{path}.{key}")] for key in CURRENTS}
 
 
 def _cell(inputs: Inputs, point: str) -> dict[str, Any] | None:
@@ -159,9 +163,11 @@ def _resistor(inputs: Inputs) -> dict[str, Any] | None:
     resistor = inputs.standard("standard.resistor")
     if resistor is None:
         return None
-    bridge = inputs.standard("standard.bridge")
-    value = resistor.value and resistor.value * (1 + resistor.offset) * (1 + (bridge.offset if bridge else 0))
-    own = {"nominal": resistor.nominal, "value": value, "temperature_coefficient": resistor.temperature_coefficient}
+    own = {
+        "nominal": resistor.nominal,
+        "value": resistor.value,
+        "temperature_coefficient": resistor.temperature_coefficient,
+    }
     return resistor.certified() | own
 
 
@@ -176,7 +182,7 @@ def build(inputs: Inputs) -> dict[str, Any]:
         for index in range(count)
     ]
     inputs.standard("standard.furnace", *(anneal["temperature"] for anneal in anneals if "temperature" in anneal))
-    inputs.standard("standard.megohmmeter", *inputs.numbers("insulation", "measured").values())
+    blocks.megohmmeter(inputs, inputs.numbers("insulation", "measured").values())
     nominal = inputs.number("nominal_resistance")
     hottest = max((FIXED_POINTS[point] for point in points), default=0.0)
     inputs.standard("standard.bridge", *([nominal * (1 + hottest / 260)] if nominal else []))

@@ -61,7 +61,7 @@ def _set_up(inputs: Inputs) -> Step:
     return Step(
         "set-up",
         _("Set-up"),
-        [*blocks.conditions(), Block(_("Thermometer"), thermometer), Block(_("Standards"), standards)],
+        [*blocks.conditions(inputs), Block(_("Thermometer"), thermometer), Block(_("Standards"), standards)],
     )
 
 

@@ -1,5 +1,7 @@
 """Layouts that imitate instruments, terminals and spreadsheets."""
 
+import random
+
 import pytest
 
 from metrology.readings import AmbiguousError, read_table
@@ -131,3 +133,24 @@ def test_tail_of_an_unread_number_is_no_reading():
     assert series("n;R\n" + log("{n};~{r}", ",")) == [[1, 2, 3, 4]]
     with pytest.raises(AmbiguousError):
         series(log("~{r}", ","))
+
+
+@pytest.mark.parametrize("decimals", [2, 3])
+def test_no_reading_at_the_ice_point_is_taken_for_a_mean_or_a_total(decimals):
+    chance = random.Random(decimals)
+    for _ in range(300):
+        steps = [chance.randint(-3, 3) for _ in range(chance.randint(4, 6))]
+        texts = [f"{step / 10**decimals:.{decimals}f}" for step in steps]
+        assert series("\n".join(texts) + "\n") == [[float(text) for text in texts]]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Ref,0.012\nPt1000,999.99\nRef,0.013\nPt1000,999.99\n", [[0.012, 999.99, 0.013, 999.99]]),
+        ("9999\n680\n390\n", [[9999, 680, 390]]),
+        ("-20\t-21\n-20.1\t-20.9\n-20.2\t-20.8\n", [[-20, -20.1, -20.2], [-21, -20.9, -20.8]]),
+    ],
+)
+def test_readings_that_resemble_a_code_or_a_heading_are_kept(text, expected):
+    assert series(text) == expected
