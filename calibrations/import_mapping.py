@@ -98,8 +98,8 @@ def _memory_key(targets: Sequence[runs.Column], table: readings.Table) -> str:
 
 
 def remember(chosen: Mapping[str, str], targets: Sequence[runs.Column], table: readings.Table) -> None:
-    """Not the lines: a plateau lies elsewhere in each log."""
-    kept = {name: text for name, text in chosen.items() if name.startswith(("source", "part", "split"))}
+    kept = {name: text for name, text in chosen.items() if name.startswith((*_OF_A_SERIES, "split"))}
+    kept["rows"] = str(len(table.lines))
     ImportMapping.objects.update_or_create(layout=_memory_key(targets, table), defaults={"choices": kept})
 
 
@@ -107,6 +107,9 @@ def remembered(attachment: Attachment, targets: Sequence[runs.Column], table: re
     """Never for a series that has readings, nor for a thermometer when this very file has served another."""
     known = ImportMapping.objects.filter(layout=_memory_key(targets, table)).first()
     choices: dict[str, str] = dict(known.choices) if known else {}
+    # A plateau lies elsewhere in each log, unless the logs are made to one length.
+    if choices.pop("rows", "") != str(len(table.lines)):
+        choices = {name: text for name, text in choices.items() if not name.startswith(("first", "last"))}
     same_file = Attachment.objects.filter(file=attachment.file_id)
     served_another = same_file.exclude(session__in=[target.session for target in targets]).exists()
     for index, target in enumerate(targets):

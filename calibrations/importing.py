@@ -139,7 +139,7 @@ def _series_under(marks: list[str], rows: dict[int, list[str]], first_line: int,
         column = expected.get(marks[x]) if x < len(marks) else None
         if filled and (column is None or max(filled) >= MOST_ROWS):
             raise ValidationError(
-                _("This workbook does not fit the session's plan. Download a blank one and fill that in.")
+                _("This workbook does not fit the session's plan or units. Download a blank one and fill that in.")
             )
         if filled and column:
             series.append((column, texts := [""] * (max(filled) + 1)))

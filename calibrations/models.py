@@ -120,6 +120,12 @@ class Session(Versioned):
         """Once submitted it keeps its own copy, even if it is returned: the others may have moved on."""
         return bool(self.run_id) and self.status == Status.DRAFT and not self.changes_need_a_reason
 
+    @cached_property
+    def name_in_run(self) -> str:
+        """N1, N2 and so on. A thermometer keeps its number when another is submitted or cancelled."""
+        before = Session.objects.filter(run=self.run_id, amends=None, pk__lt=self.pk).count() if self.run_id else 0
+        return f"N{before + 1}"
+
     def run_drafts(self) -> list["Session"]:
         """The drafts that share this draft's entries, itself among them, in reading order."""
         if not self.is_in_a_run:

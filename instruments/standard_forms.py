@@ -32,6 +32,11 @@ _OF_CERTIFICATE: dict[str, str] = {
     Kind.BATH: "stability uniformity ranges",
     Kind.FURNACE: "U k stability uniformity",
 }
+PLAUSIBLE = {
+    "its-90": dict.fromkeys("abc", (-0.1, 0.1)),
+    "callendar-van-dusen": {"A": (1e-3, 1e-2), "B": (-1e-4, 1e-4), "C": (-1e-7, 1e-7)},
+    "steinhart-hart": {"A": (-0.1, 0.1), "B": (-0.01, 0.01), "C": (-1e-4, 1e-4)},
+}
 CURVE_SLOTS = ("", "2")  # an SPRT's certificate has two sub-ranges
 
 
@@ -86,6 +91,11 @@ class RowsField(forms.CharField):
             [read_number(cell) for cell in re.split(r"[;\t]" if re.search(r"[;\t]", line) else r"\s+", line)]
             for line in lines
         ]
+
+
+def _usual_name(name: str) -> str:
+    """Certificates also write Rtpw, and b8 for the b of sub-range 8."""
+    return "R_TPW" if name.replace("_", "").lower() == "rtpw" else re.sub(r"^([abc])(?:[4-9]|1[01])$", r"\1", name)
 
 
 class CoefficientsField(forms.CharField):
@@ -166,11 +176,17 @@ class CertificateForm(ModelForm):
         if not model or low is None or high is None:
             self.add_error(f"model{slot}", _("Choose the curve and give its range."))
             return None
+        if model == "its-90":
+            given = {_usual_name(name): value for name, value in (given or {}).items()}
         required, optional = COEFFICIENTS[model]
         if not set(required) <= set(given or ()) <= {*required, *optional}:
             names = ", ".join((*required, *optional))
             self.add_error(f"curves{slot}", phrase("This curve takes the coefficients %(names)s.", names=names))
             return None
+        for name, (least, most) in PLAUSIBLE.get(model, {}).items():
+            if not least <= (given or {}).get(name, least) <= most:
+                text = phrase("No thermometer has such a value of %(name)s. Is its exponent missing?", name=name)
+                self.add_error(f"curves{slot}", text)
         return {"model": model, "coefficients": given, "low": low, "high": high, "origin": origin}
 
 

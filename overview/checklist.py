@@ -1,4 +1,4 @@
-"""What a new laboratory still has to set up. Its manager sees this until the first session is approved."""
+"""What a new laboratory still has to set up. Its manager sees this until all is done, or work is well under way."""
 
 from typing import Any
 
@@ -14,6 +14,8 @@ from common import clock
 from common.wording import Text
 from instruments.models import ScopeLine, Standard, all_standards
 
+APPROVALS_UNDER_WAY = 10
+
 
 def _lacking_standards(code: str, usable: list[Standard]) -> list[Text]:
     """Those that the procedure's usual set-up asks for, and of which none is valid today."""
@@ -24,7 +26,7 @@ def _lacking_standards(code: str, usable: list[Standard]) -> list[Text]:
 
 
 def context() -> dict[str, Any]:
-    if Approval.objects.exists():
+    if Approval.objects.all()[APPROVALS_UNDER_WAY - 1 :].exists():
         return {}
     laboratory, active = Laboratory.current(), Authorisation.objects.filter(user__is_active=True)
     usable = [standard for standard in all_standards() if not standard.problem_on(clock.today())]
@@ -41,4 +43,6 @@ def context() -> dict[str, Any]:
         (_("Enter the accredited scope, if the laboratory has one"), "scope", ScopeLine.objects.exists()),
         (_("Set a signing key, if the laboratory has one"), "signing-key", bool(laboratory.signing_key)),
     ]
+    if Approval.objects.exists() and all(done for _text, _route, done in steps):
+        return {}
     return {"steps": [(text, reverse(route), done) for text, route, done in steps], "lacking": lacking}

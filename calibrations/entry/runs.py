@@ -22,8 +22,8 @@ def columns_of(session: Session, step: Step, index: int, members: Mapping[Sessio
         return [Column(session, field, field.label) for field in block.columns]
     shared = [Column(session, field, field.label) for field in block.columns if field.shared]
     thermometers = [
-        Column(member, field, f"N{number} · {member.instrument.serial}")
-        for number, (member, layout) in enumerate(members.items(), 1)
+        Column(member, field, f"{member.name_in_run} · {member.instrument.serial}")
+        for member, layout in members.items()
         if (its_step := layout.step(step.slug))
         for field in its_step.blocks[index].columns
         if not field.shared

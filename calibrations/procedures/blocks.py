@@ -96,6 +96,10 @@ def reference_fields(required: bool = True) -> list[Field]:
     ]
 
 
+def resistor_field(shared: bool) -> Field:
+    return standard("resistor", _("The bridge's standard resistor"), Kind.RESISTOR, required=False, shared=shared)
+
+
 def reads_ohms(inputs: Inputs) -> bool:
     return inputs.text("reference_in") == "ohm"
 

@@ -8,7 +8,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.entry.inputs import Inputs, digits_of
-from calibrations.entry.layout import Block, Field, Step
+from calibrations.entry.layout import Block, Field, Layout, Step
 from calibrations.entry.work import Work
 from common.charts import Bars, Plot, Trace
 from common.listing import Badge
@@ -168,7 +168,10 @@ def reference_curves(curves: Sequence[Mapping[str, Any]]) -> list[Table]:
                 CURVE_NAMES[curve["model"]],
                 joined("", curve["low"], " … ", curve["high"], " °C"),
             ),
-            [[name, scientific(value, 10), ""] for name, value in curve["coefficients"].items()],
+            [
+                [name, scientific(value, 10), "Ω" * name.startswith("R")]
+                for name, value in curve["coefficients"].items()
+            ],
         )
         for curve in curves
     ]
@@ -222,9 +225,22 @@ def readings_tables(work: Work) -> list[Table]:
     return [table for step, block in blocks if (table := readings_table(step, block, work.inputs)).rows]
 
 
+def _former_column(layout: Layout, key: str) -> Text:
+    """A column that left the plan is named after its like among those that remain."""
+    family, *middle, last = key.split(".")
+    if family != "points" or not middle or not middle[0].isdecimal():
+        return " · ".join([*middle, last])
+    like = next(
+        (place.field for name, place in layout.places.items() if place.is_column and name.endswith(f".{last}")), None
+    )
+    label = joined(" ", like.label, like.unit and f"({like.unit})") if like else last
+    return joined(" · ", phrase("Row %(number)s of the plan", number=int(middle[0]) + 1), label)
+
+
 def unused_table(work: Work) -> Table:
     rows = [
-        [column, joined("; ", *(reading(work.inputs, key) for key in keys))] for column, keys in work.unused().items()
+        [_former_column(work.layout, column), joined("; ", *(reading(work.inputs, key) for key in keys))]
+        for column, keys in work.unused().items()
     ]
     return Table(_("Entered, but not used"), [Heading(_("Entry")), Heading(_("Readings"))], rows)
 
@@ -255,11 +271,12 @@ def statistics(step: Step, inputs: Inputs) -> list[Exhibit]:
 
 
 def plateaus(step: Step, inputs: Inputs) -> list[Exhibit]:
-    """Columns of one series and one unit share a plot."""
-    groups: dict[tuple[str, str], list[Trace]] = {}
+    """Columns of one series and one unit share a plot; but a reference's ohms are far from another thermometer's."""
+    groups: dict[tuple[str, str, bool], list[Trace]] = {}
     for column in step.reading_columns:
         if points := _counted(inputs, column):
-            groups.setdefault((column.key.rpartition(".")[0], column.unit), []).append(Trace(column.label, points))
+            group = column.key.rpartition(".")[0], column.unit, column.shared and column.unit == "Ω"
+            groups.setdefault(group, []).append(Trace(column.label, points))
     return [
         Plot(
             traces[0].label if len(traces) == 1 else _("Course of the readings"),
@@ -269,7 +286,7 @@ def plateaus(step: Step, inputs: Inputs) -> list[Exhibit]:
             height=180,
             least_x_step=1,
         )
-        for (_series, unit), traces in groups.items()
+        for (_series, unit, _apart), traces in groups.items()
     ]
 
 

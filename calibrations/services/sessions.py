@@ -158,7 +158,7 @@ def cancel(actor: User, session: Session, reason: str) -> None:
     session.refresh_from_db()
     if session.status != Status.DRAFT:
         raise ConflictError(_("Only a draft can be cancelled."))
-    audit.update(actor, session, required_reason(reason), "cancelled", status=Status.CANCELLED, run=None)
+    audit.update(actor, session, required_reason(reason), "cancelled", status=Status.CANCELLED)
 
 
 def required_reason(reason: str) -> str:

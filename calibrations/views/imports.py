@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import HttpResponse
@@ -27,7 +28,8 @@ from common.wording import Figure, joined, phrase, say
 from instruments.views.imports import UploadForm
 from metrology import readings
 
-PREVIEWED = 12
+PREVIEWED, PLOTTED = 12, 6
+LEAP = 20  # times a column's usual change from row to row
 
 
 @allow(Role.TECHNICIAN)
@@ -79,6 +81,17 @@ def _planned(series: importing.Series, layout: Layout, append: bool = False) -> 
     return {"planned": [Table(_("To be imported"), headings, rows), *plots] if rows else [], "replaced": sum(replaced)}
 
 
+def _steps_in(table: readings.Table) -> list[int]:
+    """The rows at which a column leaps, where one plateau is likely to end and the next to begin."""
+    leaps: dict[int, float] = {}
+    for column in table.columns[:PLOTTED]:
+        changes = np.abs(np.diff(np.array(column.values, dtype=float)))
+        if (moving := changes[changes > 0]).size:
+            ratios = np.nan_to_num(changes / np.median(moving))
+            leaps |= {int(row) + 1: ratios[row] for row in np.flatnonzero(ratios > LEAP)}
+    return sorted(leaps, key=lambda row: -leaps[row])[:PREVIEWED]
+
+
 def _file_exhibits(table: readings.Table) -> list[Any]:
     headings = [
         Heading(_("Line")),
@@ -88,11 +101,12 @@ def _file_exhibits(table: readings.Table) -> list[Any]:
         ),
     ]
     count = len(table.lines)
-    shown = sorted({*range(min(PREVIEWED, count)), *range(max(count - 3, 0), count)})
+    at_steps = (row for step in _steps_in(table) for row in (step - 1, step))
+    shown = sorted({*range(min(PREVIEWED, count)), *at_steps, *range(max(count - 3, 0), count)})
     rows = [[Figure(table.lines[row]), *(Figure(column.texts[row]) for column in table.columns)] for row in shown]
     plots = [
         Plot(import_mapping.source_name(index, column), _("Line"), column.unit or "", [Trace("", points)], height=170)
-        for index, column in enumerate(table.columns[:6])
+        for index, column in enumerate(table.columns[:PLOTTED])
         if (
             points := [
                 (line, value) for line, value in zip(table.lines, column.values, strict=True) if value is not None

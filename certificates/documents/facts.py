@@ -47,6 +47,7 @@ def gather(session: Session, work: Work, approver: User | None, issued_on: date 
     if original := session.amends:
         facts["replaces"] = {
             "number": (certificate_of(original) or original).number,
+            "record_number": original.number,
             "is_notice": original.verdict == "fail",
             "reason": session.amended_because,
             "changes": what_changed(original, with_dates(original.snapshot.facts), facts, work),

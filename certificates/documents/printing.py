@@ -78,6 +78,7 @@ def context_of(facts: Mapping[str, Any], work: Work) -> dict[str, Any]:
 
 def _record_context(facts: Mapping[str, Any], work: Work) -> dict[str, Any]:
     procedure, inspected = PROCEDURES[work.result["procedure"]], work.worksheet.get("inspection_passed")
+    replaced = facts.get("replaces")
     U = work.result.get("reported", {}).get("U")
     method = CALCULATIONS[procedure.code].standard
     conclusion = (
@@ -88,6 +89,7 @@ def _record_context(facts: Mapping[str, Any], work: Work) -> dict[str, Any]:
     return {
         "form": procedure.record(work),
         "inspected": inspected,
+        "replacing": replaced and phrase("This document replaces record %(number)s.", number=replaced["record_number"]),
         "rounded_singly": ROUNDED_SINGLY,
         "U": U,
         "has_exclusions": any(key.startswith(EXCLUDED) for key in work.inputs.entries),

@@ -14,7 +14,7 @@ from accounts.models import Laboratory
 from calibrations.entry.assessment import Assessment
 from calibrations.entry.page import Page
 from calibrations.models import Session
-from calibrations.procedures.exhibits import entries_table
+from calibrations.procedures.exhibits import entries_table, unused_table
 from calibrations.services import entries, review, sessions
 from calibrations.services.entries import Edit
 from common import clock
@@ -291,3 +291,11 @@ def test_a_check_that_was_waived_and_then_measured_is_not_also_waived_on_the_rec
     work = Assessment(lab.draft("dkd-r-5-1", {"hysteresis.rising": "138,5", "hysteresis.falling": "138,501"})).work
     labels = [str(label) for part, label, _value in entries_table(work).rows if "Hysteresis" in str(part)]
     assert labels == ["Coming from below", "Coming from above"]
+
+
+def test_a_dropped_points_readings_are_listed_in_words(lab):
+    rows = unused_table(Assessment(lab.draft("dkd-r-5-1", {"plan.nominal.1": ""})).work).rows
+    assert [str(row[0]) for row in rows] == [
+        "Row 2 of the plan · Thermometer (Ω)",
+        "Row 2 of the plan · Reference (°C)",
+    ]

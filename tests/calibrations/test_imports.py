@@ -71,6 +71,20 @@ def test_two_plateaus_of_one_log_go_to_two_series_and_a_second_look_replaces_not
     assert "This replaces 2 readings" in client.post(address, {"target": "zn", "source0": "0"}).text
 
 
+def test_the_preview_shows_where_a_log_leaps_and_a_log_of_the_same_length_takes_the_same_lines(client, session):
+    def log(first):
+        return "".join(f"{first if n < 25 else 1.0211}{n % 7}\n" for n in range(60)).encode()
+
+    address = upload(client, session, log(2.6248))
+    assert {"25", "26"} <= {row[0] for row in client.get(address).context["understood"][0].rows}
+    client.post(address, {"target": "zn", "source0": "0", "last0": 25, "source2": "0", "first2": 26, "confirm": ""})
+    assert [row[1] for row in client.get(upload(client, session, log(1.9325), "sn")).context["planned"][0].rows] == [
+        "25",
+        "35",
+    ]
+    assert "last0" not in client.get(upload(client, session, log(1.9325) + b"1.0211\n", "sn")).context["form"].data
+
+
 @pytest.fixture
 def run(lab):
     lead = sessions.receive(lab.technician, lab.instrument("dlvn-303"), Receipt(condition="Intact"), "")

@@ -36,6 +36,12 @@ def test_the_grid_is_in_reading_order(run):
     ]
 
 
+def test_a_thermometer_keeps_its_number_when_another_is_submitted(lab, run):
+    lab.submit(run[0])
+    (block,) = Page(run[1], "point-2").blocks()
+    assert [str(column.label)[:2] for column in block["columns"][1:-1]] == ["N2", "N3"]
+
+
 def test_a_shared_reading_reaches_every_draft_and_no_submitted_session(lab, run):
     key, frozen = "points.1.reference.0", lab.submit(run[0]).submission.worksheet_json
     before = stored(run[0], key)

@@ -1,6 +1,7 @@
 """The right standard on the right day, and what it brings to a budget."""
 
 import math
+import re
 from datetime import timedelta
 
 import pytest
@@ -175,3 +176,23 @@ def test_a_megohmmeter_can_not_have_read_beyond_its_range(lab, procedure):
     assert "MEG-1 is not calibrated for use at" in errors(lab.draft(procedure))
     shorted = {"insulation.measured": "0,2"} | ({"hot_insulation.measured": "0,1"} if procedure == "dkd-r-5-1" else {})
     assert not errors(lab.draft(procedure, shorted))
+
+
+def test_a_glass_thermometers_reference_read_in_ohms_counts_with_its_readout(lab):
+    curve = {"model": "polynomial", "coefficients": {"a0": 25.0, "a1": 0.1}, "low": -10, "high": 100}
+    reference = lab.add_standard("thermometer", "REF-OHM", {"maker_drift": 0.001}, U=0.006, curves=[curve])
+    meter = lab.add_standard("ohmmeter", "OHM-2", {"maker_drift": 0.0}, U=0.0008, corrections=[[0, 0.001], [99, 0.001]])
+    changes = {"reference_in": "ohm", "standard.reference": str(reference.pk), "standard.readout": str(meter.pk)}
+    session = lab.draft(changes=changes)
+    lab.enter(
+        session,
+        {
+            k: f"{25 + 0.1 * float(v.replace(',', '.')):.5f}"
+            for k, v in session.entries.items()
+            if re.search(r"\.(reference|closing)\.\d", k)
+        },
+    )
+    work = Assessment(session).work
+    # At 0.1 Ω/K the meter's 0.8 mΩ are 8 mK, and its correction of 1 mΩ is 10 mK.
+    assert work.result["components"]["u_ch2"] == pytest.approx(math.hypot(0.003, 0.004))
+    assert work.worksheet["points"][1]["reference_correction"] == pytest.approx(0.01)

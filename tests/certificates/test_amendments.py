@@ -46,6 +46,8 @@ def test_an_amendment_has_its_own_number_and_prints_what_changed_and_why(lab, ma
         amendment.certificate,
         pdf,
     )
+    record = text_of(amendment.certificate.file("record").data)
+    assert in_order(record, f"thay thế biên bản số {original.session.number}", "Sai số hiệu", "0,004 0,009")
     assert original.number in mailoutbox[-1].body and "Sai số hiệu" in mailoutbox[-1].body
 
 

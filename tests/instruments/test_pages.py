@@ -6,6 +6,7 @@ from datetime import timedelta
 
 import pytest
 from django.core.exceptions import ValidationError
+from django.urls import reverse
 
 from accounts.services import people
 from common import clock, search_index
@@ -163,3 +164,13 @@ def test_a_session_is_found_by_a_corrected_serial_number_and_customers_name(lab,
 def test_a_standard_is_found_by_its_certificates_number(lab, sign_in):
     number = lab.reference.certificates.get().number
     assert "REF-1" in sign_in(lab.technician).get("/search/", {"q": number.lower()}).text
+
+
+@pytest.mark.parametrize(("a", "is_saved"), [("-1,49e-4", True), ("-1,49", False)])
+def test_an_sprts_coefficients_are_taken_as_certificates_name_them_and_need_their_exponent(lab, sign_in, a, is_saved):
+    form = {"issuer": "Example", "number": "S-1", "calibrated_on": "01/02/2020", "valid_until": "01/02/2021", "k": "2"}
+    form |= {"model": "its-90", "low": "0", "high": "420", "curves": f"Rtpw = 25,5\na8 = {a}\nb8 = -2e-5"}
+    page = sign_in(lab.manager).post(reverse("standard-certificate-new", args=[lab.reference.pk]), form)
+    saved = [certificate.curves[0]["coefficients"] for certificate in lab.reference.certificates.filter(number="S-1")]
+    assert saved == [{"R_TPW": 25.5, "a": -1.49e-4, "b": -2e-5}] * is_saved
+    assert ("exponent" in page.text) is not is_saved

@@ -6,16 +6,14 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.entry.inputs import Inputs
-from calibrations.procedures import blocks
+from calibrations.procedures import blocks, standards_terms
 from calibrations.procedures.blocks import MEGOHMMETER
-from calibrations.procedures.dkd_r_5_1 import checks, standards_terms, terms
+from calibrations.procedures.dkd_r_5_1 import checks, terms
 from calibrations.procedures.dkd_r_5_1.entry import CONFIRMATIONS, INSPECTED, is_at_fixed_point, unit_of
 from common.wording import phrase
 from instruments.figures import Figures
 from instruments.models import Kind
 from metrology.its90 import FIXED_POINTS
-
-RESISTOR = "standard.resistor"
 
 
 def _quantity(inputs: Inputs, key: str) -> dict[str, Any]:
@@ -127,11 +125,7 @@ def _settle_side_standards(inputs: Inputs) -> None:
         inputs.set_aside(MEGOHMMETER)
     elif not blocks.megohmmeter(inputs, measured):
         inputs.errors.setdefault(MEGOHMMETER, _("Choose one of the options."))
-    meters = (inputs.standard(f"standard.{role}") for role in ("meter", "readout"))
-    if not any(meter and meter.kind == Kind.BRIDGE for meter in meters):
-        inputs.set_aside(RESISTOR)
-    elif not inputs.standard(RESISTOR):
-        inputs.cautions[RESISTOR] = _("None is chosen, so the bridge's own U must cover its resistor.")
+    standards_terms.settle_resistor(inputs)
     blocks.set_aside_unused_baths(inputs, blocks.planned(inputs))
 
 

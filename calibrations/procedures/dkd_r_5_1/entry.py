@@ -82,9 +82,7 @@ def _standards(inputs: Inputs) -> Block:
     if unit in _METERS:
         fields.append(standard("meter", _("Meter for the thermometer"), *_METERS[unit], shared=False))
     if unit == "Ω" or blocks.reads_ohms(inputs):
-        fields.append(
-            standard("resistor", _("The bridge's standard resistor"), Kind.RESISTOR, required=False, shared=False)
-        )
+        fields.append(blocks.resistor_field(shared=False))
     return Block(_("Standards"), fields)
 
 

@@ -1,5 +1,6 @@
 """The entry page of ĐLVN 303, and the worksheet that it fills."""
 
+import math
 from statistics import fmean
 from typing import Any
 
@@ -8,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from calibrations.entry.inputs import Inputs
 from calibrations.entry.layout import Block, Field, Offer, Step
 from calibrations.entry.work import Work
-from calibrations.procedures import blocks
+from calibrations.procedures import blocks, standards_terms
 from calibrations.procedures.blocks import REFERENCE, YES_NO, setting, standard
 from common.wording import Text, joined, number, phrase
 from instruments.figures import Figures
@@ -58,6 +59,7 @@ def _set_up(inputs: Inputs) -> Step:
     standards = [*blocks.reference_fields(), standard("bath", _("Bath"), Kind.BATH)]
     if blocks.reads_ohms(inputs):
         standards.append(standard("readout", _("The reference's readout"), Kind.OHMMETER, Kind.BRIDGE))
+        standards.append(blocks.resistor_field(shared=True))
     return Step(
         "set-up",
         _("Set-up"),
@@ -137,13 +139,28 @@ def _visit(inputs: Inputs, at: str, path: str, t: float, bath: str) -> dict[str,
     inputs.places |= {at: path, f"{at}.bath": bath}
     reference = inputs.series(f"{path}.reference", f"{path}.closing")
     stood_at = blocks.temperature_at(inputs, t, fmean(reference) if reference else None, blocks.reads_ohms(inputs))
+    correction = blocks.reference_correction(inputs, stood_at)
+    of_readout = standards_terms.correction_of(standards_terms.of_readout(inputs, stood_at))
     return {
         "nominal": t,
         "bath": inputs.figures(bath, Figures.bath, stood_at),
-        "reference_correction": blocks.reference_correction(inputs, stood_at),
+        "reference_correction": None if correction is None else correction + of_readout,
         "reference": reference,
         "readings": inputs.series(f"{path}.readings"),
     }
+
+
+def _reference(inputs: Inputs, temperatures: list[float]) -> dict[str, Any] | None:
+    """Read in ohms, the reference is a thermometer only together with its readout, so u_ch2 holds both."""
+    reference, readout = (
+        inputs.figures(REFERENCE, Figures.certified, *temperatures),
+        inputs.standard("standard.readout"),
+    )
+    if not reference or not readout or reference["U"] is None:
+        return reference
+    of_readout = max((standards_terms.u_of(standards_terms.of_readout(inputs, t)) for t in temperatures), default=0.0)
+    u = math.hypot(reference["U"] / reference["k"], of_readout)
+    return {"U": 2 * u, "k": 2.0, "source": f"{reference['source']}; {readout.source}"}
 
 
 def build(inputs: Inputs) -> dict[str, Any]:
@@ -154,12 +171,13 @@ def build(inputs: Inputs) -> dict[str, Any]:
     own, recheck = own_points(inputs), inputs.number("recheck.nominal")
     inputs.places |= {"points": "plan.nominal", "reference": REFERENCE}
     blocks.set_aside_unused_baths(inputs, own)
+    standards_terms.settle_resistor(inputs)
     points = [
         _visit(inputs, f"points.{index}", f"points.{row}", t, blocks.medium_key(inputs, row))
         for index, (row, t) in enumerate(own.items())
     ]
     recheck_bath = next((blocks.medium_key(inputs, row) for row, t in own.items() if t == recheck), "standard.bath")
-    reference = inputs.figures(REFERENCE, Figures.certified, *own.values())
+    reference = _reference(inputs, list(own.values()))
     sheet = blocks.common_part(inputs, INSPECTED, CONFIRMATIONS)
     if not plan.in_scope(list(own.values()), thermometer.get("division", 0.0)):
         sheet["confirmations"]["scope"] = False

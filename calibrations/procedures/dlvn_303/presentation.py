@@ -124,12 +124,8 @@ def record(work: Work) -> dict[str, Any]:
     ]
     corrections = [[figure(p["nominal"]), figure(p.get("reference_correction"), 4)] for p in work.worksheet["points"]]
     headings = [Heading(_("Point"), "°C"), Heading(_("Correction"), "°C")]
-    curves = work.worksheet.get("reference", {}).get("characteristics")
-    of_reference = (
-        exhibits.reference_curves(curves)
-        if curves
-        else [Table(_("Corrections of the reference"), headings, corrections)]
-    )
+    curves = exhibits.reference_curves(work.worksheet.get("reference", {}).get("characteristics", ()))
+    of_reference = [Table(_("Corrections of the reference"), headings, corrections), *curves]
     return {
         "rows": rows,
         "tables": [_limits(work), *of_reference] if rows else [],

@@ -1,5 +1,6 @@
 """The terms that a point's budget takes from the chosen standards, each at that point's own values."""
 
+import math
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
@@ -11,6 +12,7 @@ from common.wording import Text, phrase
 from instruments.figures import Figures
 from instruments.models import Kind
 from instruments.models.standards import RELATIVE_KINDS
+from metrology.budget import DIVISORS
 from metrology.messages import translatable
 from metrology.procedures.dlvn_302.uncertainty import IMMERSION_COEFFICIENTS
 
@@ -75,20 +77,42 @@ def _of_meter(inputs: Inputs, key: str, names: tuple[str, str, str], x: float, g
     return terms
 
 
-def by_comparison(inputs: Inputs, t: float) -> Terms:
-    terms = _of(inputs, REFERENCE, _OF_REFERENCE, t, blocks.reference_correction(inputs, t))
+def settle_resistor(inputs: Inputs) -> None:
+    """It serves a bridge only."""
+    meters = (inputs.standard(f"standard.{role}") for role in ("meter", "readout"))
+    if not any(meter and meter.kind == Kind.BRIDGE for meter in meters):
+        inputs.set_aside("standard.resistor")
+    elif not inputs.standard("standard.resistor"):
+        inputs.cautions["standard.resistor"] = _("None is chosen, so the bridge's own U must cover its resistor.")
+
+
+def of_readout(inputs: Inputs, t: float) -> Terms:
+    """In kelvin, for what the reference is read with."""
     reference, readout = inputs.standard(REFERENCE), inputs.standard("standard.readout")
     if not readout or not reference:
-        return terms
+        return []
     if readout.kind == Kind.INDICATOR:
-        return terms + _of_meter(inputs, "standard.readout", _OF_READOUT, t)
+        return _of_meter(inputs, "standard.readout", _OF_READOUT, t)
     if curve := reference.curve_at(t):
         R, slope = curve.at(t)
-        return terms + _of_meter(inputs, "standard.readout", _OF_READOUT, R, 1 / slope)
+        return _of_meter(inputs, "standard.readout", _OF_READOUT, R, 1 / slope)
     inputs.errors.setdefault(
         "standard.readout", _("Without the reference's coefficients, ohms can't be turned into kelvins.")
     )
-    return terms
+    return []
+
+
+def by_comparison(inputs: Inputs, t: float) -> Terms:
+    return _of(inputs, REFERENCE, _OF_REFERENCE, t, blocks.reference_correction(inputs, t)) + of_readout(inputs, t)
+
+
+def correction_of(terms: Terms) -> float:
+    return math.fsum(term["sensitivity"] * term.get("estimate", 0.0) for term in terms)
+
+
+def u_of(terms: Terms) -> float:
+    sizes = (term["U"] / term["k"] if "U" in term else term["half_width"] / DIVISORS["rectangular"] for term in terms)
+    return math.hypot(*(term["sensitivity"] * size for term, size in zip(terms, sizes, strict=True)))
 
 
 def at_fixed_point(inputs: Inputs, key: str, cell: Figures) -> Terms:
