@@ -26,7 +26,7 @@ class World:
         self.certificate = lab.issued(render=False)
         self.failed = lab.finish(lab.draft(changes={"inspection.bulb": "fail"}))
         jobs.run_all_due()
-        self.draft, self.submitted = lab.draft(), lab.submit(lab.draft("dkd-r-5-1"))
+        self.draft, self.submitted = lab.draft(), lab.submit(lab.draft("dlvn-244"))
         attachment = entries.attach(lab.technician, self.draft, "log.csv", b"1.5\n1.6\n")
         instrument, standard, today = self.certificate.instrument, lab.reference, clock.today()
         scanned = standard.certificates.get()
@@ -69,7 +69,7 @@ class World:
         plain = {
             "slug": "point-1",
             "form": "xlsx",
-            "kind": "record",
+            "kind": "certificate",
             "register": "instruments",
             "key": "feed",
             "uidb64": "x",

@@ -192,7 +192,9 @@ ANNEX_A = {
 }
 
 
-@pytest.mark.parametrize("table", ANNEX_A)
+@pytest.mark.parametrize(
+    "table", ["A.3", *(pytest.param(name, marks=pytest.mark.thorough) for name in ("A.2", "A.4", "A.5"))]
+)
 def test_annex_a_is_entered_in_the_browser(site, visit, table):
     set_up, mean, u, terms, value, U = ANNEX_A[table]
     technician = visit(site, "technician")
