@@ -35,10 +35,8 @@ def _differing(ours: Mapping[str, str], theirs: Mapping[str, str], layout: Layou
     """Shared figures and standards, in the series and fields that both have begun: a run goes on after one has left."""
 
     def begun(entries: Mapping[str, str]) -> set[str]:
-        places = filter(None, map(layout.place_of, entries))
-        return {
-            field.key for _step, _block, field, _ in places if field.shared and field.kind in ("number", "standard")
-        }
+        fields = (place.field for key in entries if (place := layout.place_of(key)))
+        return {field.key for field in fields if field.shared and field.kind in ("number", "standard")}
 
     def value(entries: Mapping[str, str], key: str) -> tuple[float | None, bool]:
         digits = digits_of(entries.get(key, ""))

@@ -3,6 +3,7 @@
 from typing import Any
 
 from dateutil.relativedelta import relativedelta
+from django.db.models import Max
 from django.utils import timezone
 
 from accounts import audit
@@ -24,6 +25,9 @@ def follow_latest_result(actor: User, instrument: Instrument, **_signal: Any) ->
     instrument.mark_removed_on = None
     if latest is None:
         instrument.take_earlier_dates()
+        # With its only certificate withdrawn, it would otherwise drop off the recall lists.
+        withdrawals = instrument.certificates.filter(ended="withdrawn")
+        instrument.due_on = instrument.due_on or withdrawals.aggregate(last=Max("ended_on"))["last"]
     elif latest.verdict == "pass":
         agreed = due_date(latest.performed_on, instrument.interval_months, Laboratory.current().due_at_month_end)
         instrument.calibrated_on, instrument.due_on = latest.performed_on, latest.certificate.valid_until or agreed

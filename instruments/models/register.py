@@ -130,8 +130,10 @@ class Instrument(Versioned):
             return Badge(_("Retired"))
         if self.mark_removed_on:
             return Badge(_("Failed"), "bad")
+        if not (self.calibrated_on or self.earlier_due_on):
+            return Badge(_("No certificate"), "warn")
         if self.due_on is None:
-            return Badge(_("No due date")) if self.calibrated_on else Badge(_("No certificate"), "warn")
+            return Badge(_("No due date"))
         days = (self.due_on - clock.today()).days
         if days < 0:
             return Badge(_("Overdue"), "bad")

@@ -4,6 +4,7 @@ from datetime import timedelta
 
 import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
+from django.utils import translation
 
 from accounts import audit
 from calibrations.services import review, sessions
@@ -13,6 +14,7 @@ from certificates.services import issuing
 from common import clock, jobs
 from common.errors import ConflictError
 from common.models import Job
+from instruments.filters import due_within
 from instruments.models import Hold, Instrument, Receipt, ScopeLine
 from instruments.services import register, standards
 from operations.sample import readings
@@ -110,6 +112,17 @@ def test_a_withdrawal_tells_the_customer_and_due_date_and_standard_follow(lab, m
         own.refresh_from_db()
         assert own.certificate_on(clock.today()).number == first.number and own.instrument.due_on == first.valid_until
     assert "Bad zinc plateau" in mailoutbox[0].body
+
+
+def test_an_instrument_whose_only_certificate_is_withdrawn_is_due_at_once(lab):
+    certificate = lab.issued()
+    Receipt.objects.update(returned_on=clock.today())
+    assert not due_within(60).exists()
+    issuing.withdraw(lab.reviewer, certificate, "The reference had drifted")
+    instrument = due_within(0).get()
+    assert (instrument, instrument.due_on) == (certificate.instrument, clock.today())
+    with translation.override("en"):
+        assert instrument.standing.text == "No certificate"
 
 
 def test_an_amendment_lists_a_dropped_table_and_a_changed_statement(lab):
