@@ -26,6 +26,7 @@ class AuditFilters(Filters):
     about = django_filters.CharFilter("page", widget=forms.HiddenInput)
 
     def within(self, entries: QuerySet[AuditEntry], name: str, day: date) -> QuerySet[Any]:
-        """By moments, which the index serves. Each entry's local date would have to be worked out row by row."""
+        """Bounded and sorted by the moment, which the index serves. Local dates are worked out row by row."""
         lookup, clock_time = ("at__gte", time.min) if name == "since" else ("at__lte", time.max)
-        return entries.filter(**{lookup: timezone.make_aware(datetime.combine(day, clock_time))})
+        moment = timezone.make_aware(datetime.combine(day, clock_time))
+        return entries.filter(**{lookup: moment}).order_by("-at", "-pk")
