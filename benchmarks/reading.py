@@ -58,8 +58,8 @@ def measure(path: Path) -> tuple[int, float, float]:
 
 def main() -> None:
     print("| Format | Rows | File (MB) | Time (s) | Peak memory (MB) |\n|---|--:|--:|--:|--:|")
-    # A new process for each step, so that one's peak memory does not hide the next's.
-    pool = ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1)
+    # A new process for each step. One spawned from here would inherit this one's peak memory.
+    pool = ProcessPoolExecutor(1, get_context("forkserver"), max_tasks_per_child=1)
     with pool, tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "log")
         for kind in FORMATS:
