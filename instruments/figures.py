@@ -59,9 +59,6 @@ class Figures(BaseModel):
     def __str__(self) -> str:
         return f"{self.name} · {self.serial}"
 
-    def agrees_with(self, certificate: StandardCertificate) -> bool:
-        return self == self.model_validate(self.model_dump() | _of_certificate(certificate))
-
     @property
     def source(self) -> str:
         return f"{self.serial} · {self.number}"

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Collection
+from datetime import date, timedelta
 
 from django.contrib.auth import authenticate
 from django.core.exceptions import PermissionDenied, ValidationError
@@ -23,7 +24,8 @@ from common.text import identity
 from common.transactions import writing
 from common.version import VERSION
 from common.wording import Text, phrase
-from instruments.models import all_standards
+from instruments.figures import Figures, figures_on
+from instruments.models import Standard, all_standards
 from metrology import evaluate, monte_carlo
 
 
@@ -53,18 +55,29 @@ def why_not_approver(actor: User, session: Session) -> Text:
     return ""
 
 
+def _outdated(used: Figures, standard: Standard, day: date) -> Text:
+    """Why the frozen figures are no longer the standard's for the day of work; empty if they are."""
+    if used.certificate not in {certificate.pk for certificate in standard.history()}:
+        return phrase("The certificate of %(standard)s that was used has been withdrawn.", standard=standard)
+    # A new calibration on the day of work itself may have followed the work.
+    present = figures_on(standard, day if used.calibrated_on == day else day - timedelta(days=1))
+    if present.certificate not in (None, used.certificate):
+        return phrase(
+            "Certificate %(number)s of %(standard)s was added after submission, and applies to the day of work.",
+            number=present.number,
+            standard=standard,
+        )
+    if present != used:
+        return phrase("The figures of %(standard)s were corrected after submission.", standard=standard)
+    return ""
+
+
 def obstacles(session: Session, work: Work) -> list[Text]:
-    """What has come to light since submission: a hold, a certificate withdrawn or corrected, a stamp now used."""
-    used = {figures.standard: figures for figures in work.standards()}
+    """What has come to light since submission: a hold, a standard's figures changed, a stamp now used."""
+    used, day = {figures.standard: figures for figures in work.standards()}, session.performed_on
     found = []
     for standard in all_standards().filter(pk__in=used):
-        figures = used[standard.pk]
-        certificate = next((known for known in standard.history() if known.pk == figures.certificate), None)
-        if certificate is None:
-            found.append(phrase("The certificate of %(standard)s that was used has been withdrawn.", standard=standard))
-        elif not figures.agrees_with(certificate):
-            found.append(phrase("The certificate of %(standard)s was corrected after submission.", standard=standard))
-        found.append(standard.problem_on(session.performed_on))
+        found += [_outdated(used[standard.pk], standard, day), standard.problem_on(day)]
     if work.result["verdict"] == "pass" and (stamp := work.inputs.text("stamp_number")):
         found.append(stamp_problem(session, stamp))
     return [text for text in found if text]
