@@ -1,8 +1,10 @@
 """The audit trail as people read it."""
 
+import json
 import re
 from collections.abc import Callable
 from datetime import date
+from functools import lru_cache
 from typing import Any
 
 from django.apps import apps
@@ -16,11 +18,13 @@ from django.utils.translation import gettext_lazy as _
 from accounts.audit import ACTIONS, SEAL, reference
 from accounts.models import AuditEntry
 from common.listing import Column, Link, tabulate
-from common.wording import show
+from common.wording import joined, show
 
 SHOWN_ON_A_PAGE = 20
 Labeller = Callable[[str, str], tuple[Any, Any]]
 """A field's name and a stored value → both as the reader should see them."""
+ENTRY_LABELLERS: dict[str, Callable[[], Callable[[int], Labeller]]] = {}
+"""For each model that holds typed entries, the way from a row's id to their labeller. The apps above fill it."""
 
 
 def _model_labeller(subject: str) -> Labeller:
@@ -30,7 +34,7 @@ def _model_labeller(subject: str) -> Labeller:
         try:
             field = options.get_field(name)
         except FieldDoesNotExist:
-            return name, value
+            return _("Deviation") if name == "deviation" else name, value
         title = getattr(field, "verbose_name", name)
         title = title if isinstance(title, Promise) else name
         if isinstance(field, models.BooleanField) and value:
@@ -39,6 +43,8 @@ def _model_labeller(subject: str) -> Labeller:
             return title, date.fromisoformat(value)
         if isinstance(field, models.FloatField) and value:
             return title, float(value)
+        if isinstance(field, models.JSONField) and value.startswith("[["):
+            return title, joined(" | ", *(joined("; ", *row) for row in json.loads(value)))
         return title, dict(getattr(field, "flatchoices", ())).get(value, value)
 
     return label
@@ -47,8 +53,7 @@ def _model_labeller(subject: str) -> Labeller:
 class Changes:
     """An entry's changes: a list on a page, one line in an export."""
 
-    def __init__(self, entry: AuditEntry, labeller: Labeller | None) -> None:
-        label = labeller if labeller and entry.action == "entered" else _model_labeller(entry.subject)
+    def __init__(self, entry: AuditEntry, label: Labeller) -> None:
         self.lines = [
             (show(label(name, after)[0]), show(label(name, before)[1]), show(label(name, after)[1]))
             for name, before, after in entry.changes
@@ -71,13 +76,20 @@ def _page_link(entry: AuditEntry) -> Link | str:
         return entry.label
 
 
-def columns(labeller: Labeller | None = None) -> list[Column]:
+def columns() -> list[Column]:
+    of_entries = {model: labellers() for model, labellers in ENTRY_LABELLERS.items()}
+
+    @lru_cache(maxsize=100)
+    def labeller(subject: str, is_entry: bool) -> Labeller:
+        model, _colon, pk = subject.partition(":")
+        return of_entries[model](int(pk)) if is_entry else _model_labeller(subject)
+
     return [
         Column(_("When"), lambda entry: entry.at, "at"),
         Column(_("Who"), lambda entry: entry.actor_name or _("System")),
         Column(_("Action"), lambda entry: ACTIONS.get(entry.action, entry.action)),
         Column(_("Object"), _page_link),
-        Column(_("Changes"), lambda entry: Changes(entry, labeller)),
+        Column(_("Changes"), lambda entry: Changes(entry, labeller(entry.subject, entry.action == "entered"))),
         Column(_("Reason"), lambda entry: entry.reason),
     ]
 

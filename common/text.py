@@ -4,6 +4,7 @@ import re
 import unicodedata
 
 _COMBINING = re.compile("[\u0300-\u036f]")
+_DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d)")
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -18,9 +19,9 @@ def identity(*parts: str) -> str:
 
 
 def fold(*parts: str) -> str:
-    """Lower case with no accents, so that "nhiet ke dien tro" finds "Nhiệt kế điện trở"."""
+    """Lower case with no accents, so that "nhiet ke dien tro" finds "Nhiệt kế điện trở"; and one decimal mark."""
     bare = _COMBINING.sub("", unicodedata.normalize("NFKD", tidy(" ".join(parts))))
-    return " ".join(bare.casefold().replace("đ", "d").replace("ð", "d").split())
+    return " ".join(_DECIMAL_COMMA.sub(".", bare).casefold().replace("đ", "d").replace("ð", "d").split())
 
 
 def file_name(name: str) -> str:

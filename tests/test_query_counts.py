@@ -14,7 +14,7 @@ MOST_QUERIES = {
     "/customers/": 6,
     "/standards/": 8,
     "/due/": 6,
-    "/audit/": 6,
+    "/audit/?action=approved": 6,
     "/search/?q=customer": 14,
     "/portal/": 10,
     "/portal/certificates/": 6,
@@ -40,6 +40,14 @@ def test_pages(lab, sign_in):
         lab.issued(), lab.submit(lab.draft()), lab.draft()
         counts.append({address: count(address) for address in MOST_QUERIES})
     assert counts[0] == counts[1] == MOST_QUERIES
+
+
+def test_the_audit_log_reads_each_session_on_its_page_once(lab, sign_in):
+    client, counts = sign_in(lab.manager), []
+    for _round in range(2):
+        lab.enter(lab.draft(), {"standing_hours": "31"})
+        counts.append(queries(lambda: client.get("/audit/?action=entered")))
+    assert counts == [9, 10]
 
 
 @pytest.mark.parametrize("changed", [1, 30])

@@ -21,7 +21,7 @@ from calibrations.entry import runs
 from calibrations.entry.frozen import build_anew, inputs_of, work_of
 from calibrations.entry.work import Work
 from calibrations.models import Session, Status
-from calibrations.procedures import PROCEDURES, exhibits, layout_of
+from calibrations.procedures import PROCEDURES, exhibits
 from calibrations.services import review, sessions
 from calibrations.tracing import chain_of
 from common import exports, jobs
@@ -31,7 +31,6 @@ from common.models import Job
 from common.tables import Table
 from common.transactions import reads_one_state
 from common.wording import Text, joined
-from instruments.models import Standard
 from metrology.monte_carlo import covers_too_little
 
 
@@ -41,20 +40,6 @@ def session_list(request: Request) -> HttpResponseBase:
     return list_page(
         request, _("Sessions"), Session.objects.listed().order_by("-pk"), SESSIONS, SessionFilters, actions=actions
     )
-
-
-def entry_labeller(session: Session) -> history.Labeller:
-    layout = layout_of(session)
-    standards = {str(standard.pk): standard for standard in Standard.objects.all()}
-
-    def label(key: str, value: str) -> tuple[Any, Any]:
-        field = layout.field_of(key)
-        names: Any = standards if field and field.kind == "standard" else field.choices if field else {}
-        if field and field.kind == "person":
-            names = {str(person.pk): person for person in (session.performed_by, *session.editors.all())}
-        return layout.label_of(key), names.get(value, value)
-
-    return label
 
 
 def _cautions(session: Session, work: Work) -> list[Text]:
@@ -163,8 +148,7 @@ def retry(request: Request, pk: int) -> HttpResponse:
 @allow(*STAFF)
 def session_history(request: Request, pk: int) -> HttpResponseBase:
     session = get_object_or_404(Session, pk=pk)
-    columns = history.columns(entry_labeller(session))
-    return list_page(request, joined(" · ", _("History"), session), history.entries_of(session), columns)
+    return list_page(request, joined(" · ", _("History"), session), history.entries_of(session), history.columns())
 
 
 @allow(*STAFF)

@@ -138,3 +138,11 @@ def test_the_audit_log_is_filtered_by_vietnams_days_and_searched(lab, sign_in):
 
     assert found(since="01/03/2031", until="01/03/2031") == ["Tối"]
     assert found(since="02/03/2031") == found(q="sang som") == ["Sáng sớm"]
+
+
+def test_the_audit_log_names_entries_as_their_page_does_and_finds_them_by_either_decimal_mark(lab, sign_in):
+    lab.enter(lab.draft(), {"points.1.reference.1": "10,5776"})
+    for query in ("10,5776", "10.5776"):
+        (row,) = sign_in(lab.manager).get("/audit/", {"q": query}).context["listed"]["rows"]
+        changes = str(dict(row)["Changes"])
+        assert "10 °C" in changes and "#2" in changes and "points." not in changes
