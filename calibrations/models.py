@@ -7,6 +7,7 @@ from django.db.models.functions import Coalesce
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from accounts.history import entries_of
 from accounts.models import User, procedure_choices
 from common import clock
 from common.listing import Badge
@@ -238,6 +239,15 @@ class Attachment(SessionRecord):
     file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
     name = models.CharField(_("File"), max_length=200)
     sha256 = models.CharField("SHA-256", max_length=64)
+
+    @property
+    def citation(self) -> str:
+        """How the audit trail names the source of imported readings."""
+        return f"{self.name} ({self.sha256[:12]})"
+
+    @property
+    def gave_readings(self) -> bool:
+        return entries_of(self.session).filter(reason__contains=self.sha256[:12]).exists()
 
 
 class ImportMapping(models.Model):

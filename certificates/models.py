@@ -45,14 +45,18 @@ def _later_failures(instrument: Any, day: Any, turn: Any) -> models.QuerySet[Ses
     return Session.objects.that_count().filter(later, instrument=instrument, verdict="fail")
 
 
+def has_later_failure() -> Exists:
+    """As `failed_later`, it spares a list of certificates a query for each."""
+    turn = Coalesce(OuterRef("session__origin"), OuterRef("session"), output_field=models.BigIntegerField())
+    return Exists(_later_failures(OuterRef("instrument"), OuterRef("performed_on"), turn))
+
+
 class CertificateQuerySet(models.QuerySet["Certificate"]):
     def listed(self) -> "CertificateQuerySet":
-        return self.select_related("instrument", "customer")
+        return self.select_related("instrument", "customer").annotate(failed_later=has_later_failure())
 
     def still_marked(self) -> "CertificateQuerySet":
-        later = _later_failures(*map(OuterRef, ("instrument", "performed_on", "turn")))
-        turn = Coalesce("session__origin", "session", output_field=models.BigIntegerField())
-        return self.alias(turn=turn).filter(~Exists(later))
+        return self.filter(~has_later_failure())
 
 
 class Certificate(SessionRecord):
@@ -116,6 +120,9 @@ class Certificate(SessionRecord):
 
     @property
     def standing(self) -> Badge:
+        """After a fail, a certificate is still true of its day, but must not look like a mark in force."""
+        if self.status == "valid" and (self.failed_later if hasattr(self, "failed_later") else self.mark_removed_on):
+            return Badge(_("Instrument later failed"), "bad")
         return STANDINGS[self.status]
 
     @property

@@ -3,10 +3,13 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from django.utils.translation import gettext_lazy as _
+
 from calibrations.entry.inputs import digits_of
 from calibrations.entry.layout import EXCLUDED, Field, Layout, Step
 from calibrations.models import Session, Status
-from common.wording import Text, phrase
+from common.wording import Text, joined, phrase
+from instruments.models import Standard
 
 
 class Column(NamedTuple):
@@ -49,6 +52,13 @@ def _differing(ours: Mapping[str, str], theirs: Mapping[str, str], layout: Layou
     return [key for key in compared if value(ours, key) != value(theirs, key)]
 
 
+def _shown(session: Session, key: str, layout: Layout) -> Text:
+    text, field = session.entries.get(key, ""), layout.field_of(key)
+    if text.isdecimal() and field and field.kind == "standard":
+        text = str(Standard.objects.filter(pk=text).first() or "")
+    return joined(" · ", text or "—", _("Excluded") if EXCLUDED + key in session.entries else "")
+
+
 def disagreements(session: Session, layout: Layout) -> list[Text]:
     """A submitted session keeps its copy of the run's readings, so a later correction reaches only some sessions."""
     if not session.run_id or session.amendments.filter(status=Status.APPROVED).exists():
@@ -61,10 +71,12 @@ def disagreements(session: Session, layout: Layout) -> list[Text]:
     for other in others.order_by("pk"):
         if differing := _differing(session.entries, other.entries, layout):
             text = phrase(
-                "%(session)s shared this bath run, but has another value for %(entry)s (%(count)s in all). "
-                "One of the two needs correcting.",
+                "%(session)s shared this bath run, but differs at %(entry)s: %(theirs)s there, %(ours)s here. "
+                "One of the two needs correcting. Entries that differ: %(count)s.",
                 session=other,
                 entry=layout.label_of(differing[0]),
+                theirs=_shown(other, differing[0], layout),
+                ours=_shown(session, differing[0], layout),
                 count=len(differing),
             )
             found.append(text)

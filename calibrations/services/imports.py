@@ -18,7 +18,7 @@ def import_series(actor: User, attachment: Attachment, series: Series, append: b
         raise ValidationError(_("Choose at least one column."))
     # The file's name explains a first import, but is no reason for changing what was submitted.
     if (reason := reason.strip()) or not attachment.session.changes_need_a_reason:
-        reason = " · ".join(filter(None, [reason, f"{attachment.name} ({attachment.sha256[:12]})"]))
+        reason = " · ".join(filter(None, [reason, attachment.citation]))
     by_session: dict[Session, dict[str, list[str]]] = {}
     for target, texts in series:
         by_session.setdefault(target.session, {})[target.field.key] = list(map(number, texts))

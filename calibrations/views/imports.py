@@ -39,9 +39,9 @@ def upload(request: Request, pk: int) -> HttpResponse:
 
     def act() -> str:
         sent = form.cleaned_data["file"]
-        return (
-            reverse("import-file", args=[pk, entries.attach(request.user, session, sent.name, sent.read()).pk]) + query
-        )
+        content = sent.read()
+        importing.workbook_series(session, content)  # refuses another session's workbook before it is attached for good
+        return reverse("import-file", args=[pk, entries.attach(request.user, session, sent.name, content).pk]) + query
 
     title = joined(" · ", _("Import readings"), session, session.instrument.serial)
     return form_page(

@@ -20,7 +20,7 @@ from calibrations.procedures import PROCEDURES
 from certificates import forms
 from certificates.columns import FACTS, CertificateFilters
 from certificates.documents import delivery
-from certificates.models import Certificate, Document
+from certificates.models import Certificate, Document, has_later_failure
 from common.forms import bound, form_page
 from common.listing import Badge, Column, Link, list_page, tabulate
 from common.wording import Figure, Text, figure, joined, phrase
@@ -82,7 +82,7 @@ def _with_owner(request: Request, columns: list[Column]) -> list[Column]:
 
 def _certificates(request: Request) -> QuerySet[Certificate]:
     rows = _own(request, Certificate).select_related("session__snapshot", "customer")
-    return rows.defer("session__entries").order_by("-pk")
+    return rows.annotate(failed_later=has_later_failure()).defer("session__entries").order_by("-pk")
 
 
 def _failures(request: Request) -> QuerySet[Session]:
@@ -146,7 +146,7 @@ def instrument_page(request: Request, pk: int) -> HttpResponse:
         "stay": register.stay_of(instrument),
         "asked": instrument.requests.filter(is_open=True).first(),
         "certificates": tabulate(
-            _own(request, Certificate).filter(instrument=instrument).order_by("-pk"),
+            _certificates(request).filter(instrument=instrument),
             [_CERTIFICATES[0], *_CERTIFICATES[2:]],
         ),
         "failures": tabulate(_failures(request).filter(instrument=instrument), _FAILURES[1:]),

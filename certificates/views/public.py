@@ -25,7 +25,6 @@ def verify(request: HttpRequest, token: str) -> HttpResponse:
     certificate = get_object_or_404(Certificate, token=token)
     form, facts = bound(FileCheckForm, request), certificate.session.snapshot.facts
     context = {"certificate": certificate, "item": facts["item"], "issuer": facts["laboratory"], "form": form}
-    context["mark_removed_on"] = certificate.mark_removed_on
     if form.is_valid():
         digest = hashlib.sha256(form.cleaned_data["file"].read()).hexdigest()
         issued = certificate.session.documents.filter(kind__in=["certificate", "dcc"], sha256=digest)

@@ -147,6 +147,7 @@ def whole_file(request: Request, pk: int) -> HttpResponseBase:
 def instrument_page(request: Request, pk: int) -> HttpResponse:
     instrument = get_object_or_404(Instrument, pk=pk)
     issued = Column(_("Certificate"), lambda session: (found := certificate_of(session)) and link(found))
+    standing = Column(_("Certificate's status"), lambda session: (found := certificate_of(session)) and found.standing)
     sessions = instrument.sessions.listed().select_related("certificate").order_by("-pk")
     amendments = {session.amends_id: session for session in sessions if session.status == Status.APPROVED}
     amended = Column(_("Replaced by"), lambda session: (found := amendments.get(session.pk)) and link(found))
@@ -154,7 +155,7 @@ def instrument_page(request: Request, pk: int) -> HttpResponse:
         "instrument": instrument,
         "stay": stay_of(instrument),
         "open_session": instrument.sessions.filter(status__in=[Status.DRAFT, Status.SUBMITTED], amends=None).first(),
-        "sessions": tabulate(sessions, [SESSIONS[0], *SESSIONS[3:], issued, amended]),
+        "sessions": tabulate(sessions, [SESSIONS[0], *SESSIONS[3:], issued, standing, amended]),
         "drift": drift_of(list(instrument.sessions.that_count().defer("entries"))),
         "receipts": instrument.receipts.order_by("-pk"),
         "requests": instrument.requests.filter(is_open=True),

@@ -131,7 +131,7 @@ class Instrument(Versioned):
         if self.mark_removed_on:
             return Badge(_("Failed"), "bad")
         if not (self.calibrated_on or self.earlier_due_on):
-            return Badge(_("No certificate"), "warn")
+            return Badge(_("No valid certificate"), "warn")
         if self.due_on is None:
             return Badge(_("No due date"))
         days = (self.due_on - clock.today()).days

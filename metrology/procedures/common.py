@@ -57,7 +57,10 @@ def check_condition(
     if value is None or report.within(name, value, unit, low=low, high=high):
         return
     too_high = high is not None and value > high
-    figures: dict[str, Any] = {"clause": clause, "name": name, "value": brief(value, 6), "unit": unit and f" {unit}"}
+    # A typed figure keeps its digits; a computed one gets as few as show that it breaks the limit.
+    cuts = (brief(value, digits) for digits in range(6 if brief(value, 6) == brief(value, 12) else 3, 13))
+    shown = next((cut for cut in cuts if (cut > (high or 0) if too_high else cut < (low or 0))), value)
+    figures: dict[str, Any] = {"clause": clause, "name": name, "value": shown, "unit": unit and f" {unit}"}
     if too_high:
         text = message(
             "%(clause)s: %(name)s is %(value)s%(unit)s, above the limit of %(limit)s%(unit)s.",

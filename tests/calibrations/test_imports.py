@@ -26,10 +26,12 @@ def client(lab, sign_in):
     return sign_in(lab.technician)
 
 
-def upload(client, session, content, step="zn"):
-    return client.post(
-        f"/sessions/{session.pk}/import/?step={step}", {"file": SimpleUploadedFile("log.csv", content)}
-    ).url
+def send(client, session, content, step="zn"):
+    return client.post(f"/sessions/{session.pk}/import/?step={step}", {"file": SimpleUploadedFile("log.csv", content)})
+
+
+def upload(*arguments):
+    return send(*arguments).url
 
 
 def test_a_log_is_split_by_current_and_its_mapping_remembered(client, session):
@@ -181,9 +183,16 @@ def test_the_blank_workbook_imports_all_its_series_at_once(lab, client, session)
         "1.02181",
         "1.02190",
     ]
-    assert "Line 6" in client.get(upload(client, session, filled_in(blank, {6: {"B": "n/a"}}))).text
+    assert "Line 6" in send(client, session, filled_in(blank, {6: {"B": "n/a"}})).text
     other = sessions.receive(lab.technician, lab.instrument("dlvn-302"), Receipt(condition="Intact"), "")
-    assert "does not fit" in client.get(upload(client, other, workbook)).text
+    assert "does not fit" in send(client, other, workbook).text and not other.attachments.exists()
+
+
+def test_a_file_that_was_only_previewed_is_not_shown_as_a_source(client, session):
+    address, unused = upload(client, session, b"2.6248\n2.6249\n"), "No reading was imported from this file"
+    assert unused in client.get(session.get_absolute_url()).text
+    client.post(address, {"target": "zn", "source0": "0", "confirm": ""})
+    assert unused not in client.get(session.get_absolute_url()).text
 
 
 def test_random_bytes_never_give_a_500(client, session):

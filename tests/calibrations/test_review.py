@@ -1,9 +1,11 @@
 import hashlib
+from contextlib import nullcontext
 from datetime import timedelta
 
 import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 
+from accounts import audit
 from accounts.services import people
 from calibrations.entry.assessment import Assessment
 from calibrations.services import review, sessions
@@ -118,11 +120,16 @@ def test_a_check_is_waived_for_one_session_only(lab):
     assert session.entries["curve"] and not [key for key in session.entries if key.startswith("waived.")]
 
 
-def test_a_later_pass_does_not_put_an_old_mark_back(lab):
+def test_a_later_pass_does_not_put_an_old_mark_back(lab, sign_in):
     first = lab.issued()
     lab.finish(lab.draft(instrument=first.instrument, changes={f"points.1.readings.{n}": "10,9" for n in range(5)}))
     second = lab.issued(instrument=first.instrument)
     assert first.mark_removed_on == clock.today() and list(Certificate.objects.still_marked()) == [second]
+    client = sign_in(lab.customer)
+    assert client.get("/portal/certificates/").text.count("Instrument later failed") == 1
+    for address in (f"/portal/certificates/{first.pk}/", first.verify_path):
+        page = client.get(address).text
+        assert "Instrument later failed" in page and "its mark was removed on" in page and ">Valid<" not in page
 
 
 def test_the_reviewer_hears_that_no_correction_was_applied(lab, sign_in):
@@ -140,3 +147,21 @@ def test_a_standards_certificate_corrected_after_submission_stops_the_approval(l
     standards.save_certificate(lab.manager, certificate)
     with pytest.raises(ConflictError, match="corrected after submission"):
         lab.approve(second)
+
+
+@pytest.mark.parametrize(
+    ("change", "obstacle"),
+    [
+        (lambda lab, age: lab.certify(lab.reference, days_ago=age, U=0.009), "added after submission"),
+        (lambda lab, age: lab.certify(lab.reference, days_ago=1, U=0.009), "added after submission"),
+        (lambda lab, age: audit.update(lab.manager, lab.reference, maker_drift=0.02), "corrected after submission"),
+        (lambda lab, age: lab.certify(lab.reference, days_ago=0, U=0.009), None),
+    ],
+    ids=["reissued", "recalibrated before the work", "drift", "recalibrated on the day of work"],
+)
+def test_approval_needs_the_figures_that_now_hold_for_the_day_of_work(lab, change, obstacle):
+    session = lab.submit(lab.draft())
+    change(lab, (clock.today() - lab.reference.certificates.get().calibrated_on).days)
+    with pytest.raises(ConflictError, match=obstacle) if obstacle else nullcontext():
+        lab.approve(session)
+    assert Certificate.objects.exists() is (obstacle is None)

@@ -107,3 +107,4 @@ def test_copies_of_a_shared_reading_that_came_to_differ_are_pointed_out_on_both_
     lab.enter(run[1], {"points.1.reference.0": retyped})
     reviewed, typed = pages()
     assert f"{run[1]} shared this bath run" in reviewed and f"{run[0]} shared this bath run" in typed
+    assert f"{retyped or '—'} there, {run[0].entries['points.1.reference.0']} here" in reviewed

@@ -122,7 +122,7 @@ def test_an_instrument_whose_only_certificate_is_withdrawn_is_due_at_once(lab):
     instrument = due_within(0).get()
     assert (instrument, instrument.due_on) == (certificate.instrument, clock.today())
     with translation.override("en"):
-        assert instrument.standing.text == "No certificate"
+        assert instrument.standing.text == "No valid certificate"
 
 
 def test_an_amendment_lists_a_dropped_table_and_a_changed_statement(lab):

@@ -12,7 +12,8 @@ import pytest
 from metrology import WorksheetError, evaluate
 from metrology.conformity import RULES
 from metrology.drift import Observation, fit_drift, suggest_interval
-from metrology.messages import beyond
+from metrology.messages import beyond, message
+from metrology.procedures.common import check_condition
 from metrology.procedures.dlvn_303 import plan
 from metrology.published import annex_a
 from metrology.report import Report
@@ -396,3 +397,12 @@ def test_negative_ohms_and_a_U_of_zero_get_a_warning(ohms, u):
 @pytest.mark.parametrize(("error", "quoted"), [(0.440115, 0.44), (-0.30004, -0.30004), (0.3014, 0.301)])
 def test_a_figure_over_its_limit_is_quoted_with_just_the_digits_that_show_it(error, quoted):
     assert beyond(error, 0.3) == quoted
+
+
+@pytest.mark.parametrize(
+    ("value", "shown"),
+    [(0.01420473, "0.0142"), (0.010004218, "0.010004"), (0.0101255, "0.0101255"), (-0.3 / 7, "-0.0429")],
+)
+def test_a_deviation_quotes_typed_figures_whole_and_computed_ones_briefly(value, shown):
+    check_condition(report := Report("dlvn-303"), "standard-unfit", "", message("drift"), value, "K", "§4", 0, 0.01)
+    assert f"is {shown} K" in report.findings[0]["message"]
