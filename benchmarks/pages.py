@@ -10,7 +10,8 @@ SIZES, ROUNDS = (10_000, 100_000), 60
 PAGES = {
     "technician": [
         *("/", "/sessions/", "/sessions/?status=draft", "/sessions/?sort=-performed_on", "/sessions/?q=SN000777"),
-        *("/certificates/", "/certificates/?status=valid", "/instruments/", "/instruments/?state=here"),
+        *("/certificates/", "/certificates/?status=valid", "/certificates/?sort=-valid_until"),
+        *("/instruments/", "/instruments/?state=here"),
         *("/customers/", "/due/", "/instruments/2/"),
         *("/search/?q=SN000777", "/search/?q=nhiet+ke", "/search/?q=nowhere"),
     ],

@@ -55,9 +55,9 @@ def suits(standard: Standard, field: Field) -> bool:
     return standard.kind in field.standards and field.fixed_point in ("", standard.fixed_point)
 
 
-def unqualified(person: User, procedure: str, day: date) -> Text:
+def unqualified(person: User, procedure: str, day: date, *, may_have_left: bool = False) -> Text:
     """Why a person may not perform a procedure on a day; empty if they may."""
-    if not person.has_role(Role.TECHNICIAN) or not person.is_authorised(procedure, day):
+    if not (may_have_left or person.has_role(Role.TECHNICIAN)) or not person.is_authorised(procedure, day):
         return phrase(
             "%(person)s is not authorised for %(procedure)s on %(day)s. A manager can authorise them.",
             person=person,

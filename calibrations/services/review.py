@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts import audit
 from accounts.access import require
 from accounts.models import Role, User
-from calibrations.entry.assessment import stamp_problem
+from calibrations.entry.assessment import scope_of, stamp_problem, unqualified
 from calibrations.entry.frozen import frozen_work
 from calibrations.entry.work import Work
 from calibrations.models import Approval, Outcome, Session, Stamp, Status, Submission
@@ -73,11 +73,15 @@ def _outdated(used: Figures, standard: Standard, day: date) -> Text:
 
 
 def obstacles(session: Session, work: Work) -> list[Text]:
-    """What has come to light since submission: a hold, a standard's figures changed, a stamp now used."""
+    """What has come to light since submission: of the standards, the scope, the performer or the stamp."""
     used, day = {figures.standard: figures for figures in work.standards()}, session.performed_on
     found = []
     for standard in all_standards().filter(pk__in=used):
         found += [_outdated(used[standard.pk], standard, day), standard.problem_on(day)]
+    if scope_of(session) != work.worksheet.get("scope"):
+        found.append(_("The accredited scope was changed after submission."))
+    if not session.repeats_its_original:
+        found.append(unqualified(session.performed_by, session.procedure, day, may_have_left=True))
     if work.result["verdict"] == "pass" and (stamp := work.inputs.text("stamp_number")):
         found.append(stamp_problem(session, stamp))
     return [text for text in found if text]

@@ -13,7 +13,7 @@ from certificates.models import Certificate
 from certificates.services import issuing
 from common import clock, jobs
 from common.errors import ConflictError, StaleError
-from instruments.models import Hold, Receipt
+from instruments.models import Hold, Receipt, ScopeLine
 from instruments.services import register, standards
 from tests.documents import text_of
 from tests.laboratory import PASSWORD
@@ -165,3 +165,19 @@ def test_approval_needs_the_figures_that_now_hold_for_the_day_of_work(lab, chang
     with pytest.raises(ConflictError, match=obstacle) if obstacle else nullcontext():
         lab.approve(session)
     assert Certificate.objects.exists() is (obstacle is None)
+
+
+def test_a_cmc_entered_after_submission_stops_the_approval(lab):
+    session = lab.submit(lab.draft())
+    audit.store(lab.manager, ScopeLine(procedure="dlvn-303", low=-40, high=420, cmc=0.5))
+    with pytest.raises(ConflictError, match="scope was changed"):
+        lab.approve(session)
+
+
+def test_a_card_found_to_have_lapsed_stops_the_approval_but_leaving_the_laboratory_does_not(lab):
+    verification, calibration = lab.submit(lab.draft("dlvn-244")), lab.submit(lab.draft())
+    lab.technician.cards.update(valid_until=clock.today() - timedelta(days=1))
+    audit.update(lab.manager, lab.technician, is_active=False)
+    with pytest.raises(ConflictError, match="no verifier's card"):
+        lab.approve(verification)
+    assert lab.approve(calibration).certificate
