@@ -2,10 +2,14 @@
 
 import itertools
 import time
+from collections.abc import Callable
+from pathlib import Path
 from statistics import median
 
+from weasyprint import CSS, HTML
+
 from benchmarks.sites import seed, signed_in, site_of, type_reading
-from benchmarks.timing import heading, in_turns, p95, row
+from benchmarks.timing import heading, in_turns, milliseconds, p95, row
 from tests.installation import PASSWORD, Installation, eventually
 
 APPROVALS = 10
@@ -15,18 +19,20 @@ CELLS = {
     "dlvn-244": (("point-1", "points.0.reference.0"), "35,50{:03d}"),
     "dkd-r-5-1": (("point-1", "points.0.reference.0"), "0,01{:03d}"),
 }
-WEASYPRINT_ALONE = """
-import time, weasyprint
+CERTIFICATE_HTML = """
 from calibrations.entry.frozen import approved_work
 from calibrations.models import Session
 from certificates.documents import facts, printing
 session = Session.objects.get(pk={})
-html = printing.html_of('certificate', facts.with_dates(session.snapshot.facts), approved_work(session))
-for _ in range({}):
-    start = time.perf_counter()
-    weasyprint.HTML(string=html).write_pdf(stylesheets=printing._stylesheets())
-    print(1000 * (time.perf_counter() - start))
+print(printing.html_of('certificate', facts.with_dates(session.snapshot.facts), approved_work(session)))
 """
+STYLES = [Path(__file__).parents[1] / "static/css" / name for name in ("document.css", "paper.css")]
+
+
+def weasyprint_alone(site: Installation, session: int) -> Callable[[], object]:
+    html = site.run("shell", "--no-imports", "-c", CERTIFICATE_HTML.format(session))
+    stylesheets = [CSS(string=path.read_text("utf-8")) for path in STYLES]
+    return lambda: HTML(string=html).write_pdf(stylesheets=stylesheets)
 
 
 def saving(site: Installation) -> None:
@@ -47,7 +53,7 @@ def approving(site: Installation) -> None:
     # One connection throughout: opening another for each look would take processor time from the work.
     client, watcher = signed_in(site, "reviewer"), site.connect()
     for code in CELLS:
-        times, requests = [], []
+        times, requests, alone, render = [], [], [], None
         for session in seed(site, f"for _ in range({APPROVALS}): print(lab.submit(lab.draft({code!r})).pk)"):
             ((submission,),) = site.query(f"SELECT submission_id FROM calibrations_session WHERE id = {session}")
             form, start = {"submission": submission, "password": PASSWORD}, time.perf_counter()
@@ -57,8 +63,9 @@ def approving(site: Installation) -> None:
             eventually(lambda sql=stored: watcher.execute(sql).fetchall(), pause=0.01)
             times.append(1000 * (time.perf_counter() - start))
             eventually(lambda: not site.query("SELECT 1 FROM common_job"))
-        alone = site.run("shell", "--no-imports", "-c", WEASYPRINT_ALONE.format(session, APPROVALS)).split()
-        ours, theirs = median(times[1:]), median(map(float, alone[1:]))
+            render = render or weasyprint_alone(site, session)
+            alone.append(milliseconds(render))
+        ours, theirs = median(times[1:]), median(alone[1:])
         row(code, ours, median(requests[1:]), theirs, ours / theirs)
     watcher.close()
 
