@@ -54,11 +54,11 @@ class Changes:
     """An entry's changes: a list on a page, one line in an export."""
 
     def __init__(self, entry: AuditEntry, label: Labeller) -> None:
-        self.lines = [
-            (show(label(name, after)[0]), show(label(name, before)[1]), show(label(name, after)[1]))
-            for name, before, after in entry.changes
-            if name != SEAL
-        ]
+        self.lines = []
+        for name, before, after in entry.changes:
+            if name != SEAL:
+                title, new = label(name, after)
+                self.lines.append((show(title), show(label(name, before)[1]), show(new)))
 
     def __html__(self) -> str:
         return render_to_string("accounts/changes.html", {"lines": self.lines})

@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import procedures_with_subjects
 from calibrations.entry.set_up import has_readings
-from calibrations.models import Session, Status, TermTemplate
+from calibrations.models import NEVER_SUBMITTED, Session, TermTemplate
 from calibrations.procedures.dkd_r_5_1 import terms
 from common import clock
 from common.forms import DayField, ModelForm, NumberField, PlainForm
@@ -79,7 +79,7 @@ class JoinForm(PlainForm):
     def __init__(self, *args: Any, lead: Session, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         field: Any = self.fields["session"]
-        drafts = Session.objects.filter(procedure=lead.procedure, status=Status.DRAFT, amends=None, submissions=None)
+        drafts = Session.objects.filter(NEVER_SUBMITTED, procedure=lead.procedure)
         others = drafts.exclude(pk__in=[draft.pk for draft in lead.run_drafts()])
         unread = [draft.pk for draft in others if not has_readings(draft)]
         field.queryset = Session.objects.listed().filter(pk__in=unread).order_by("pk")

@@ -26,6 +26,10 @@ class Status(models.TextChoices):
     CANCELLED = "cancelled", _("Cancelled")
 
 
+NEVER_SUBMITTED = models.Q(status=Status.DRAFT, submissions=None, amends=None)
+"""The drafts that can share a bath run's entries."""
+
+
 class Run(models.Model):
     """A bath run. Each of its sessions keeps its own copy of the shared entries, so none depends on another."""
 
@@ -131,9 +135,9 @@ class Session(Versioned):
         """The drafts that share this draft's entries, itself among them, in reading order."""
         if not self.is_in_a_run:
             return [self]
-        drafts = Session.objects.filter(
-            run=self.run_id, status=Status.DRAFT, submissions=None, amends=None
-        ).select_related("instrument", "customer", "receipt")
+        drafts = Session.objects.filter(NEVER_SUBMITTED, run=self.run_id).select_related(
+            "instrument", "customer", "receipt"
+        )
         return [self if draft == self else draft for draft in drafts.order_by("pk")]
 
     @property

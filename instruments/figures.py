@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import BaseModel, Field
 
 from instruments.drift import worst_track
-from instruments.models import Standard, StandardCertificate
+from instruments.models import Standard
 from instruments.models.standards import unit_of
 from metrology.curves.characteristic import Characteristic, OutOfRangeError, temperature_of
 from metrology.curves.interpolation import interpolate
@@ -122,17 +122,13 @@ class Figures(BaseModel):
         return tabled + misread + self.offset
 
 
-def _of_certificate(certificate: StandardCertificate) -> dict[str, Any]:
-    names = (*_OF_CERTIFICATE.split(), "corrections", "curves")
-    return {"certificate": certificate.pk} | {name: getattr(certificate, name) for name in names}
-
-
 def figures_on(standard: Standard, day: date) -> Figures:
     """Without a certificate valid that day, only the standard's own facts: its figures are then missing."""
     facts = {name: getattr(standard, name) for name in _OF_STANDARD.split()}
     facts |= {"standard": standard.pk, "range_unit": standard.range_unit, "drift": standard.maker_drift}
     if certificate := standard.certificate_on(day):
-        facts |= _of_certificate(certificate)
+        facts |= {name: getattr(certificate, name) for name in _OF_CERTIFICATE.split()}
+        facts |= {"certificate": certificate.pk, "corrections": certificate.corrections, "curves": certificate.curves}
         fit = worst_track(standard, certificate).fit
         # Equal values year after year show only that the drift hides in the certificates' last digit.
         if fit and (projected := fit.half_width(certificate.calibrated_on, certificate.valid_until)):

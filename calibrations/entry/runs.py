@@ -6,10 +6,10 @@ from typing import NamedTuple
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.entry.inputs import digits_of
+from calibrations.entry.labels import labeller_of
 from calibrations.entry.layout import EXCLUDED, Field, Layout, Step
-from calibrations.models import Session, Status
+from calibrations.models import NEVER_SUBMITTED, Session, Status
 from common.wording import Text, joined, phrase
-from instruments.models import Standard
 
 
 class Column(NamedTuple):
@@ -53,10 +53,8 @@ def _differing(ours: Mapping[str, str], theirs: Mapping[str, str], layout: Layou
 
 
 def _shown(session: Session, key: str, layout: Layout) -> Text:
-    text, field = session.entries.get(key, ""), layout.field_of(key)
-    if text.isdecimal() and field and field.kind == "standard":
-        text = str(Standard.objects.filter(pk=text).first() or "")
-    return joined(" · ", text or "—", _("Excluded") if EXCLUDED + key in session.entries else "")
+    _name, value = labeller_of(layout)(key, session.entries.get(key, ""))
+    return joined(" · ", value or "—", _("Excluded") if EXCLUDED + key in session.entries else "")
 
 
 def disagreements(session: Session, layout: Layout) -> list[Text]:
@@ -66,7 +64,7 @@ def disagreements(session: Session, layout: Layout) -> list[Text]:
     relatives = Session.objects.filter(run=session.run_id).exclude(status=Status.CANCELLED)
     others = relatives.exclude(instrument=session.instrument_id).exclude(amendments__status=Status.APPROVED)
     if session.is_in_a_run:
-        others = others.exclude(status=Status.DRAFT, submissions=None, amends=None)  # those are kept in step
+        others = others.exclude(NEVER_SUBMITTED)  # those are kept in step
     found = []
     for other in others.order_by("pk"):
         if differing := _differing(session.entries, other.entries, layout):
