@@ -29,9 +29,15 @@ def brief(number: float, digits: int = 4) -> float:
     return float(f"{number:.{digits}g}")
 
 
+def outside(number: float, low: float | None, high: float | None, digits: int = 3) -> float:
+    """A figure that breaks one of its limits: so many digits, or as many more as show that it does."""
+    cuts = (brief(number, count) for count in range(digits, 13))
+    return next((cut for cut in cuts if (low is not None and cut < low) or (high is not None and cut > high)), number)
+
+
 def beyond(number: float, limit: float) -> float:
-    """A figure whose size breaks a limit: three digits, or as many more as show that it does."""
-    return next((cut for digits in range(3, 12) if abs(cut := brief(number, digits)) > limit), number)
+    """The same for a limit on its size."""
+    return outside(number, -limit, limit)
 
 
 def spell(

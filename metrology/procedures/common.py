@@ -5,7 +5,7 @@ from typing import Any
 
 from metrology.curves.characteristic import Characteristic, OutOfRangeError, temperature_of
 from metrology.limits import above, inside
-from metrology.messages import Message, brief, message
+from metrology.messages import Message, brief, message, outside
 from metrology.report import Report
 from metrology.rounding import round_uncertainty
 from metrology.schema import BaseWorksheet, Bath, Certified, Drifting, Environment, ScopeRange, Strict
@@ -58,8 +58,7 @@ def check_condition(
         return
     too_high = high is not None and value > high
     # A typed figure keeps its digits; a computed one gets as few as show that it breaks the limit.
-    cuts = (brief(value, digits) for digits in range(6 if brief(value, 6) == brief(value, 12) else 3, 13))
-    shown = next((cut for cut in cuts if (cut > (high or 0) if too_high else cut < (low or 0))), value)
+    shown = outside(value, low, high, 6 if brief(value, 6) == brief(value, 12) else 3)
     figures: dict[str, Any] = {"clause": clause, "name": name, "value": shown, "unit": unit and f" {unit}"}
     if too_high:
         text = message(
