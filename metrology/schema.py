@@ -37,9 +37,32 @@ class Drifting(Certified):
 
 
 class Bath(Strict):
+    """Half-widths in kelvin. A dry block has `axial`, `radial` and `loading` in place of `uniformity`."""
+
     stability: NonNegative | None = None
     uniformity: NonNegative | None = None
+    axial: NonNegative | None = None
+    radial: NonNegative | None = None
+    loading: NonNegative | None = None
     source: Name = ""
+
+    def figures(self) -> dict[str, float | None]:
+        """The half-widths that a bath of this kind owes to a budget, by name; None where one is not given."""
+        of_a_block = {"axial": self.axial, "radial": self.radial, "loading": self.loading}
+        if any(width is not None for width in of_a_block.values()):
+            return {"stability": self.stability, **of_a_block}
+        return {"stability": self.stability, "uniformity": self.uniformity}
+
+    def half_widths(self) -> list[float]:
+        """The same figures, with zero for those not given."""
+        return [width or 0.0 for width in self.figures().values()]
+
+
+class LeftOut(Strict):
+    """A standard's term that the procedure's printed budget has no row for. `u` is in kelvin."""
+
+    name: Name
+    u: NonNegative
 
 
 class Range(Strict):
@@ -69,3 +92,4 @@ class BaseWorksheet(Strict):
     environment: Environment | None = None
     inspection_passed: bool | None = None
     scope: list[ScopeRange] | None = None
+    left_out: list[LeftOut] = Field(default_factory=list, max_length=100)

@@ -1,14 +1,16 @@
 """The steps that the procedures have in common."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from metrology.budget import COVERAGE_FACTOR, LEAST_COVERAGE
 from metrology.curves.characteristic import Characteristic, OutOfRangeError, temperature_of
 from metrology.limits import above, inside
 from metrology.messages import Message, brief, message, outside
 from metrology.report import Report
 from metrology.rounding import round_uncertainty
-from metrology.schema import BaseWorksheet, Bath, Certified, Drifting, Environment, ScopeRange, Strict
+from metrology.schema import BaseWorksheet, Bath, Certified, Drifting, Environment, ScopeRange
 from metrology.series import Series, examine
 
 Limits = tuple[float, float]
@@ -92,21 +94,34 @@ def check_confirmations(confirmed: Mapping[Any, bool], statements: Mapping[str, 
             report.deviation(key.replace("_", "-"), f"confirmations.{key}", text)
 
 
-def has_figures(standard: Strict | None, field: str, name: Message, report: Report) -> bool:
+def has_figures(standard: Bath | Certified | None, field: str, name: Message, report: Report) -> bool:
     """Whether a standard brings all the figures that its kind owes to the budget."""
-    keys = ("stability", "uniformity") if isinstance(standard, Bath) else ("U",)
     if standard is None:
         need(report, field, name)
         return False
-    absent = [key for key in keys + ("drift",) * isinstance(standard, Drifting) if getattr(standard, key) is None]
+    if isinstance(standard, Bath):
+        owed = standard.figures()
+    elif isinstance(standard, Drifting):
+        owed = {"U": standard.U, "drift": standard.drift}
+    else:
+        owed = {"U": standard.U}
+    absent = [key for key, figure in owed.items() if figure is None]
     for key in absent:
-        need(report, f"{field}.{key}", message("%(figure)s of %(standard)s", figure=_figure(key), standard=name))
+        need(report, f"{field}.{key}", figure_of(key, name))
     return not absent
 
 
-def _figure(key: str) -> Message | str:
-    names = {"stability": message("stability"), "uniformity": message("uniformity"), "drift": message("drift")}
-    return names.get(key, key)
+def figure_of(key: str, standard: Message) -> Message:
+    """The words for one figure of a standard, such as "drift of the indicator"."""
+    names = {
+        "stability": message("stability"),
+        "uniformity": message("uniformity"),
+        "axial": message("axial uniformity"),
+        "radial": message("radial uniformity"),
+        "loading": message("loading effect"),
+        "drift": message("drift"),
+    }
+    return message("%(figure)s of %(standard)s", figure=names.get(key, key), standard=standard)
 
 
 def check_standard(
@@ -114,7 +129,7 @@ def check_standard(
 ) -> bool:
     """Bảng 2: a limit on a standard's U applies to 2u, whatever k its certificate has."""
     if standard is not None and standard.U is not None:
-        label = message("%(figure)s of %(standard)s", figure="U", standard=name)
+        label = figure_of("U", name)
         check_condition(report, "standard-unfit", field, label, 2 * standard.u, unit, "§4", high=limit)
     return has_figures(standard, field, name, report)
 
@@ -183,6 +198,24 @@ def not_below_cmc(
     )
     report.warning("cmc", field, text)
     return floor
+
+
+def warn_of_a_short_budget(sheet: BaseWorksheet, u: float, U: float, report: Report) -> None:
+    """The printed budget gave `u`, and `U` is stated, both in kelvin. Warn if ±U is too narrow for what it left out."""
+    if not any(term.u for term in sheet.left_out):
+        return
+    whole_u = math.hypot(u, *(term.u for term in sheet.left_out))
+    coverage = math.erf(U / whole_u / math.sqrt(2))  # of a normal distribution
+    if coverage < LEAST_COVERAGE:
+        largest = max(sheet.left_out, key=lambda term: term.u)
+        text = message(
+            "The procedure's budget leaves out some of the standards' terms; the largest is “%(name)s”. "
+            "With them, U would be %(whole)s K instead of %(stated)s K.",
+            name=message(largest.name),
+            whole=brief(COVERAGE_FACTOR * whole_u, 3),
+            stated=brief(U, 3),
+        )
+        report.warning("budget-short", "points", text)
 
 
 def stated(U: float, floor: float | None = None) -> str:

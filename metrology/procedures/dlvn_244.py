@@ -24,6 +24,7 @@ from metrology.procedures.common import (
     need,
     not_below_cmc,
     stated,
+    warn_of_a_short_budget,
 )
 from metrology.report import Report
 from metrology.rounding import fixed, reported
@@ -186,7 +187,7 @@ def _evaluate_uncertainty(sheet: Worksheet, report: Report) -> None:
         return "; ".join(filter(None, (getattr(reference, key), getattr(radiation, key))))
 
     u_thermometers, drifts = math.hypot(reference.u, radiation.u), (reference.drift or 0.0, radiation.drift or 0.0)
-    widths = (bath.stability or 0.0, bath.uniformity or 0.0)
+    widths = bath.half_widths()
     largest_gap = max(abs(point["radiation"] - point["reference"]) for point in points)
     terms = [
         scatter("u_A1", translatable("Scatter of the standards' readings"), means("reference", "radiation")),
@@ -207,6 +208,7 @@ def _evaluate_uncertainty(sheet: Worksheet, report: Report) -> None:
     report.budgets.append(found := budget(whole_range, "K", terms))
     cmc = max(cmc_at(nominal, sheet.scope) or 0.0 for nominal in NOMINALS)
     U = not_below_cmc(found["U"], cmc, whole_range, "points", report)
+    warn_of_a_short_budget(sheet, found["u"], U, report)
     worst = max(range(len(points)), key=lambda index: abs(points[index]["error"]))
     total = abs(points[worst]["error"]) + U
     for point in points:

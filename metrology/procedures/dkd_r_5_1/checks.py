@@ -10,6 +10,7 @@ from metrology.procedures.common import check_condition, has_figures, need
 from metrology.procedures.dkd_r_5_1.points import MeasuredPoint
 from metrology.procedures.dkd_r_5_1.worksheet import Worksheet
 from metrology.report import Report
+from metrology.schema import Bath
 
 AGEING_SHARE, MOST_AGEING_RUNS = 0.3, 2  # of the target uncertainty, §6
 AGEING_HOURS, AGEING_MARGIN = (8.0, 12.0), 10.0  # h, and K above the highest point, §6
@@ -18,6 +19,18 @@ IMMERSION_SHARE = 0.1  # of the target uncertainty, §8.2
 COPPER_PER_KELVIN = 0.0039  # §8.4.1
 ROOM_INSULATION = 100e6  # Ω, IEC 60751
 HOT_INSULATION = ((250, 20e6), (450, 2e6), (650, 0.5e6), (float("inf"), 0.2e6))  # up to °C: Ω, IEC 60751
+
+# Each row's figure, its name, and the figure of a log that may replace it. A log compares borings, not depths.
+BATH_TERMS = (
+    ("uniformity", translatable("Bath uniformity"), "uniformity"),
+    ("stability", translatable("Bath stability"), "stability"),
+)
+BLOCK_TERMS = (
+    ("axial", translatable("Axial uniformity of the block"), None),
+    ("radial", translatable("Radial uniformity of the block"), "uniformity"),
+    ("loading", translatable("Loading of the block"), None),
+    ("stability", translatable("Stability of the block"), "stability"),
+)
 
 Points = list[MeasuredPoint]
 Figures = dict[str, Any] | None
@@ -97,6 +110,17 @@ def _add_ohms(sheet: Worksheet, points: Points, name: str, half_width: float, cl
         point.indication.add(rectangular("", name, half_width, source=clause, estimate=offset))
 
 
+def _add_bath_terms(point: MeasuredPoint, bath: Bath, logged: dict[str, float] | None) -> None:
+    recorded = bath.figures()
+    is_a_block = "uniformity" not in recorded
+    for key, name, key_in_log in BLOCK_TERMS if is_a_block else BATH_TERMS:
+        width, source = recorded[key] or 0.0, bath.source
+        if logged and key_in_log and logged[key_in_log] > width:
+            width, source = logged[key_in_log], "§7"
+        # A gradient stays where it is from point to point; the fluctuation in time is new at each.
+        point.reference.add(rectangular("", name, width, source=source), shared=key != "stability")
+
+
 def _bath(sheet: Worksheet, points: Points, report: Report) -> Figures:
     """§7. Where a log was taken, the worse of its figure and the bath's record counts."""
     logged = None
@@ -115,14 +139,7 @@ def _bath(sheet: Worksheet, points: Points, report: Report) -> Figures:
             continue
         if not logged:
             has_figures(bath, f"{point.path}.bath", message("the bath"), report)
-        for key, name in (
-            ("uniformity", translatable("Bath uniformity")),
-            ("stability", translatable("Bath stability")),
-        ):
-            recorded = getattr(bath, key, None) or 0.0
-            from_log = logged is not None and logged[key] > recorded
-            width, source = (logged[key], "§7") if logged and from_log else (recorded, bath.source if bath else "")
-            point.reference.add(rectangular("", name, width, source=source), shared=False)
+        _add_bath_terms(point, bath or Bath(), logged)
     return logged
 
 

@@ -5,8 +5,8 @@ from typing import Any
 from metrology import conformity, monte_carlo
 from metrology.budget import COVERAGE_FACTOR, LEAST_COVERAGE, Term, budget, student_coverage, student_factor
 from metrology.curves.characteristic import OutOfRangeError
-from metrology.limits import inside
-from metrology.messages import brief, message
+from metrology.limits import above, inside
+from metrology.messages import beyond, brief, message
 from metrology.procedures.common import (
     check_confirmations,
     check_environment,
@@ -16,6 +16,7 @@ from metrology.procedures.common import (
     need,
     not_below_cmc,
     stated,
+    warn_of_a_short_budget,
 )
 from metrology.procedures.dkd_r_5_1.checks import apply_checks, check_on_receipt
 from metrology.procedures.dkd_r_5_1.curve import fit_curve, report_curve
@@ -61,6 +62,8 @@ def evaluate(sheet: Worksheet, report: Report) -> None:
         # Rounding up to a CMC can lift a point above the one whose U was largest.
         largest = max((point.figures["reported"]["U_kelvin"] for point in final), key=float)
         report.figures.update(U=max(point.figures["U_kelvin"] for point in final), reported={"U": largest})
+        widest = max(final, key=lambda point: point.figures["U_kelvin"])
+        warn_of_a_short_budget(sheet, widest.figures["u"] / abs(widest.slope), widest.figures["U_kelvin"], report)
 
 
 def _warn_of_a_strong_current(sheet: Worksheet, points: list[MeasuredPoint], report: Report) -> None:
@@ -114,6 +117,14 @@ def _evaluate_point(sheet: Worksheet, point: MeasuredPoint, report: Report) -> N
         report.warning(
             "implausible", point.path, message("%(place)s: U is zero. Add the budget's terms.", place=point.place)
         )
+    if sheet.target_uncertainty and above(U / c, sheet.target_uncertainty):
+        text = message(
+            "%(place)s: U = %(U)s K exceeds the target uncertainty of %(target)s K.",
+            place=point.place,
+            U=beyond(U / c, sheet.target_uncertainty),
+            target=sheet.target_uncertainty,
+        )
+        report.warning("target-uncertainty", "target_uncertainty", text)
     if sheet.unit == "Ω" and value <= 0:
         text = message("%(place)s: a resistance can't be zero or less.", place=point.place)
         report.warning("implausible", f"{point.path}.indication", text)

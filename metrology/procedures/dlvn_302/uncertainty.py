@@ -7,7 +7,16 @@ from metrology import its90
 from metrology.budget import Term, budget, components, rectangular, scatter, term
 from metrology.its90 import FIXED_POINTS
 from metrology.messages import brief, message, translatable
-from metrology.procedures.common import accredited, check_standard, cmc_at, has_figures, need, not_below_cmc, stated
+from metrology.procedures.common import (
+    accredited,
+    check_standard,
+    cmc_at,
+    has_figures,
+    need,
+    not_below_cmc,
+    stated,
+    warn_of_a_short_budget,
+)
 from metrology.procedures.dlvn_302.measurement import Measurement
 from metrology.procedures.dlvn_302.worksheet import MEASURED_FOR, Cell, Resistor, Worksheet
 from metrology.report import Report
@@ -79,6 +88,7 @@ def evaluate_uncertainty(sheet: Worksheet, measured: dict[str, Measurement], R_T
     figures = report.figures["points"][worst["name"]]
     stated_at_points = [report.figures["points"][point]["reported"]["U"] for point in measured]
     report.figures.update(U=figures["U"], reported={"U": max(stated_at_points, key=float)})
+    warn_of_a_short_budget(sheet, worst["u"], figures["U"], report)
     if not report.within(message("expanded uncertainty U"), figures["U"], "K", high=U_LIMIT):
         _fail(worst, figures["U"], report)
 
@@ -91,7 +101,7 @@ def _laboratory_terms(sheet: Worksheet, cell: Cell, c: float) -> list[Term]:
     else:
         bath_name = translatable("Bath of the standard resistor, through its temperature coefficient")
         bath_gain = resistor.temperature_coefficient * kelvin_per_relative
-    bath_widths = ((bath.stability or 0.0) * bath_gain, (bath.uniformity or 0.0) * bath_gain)
+    bath_widths = [width * bath_gain for width in bath.half_widths()]
     return [
         term("u_ch1", translatable("Fixed-point cell"), cell.u, source=cell.source),
         rectangular("u_ch2", translatable("Drift of the cell"), cell.drift or 0.0, source=cell.drift_source),

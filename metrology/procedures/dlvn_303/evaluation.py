@@ -16,11 +16,13 @@ from metrology.procedures.common import (
     check_standard,
     cmc_of_point,
     examine_reference,
+    figure_of,
     has_figures,
     inspection_passes,
     need,
     not_below_cmc,
     stated,
+    warn_of_a_short_budget,
 )
 from metrology.procedures.dlvn_303.permitted_error import table_row
 from metrology.procedures.dlvn_303.plan import check_plan
@@ -141,11 +143,11 @@ def _check_baths(sheet: Worksheet, report: Report) -> bool:
     visits = [(f"points.{index}", point) for index, point in enumerate(sheet.points)]
     complete = [has_figures(point.bath, f"{at}.bath", _bath_name(point), report) for at, point in visits]
     visits += [("recheck", sheet.recheck)] if sheet.recheck else []
-    for key, figure in (("stability", message("stability")), ("uniformity", message("uniformity"))):
+    for key in ("stability", "uniformity", "axial", "radial", "loading"):
         known = [(getattr(p.bath, key), at, p) for at, p in visits if getattr(p.bath, key, None) is not None]
         if known:
             value, at, point = max(known, key=lambda visit: visit[0])
-            name = message("%(figure)s of %(standard)s", figure=figure, standard=_bath_name(point))
+            name = figure_of(key, _bath_name(point))
             check_condition(report, "standard-unfit", f"{at}.bath", name, value, "K", "§4", high=BATH_LIMIT)
     return all(complete)
 
@@ -172,7 +174,7 @@ def _evaluate_uncertainty(sheet: Worksheet, readable: float, report: Report) -> 
     """§8 and Phụ lục 2."""
     points = report.figures["points"]
     reference = sheet.reference or Reference()
-    bath = max((point.bath or Bath() for point in sheet.points), key=lambda bath: math.hypot(*_widths(bath)))
+    bath = max((point.bath or Bath() for point in sheet.points), key=lambda bath: math.hypot(*bath.half_widths()))
 
     def means(key: str) -> list[tuple[float, int]]:
         return [(p["series"][key]["s"] / math.sqrt(p["series"][key]["n"]), p["series"][key]["n"]) for p in points]
@@ -180,7 +182,9 @@ def _evaluate_uncertainty(sheet: Worksheet, readable: float, report: Report) -> 
     standards = [
         scatter("u_ch1", translatable("Scatter of the reference's readings"), means("reference")),
         term("u_ch2", translatable("Reference thermometer"), reference.u, source=reference.source),
-        rectangular("u_ch3", translatable("Stability and uniformity of the bath"), *_widths(bath), source=bath.source),
+        rectangular(
+            "u_ch3", translatable("Stability and uniformity of the bath"), *bath.half_widths(), source=bath.source
+        ),
     ]
     terms = [
         *standards,
@@ -192,6 +196,7 @@ def _evaluate_uncertainty(sheet: Worksheet, readable: float, report: Report) -> 
     report.budgets.append(found := budget(whole_range, "K", terms))
     cmc = max((cmc_of_point(point["reference"], point["nominal"], sheet.scope) or 0.0 for point in points), default=0.0)
     U = not_below_cmc(found["U"], cmc, whole_range, "points", report)
+    warn_of_a_short_budget(sheet, found["u"], U, report)
     report.figures.update(components=components(terms), U=U, reported={"U": stated(U, cmc)})
     visits = [*points, report.figures["recheck"]]
     for point in visits:
@@ -204,7 +209,3 @@ def _evaluate_uncertainty(sheet: Worksheet, readable: float, report: Report) -> 
         if above(U, third):
             text = message("U = %(U)s °C is more than a third of the permitted error.", U=brief(U, 3))
             report.warning("large-uncertainty", "points", text)
-
-
-def _widths(bath: Bath) -> tuple[float, float]:
-    return bath.stability or 0.0, bath.uniformity or 0.0
