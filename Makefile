@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test lint bench translations lock
+.PHONY: install demo test lint mutants bench translations lock
 
 install: .venv/installed
 	@sh tools/system-packages.sh $(BIN)/python
@@ -26,6 +26,9 @@ lint: install
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	DJANGO_SETTINGS_MODULE=tests.settings $(BIN)/labsite makemigrations --check --dry-run
+
+mutants: install
+	$(BIN)/python tools/mutants.py $(ARGS)
 
 bench: install
 	$(BIN)/pip install --quiet --constraint requirements.lock --editable '.[bench]'

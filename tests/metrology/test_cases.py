@@ -51,11 +51,13 @@ def calculate(path):
     )
 
 
+@pytest.mark.not_for_mutants
 def test_the_command_exits_0_on_a_fail_and_never_loads_django():
     run = calculate(FOLDER / "302-impure.json")
     assert (run.returncode, json.loads(run.stdout)["verdict"]) == (0, "fail")
 
 
+@pytest.mark.not_for_mutants
 @pytest.mark.parametrize(
     ("text", "named"),
     [

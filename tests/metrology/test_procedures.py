@@ -246,6 +246,7 @@ def paths(node, path=()):
     return [found for key, child in children for found in ((*path, key), *paths(child, (*path, key)))]
 
 
+@pytest.mark.not_for_mutants
 @pytest.mark.parametrize(
     "name", ["302-both-subranges", "303-0-to-50", "244-passes", "dkd-pt100-curve", "dkd-thermistor", "dkd-aged-twice"]
 )
