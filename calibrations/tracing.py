@@ -20,7 +20,7 @@ def chain_of(submission: Submission) -> list[Link]:
     chain = []
     for use in submission.uses.select_related("certificate__standard").order_by("certificate__standard__kind", "pk"):
         session = (
-            Session.objects.listed().filter(standard_certificate=use.certificate).first()
+            Session.objects.listed().filter(certificate__number=use.certificate.number).first()
             if use.certificate.in_house
             else None
         )
@@ -48,7 +48,9 @@ def dependants_of(standard: Standard, since: date, until: date) -> list[Dependan
         sessions = Session.objects.listed().filter(pk__in=uses.values("submission__session"))
         level = [session for session in sessions.prefetch_related("certificate") if session.pk not in found]
         found |= {s.pk: Dependant(s, None if direct else standards[through[s.pk]]) for s in level}
-        if not (certified := [s.standard_certificate_id for s in level if s.standard_certificate_id]):
+        # By number, since an instrument that was linked anew has given its certificate to more than one standard.
+        certified = [session.certificate.number for session in level if session.standard_certificate_id]
+        if not certified:
             # In the order of submission, a session comes after every one that it rests on.
             return sorted(found.values(), key=lambda dependant: dependant.session.submission_id or 0)
-        uses, direct = current.filter(certificate__in=certified), False
+        uses, direct = current.filter(certificate__in_house=True, certificate__number__in=certified), False

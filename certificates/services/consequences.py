@@ -1,9 +1,10 @@
 """What follows from a result: the instrument's due date, and the figures of an in-house standard."""
 
+from datetime import date
 from typing import Any
 
 from dateutil.relativedelta import relativedelta
-from django.db.models import Max
+from django.db.models import Max, QuerySet
 from django.utils import timezone
 
 from accounts import audit
@@ -11,6 +12,8 @@ from accounts.models import Laboratory, User
 from calibrations.as_standard import certified_figures
 from calibrations.entry.frozen import approved_work
 from calibrations.models import Session
+from certificates.models import Certificate
+from common.transactions import writing
 from common.wording import phrase
 from instruments.models import Hold, Instrument, Standard, StandardCertificate
 from instruments.models.register import due_date
@@ -37,32 +40,136 @@ def follow_latest_result(actor: User, instrument: Instrument, **_signal: Any) ->
     audit.store(actor, instrument)
 
 
-def serve_as_standard(actor: User, session: Session) -> None:
-    """A certificate for one of the laboratory's own standards becomes that standard's. A fail puts it on hold."""
-    standard = Standard.objects.filter(instrument=session.instrument).first()
-    if standard is None or session.standard_certificate_id:
-        return
-    hold = session.amends.hold if session.amends else None
-    if session.verdict != "pass":
-        why = phrase("It failed calibration %(session)s.", session=session)
-        hold = hold or audit.store(actor, Hold(standard=standard, since=session.performed_on, reason=str(why)))
-        Session.objects.filter(pk=session.pk).update(hold=hold)
-        return
-    if hold and not hold.until:
-        audit.update(actor, hold, session.amended_because, until=hold.since)  # the fail behind it is undone
-    if figures := certified_figures(approved_work(session).result):
+def _own_standard(session: Session) -> Standard | None:
+    return Standard.objects.filter(instrument=session.instrument_id).first()
+
+
+def _new_hold(actor: User | None, standard: Standard, failed: Session, since: date) -> Hold:
+    why = phrase("It failed calibration %(session)s.", session=failed)
+    return audit.store(actor, Hold(standard=standard, since=since, reason=str(why)))
+
+
+def _hold_so_far(standard: Standard, session: Session) -> Hold | None:
+    """Return the hold that this work, or the fail that it amends, has put on this standard."""
+    holds = [session.hold_id, session.amends.hold_id if session.amends else None]
+    return standard.holds.filter(pk__in=[pk for pk in holds if pk]).last()
+
+
+def _hold_for(actor: User | None, standard: Standard, failed: Session) -> Hold:
+    """Return the one hold of a fail and its amendments, which starts on the day of that work."""
+    hold = _hold_so_far(standard, failed)
+    if hold is None:
+        hold = _new_hold(actor, standard, failed, failed.performed_on)
+    elif failed.performed_on < hold.since and not failed.hold_id:
+        audit.update(actor, hold, failed.amended_because, since=failed.performed_on)
+    Session.objects.filter(pk=failed.pk).update(hold=hold)
+    return hold
+
+
+def _copies_of(session: Session) -> QuerySet[StandardCertificate]:
+    """Return a session's certificate as standards hold it: several, if the instrument was linked anew."""
+    return StandardCertificate.objects.filter(in_house=True, number=session.certificate.number)
+
+
+def _certify(actor: User, standard: Standard, passed: Session) -> bool:
+    """Make a pass the standard's certificate. Return False where its result has no figures that a standard can use."""
+    certificate = _copies_of(passed).filter(standard=standard).first()
+    if certificate is None:
+        figures = certified_figures(approved_work(passed).result)
+        if not figures:
+            return False
         certificate = StandardCertificate(
             standard=standard,
             issuer=Laboratory.current().name,
-            number=session.certificate.number,
-            calibrated_on=session.performed_on,
-            valid_until=session.certificate.valid_until or session.performed_on + USUAL_LIFE,
+            number=passed.certificate.number,
+            calibrated_on=passed.performed_on,
+            valid_until=passed.certificate.valid_until or passed.performed_on + USUAL_LIFE,
             in_house=True,
             **figures,
         )
-        audit.update(actor, session, standard_certificate=audit.store(actor, certificate))
+    certificate.withdrawn = False
+    audit.update(actor, passed, standard_certificate=audit.store(actor, certificate))
+    return True
+
+
+def _follow_pass(actor: User, standard: Standard, passed: Session) -> bool:
+    """Return whether the pass gave the standard a certificate."""
+    hold = _hold_so_far(standard, passed)
+    if hold and not hold.until:
+        audit.update(actor, hold, passed.amended_because, until=hold.since)  # the fail behind it is undone
+    return _certify(actor, standard, passed)
+
+
+def serve_as_standard(actor: User, session: Session) -> None:
+    """A certificate for one of the laboratory's own standards becomes that standard's. A fail puts it on hold."""
+    standard = _own_standard(session)
+    if standard is None:
+        return
+    if session.verdict == "pass":
+        _follow_pass(actor, standard, session)
+    else:
+        _hold_for(actor, standard, session)
+
+
+def stop_serving(actor: User, session: Session, reason: str) -> None:
+    """A certificate that has ended serves no standard any more."""
+    for copy in _copies_of(session).filter(withdrawn=False):
+        audit.update(actor, copy, reason, withdrawn=True)
+
+
+def hold_again(actor: User, withdrawn: Session) -> None:
+    """A standard that came back from a fail by a pass goes on hold again when that pass is withdrawn."""
+    standard, latest = _own_standard(withdrawn), withdrawn.instrument.sessions.that_count().defer("entries").last()
+    if standard is None or latest is None or latest.verdict != "fail":
+        return
+    came_after_the_fail = (withdrawn.performed_on, withdrawn.origin_id or withdrawn.pk) > (
+        latest.performed_on,
+        latest.origin_id or latest.pk,
+    )
+    hold = _hold_so_far(standard, latest)
+    if came_after_the_fail and (hold is None or hold.until):
+        again = _new_hold(actor, standard, latest, withdrawn.performed_on)
+        Session.objects.filter(pk=latest.pk).update(hold=again)
+
+
+def _give_up_other_instruments_certificates(actor: User, standard: Standard) -> None:
+    """What was measured on the instrument that it was linked to before says nothing of this one."""
+    of_others = Certificate.objects.exclude(instrument=standard.instrument).values("number")
+    why = phrase("The standard is now linked to %(instrument)s.", instrument=standard.instrument)
+    for certificate in standard.certificates.filter(in_house=True, withdrawn=False, number__in=of_others):
+        audit.update(actor, certificate, str(why), withdrawn=True)
 
 
 def adopt_earlier_certificates(standard: Standard, actor: User, **_signal: Any) -> None:
-    for session in standard.instrument.sessions.that_count().filter(verdict="pass") if standard.instrument else ():
-        serve_as_standard(actor, session)
+    """Give a newly linked standard its instrument's history: a certificate for each pass, a hold for each fail."""
+    if standard.instrument is None:
+        return
+    _give_up_other_instruments_certificates(actor, standard)
+    known_holds = set(standard.holds.all())
+    new_holds: list[Hold] = []
+    for session in standard.instrument.sessions.that_count():
+        if session.verdict != "pass":
+            hold = _hold_for(actor, standard, session)
+            if hold not in known_holds:
+                new_holds.append(hold)
+        elif _follow_pass(actor, standard, session):
+            # Only a manager links a standard, and so lets it back from the day on which it passed again.
+            for hold in new_holds:
+                audit.update(actor, hold, until=session.performed_on)
+            new_holds = []
+
+
+@writing()
+def hold_standards_linked_after_a_fail() -> list[Hold]:
+    """Return the holds put on standards whose instrument's latest result is a fail that never led to one.
+
+    Release 0.1 overlooked a fail from before the link. A standard certified elsewhere since then is left in service.
+    """
+    holds = []
+    for standard in Standard.objects.exclude(instrument=None):
+        latest = Session.objects.filter(instrument=standard.instrument_id).that_count().last()
+        if latest is None or latest.verdict != "fail" or _hold_so_far(standard, latest):
+            continue
+        if not any(certificate.calibrated_on > latest.performed_on for certificate in standard.history()):
+            holds.append(_hold_for(None, standard, latest))
+    return holds

@@ -67,8 +67,7 @@ def _end(actor: User, certificate: Certificate, how: str, reason: str) -> None:
     certificate.ended_on, certificate.updated_at = clock.today(), clock.now()
     certificate.save(update_fields=Certificate.may_change)
     audit.record(actor, how, certificate, [("ended", "", how)], reason)
-    if served := certificate.session.standard_certificate:
-        audit.update(actor, served, reason, withdrawn=True)
+    consequences.stop_serving(actor, certificate.session, reason)
     if how == "withdrawn":
         letters.tell_customer("withdrawn", certificate.customer, certificate=certificate)
 
@@ -85,6 +84,7 @@ def withdraw(actor: User, certificate: Certificate, reason: str) -> None:
     _still_standing(certificate)
     _end(actor, certificate, "withdrawn", sessions.required_reason(reason))
     consequences.follow_latest_result(actor, certificate.instrument)
+    consequences.hold_again(actor, certificate.session)
 
 
 @writing()
