@@ -1,47 +1,61 @@
 """An instrument's drift between calibrations, and the interval that it suggests (DKD-R 5-1 §9)."""
 
 from collections.abc import Sequence
+from datetime import date
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
+from calibrations.last_time import Measured, measured_in
 from calibrations.models import Session
 from calibrations.procedures import PROCEDURES
-from calibrations.procedures.base import Response
 from common.charts import Plot, Trace
 from common.tables import Heading, Table
 from common.wording import digits, figure, joined, phrase
 from instruments.drift_chart import year_of
 from metrology.drift import Observation, suggest_interval
+from metrology.movement import Response, same_point
 
-SAME_POINT = 2.0  # K
 CALIBRATIONS_SHOWN, POINTS_PLOTTED = 12, 4
 
 
-def _nearest(responses: Sequence[Response], t: float) -> Response | None:
-    nearest = min(responses, key=lambda response: abs(response.t - t), default=None)
-    return nearest if nearest and abs(nearest.t - t) <= SAME_POINT else None
+def _track(point: Response, history: Sequence[tuple[date, Measured]]) -> list[Observation]:
+    """Return the drift at one point, summed from its first calibration. An adjustment is not drift."""
+    track: list[Observation] = []
+    as_left = None
+    for day, measured in history:
+        as_found = same_point(measured.as_found, point)
+        if as_left and as_found:
+            track.append(Observation(day, track[-1].value + as_found.kelvins_from(as_left), as_found.U / 2))
+            as_left = same_point(measured.as_left, point)
+        elif measured.was_adjusted or not as_left:
+            # With nothing to link it to the calibration before, the history starts anew.
+            as_left = same_point(measured.as_left, point)
+            track = [Observation(day, 0.0, as_left.U / 2)] if as_left else []
+    return track
 
 
 def drift_of(sessions: Sequence[Session]) -> dict[str, Any]:
-    """From the approved sessions that still count, oldest first. Changes are taken against the latest, in kelvin."""
+    """Return the tables and the suggested interval, from the approved sessions that still count, oldest first."""
     sessions = [session for session in sessions if session.procedure == sessions[-1].procedure][-CALIBRATIONS_SHOWN:]
     if len(sessions) < 2:
         return {}
     procedure = PROCEDURES[sessions[-1].procedure]
     submissions = [session.submission for session in sessions if session.submission]
-    results = [submission.outcome.result for submission in submissions]
-    comparable = [
-        (session.performed_on, procedure.responses(result))
-        for session, result in zip(sessions, results, strict=True)
-        if result.get("unit") == results[-1].get("unit")
-    ]
+    history = []
+    for session, submission in zip(sessions, submissions, strict=True):
+        measured = measured_in(submission.outcome.result)
+        if measured.as_left:
+            history.append((session.performed_on, measured))
+    if not history:
+        return {}
+    latest = history[-1][1]
+    history = [(day, measured) for day, measured in history if measured.unit == latest.unit]
     tracks = {}
-    for latest in comparable[-1][1]:
-        found = ((day, _nearest(responses, latest.t)) for day, responses in comparable)
-        seen = [Observation(day, then.kelvins_from(latest), then.U / 2) for day, then in found if then]
-        if len(seen) > 1:
-            tracks[latest] = [observation._replace(value=observation.value - seen[0].value) for observation in seen]
+    for point in latest.as_left:
+        track = _track(point, history)
+        if len(track) > 1:
+            tracks[point] = track
     if not tracks:
         return {}
     rows = [

@@ -1,0 +1,176 @@
+"""Last time's results beside today's, and a warning where the instrument has moved by more than the two U's allow.
+
+For the staff only, and never frozen or printed: last time's results may be those of a former owner.
+"""
+
+from datetime import date
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from calibrations.entry.work import Work
+from calibrations.models import Outcome, Session
+from calibrations.procedures import PROCEDURES
+from calibrations.procedures.exhibits import Exhibit
+from common.listing import Badge
+from common.tables import Heading, Table
+from common.wording import Figure, Text, figure, joined, phrase
+from metrology.messages import beyond, brief
+from metrology.movement import Movement, Response, movements, same_point
+from metrology.report import Result
+from metrology.rounding import decimals_of, round_uncertainty
+
+OUTCOMES_CACHED = 256
+DECIMALS_WITHOUT_U = 3
+
+
+class Measured(NamedTuple):
+    """A calibration's points as the instrument arrived and as it left. They differ only where it was adjusted."""
+
+    unit: str
+    as_found: list[Response]
+    as_left: list[Response]
+    was_adjusted: bool
+
+
+class LastTime(NamedTuple):
+    number: str
+    day: date
+    measured: Measured
+
+
+def measured_in(result: Result) -> Measured:
+    """Return the points of a result, as far as they are evaluated."""
+    as_left = [Response(*response) for response in PROCEDURES[result["procedure"]].responses(result)]
+    figures: dict[str, Any] = dict(result)
+    # Only DKD-R 5-1 names its unit. The others read in degrees, or are an SPRT's ohms.
+    unit = figures.get("unit") or ("°C" if all(response.slope == 1 for response in as_left) else "Ω")
+    points = figures.get("points", [])
+    before = [point for point in points if point.get("before_adjustment")] if isinstance(points, list) else []
+    if not before:
+        return Measured(unit, as_left, as_left, was_adjusted=False)
+    as_found = []
+    for point in before:
+        if "U" in point:
+            as_found.append(
+                Response(point["temperature"], point["indication"], point["sensitivity"], point["U_kelvin"])
+            )
+    return Measured(unit, as_found, as_left, was_adjusted=True)
+
+
+@lru_cache(OUTCOMES_CACHED)
+def _measured_of_record(outcome_id: int, _worksheet_sha256: str) -> Measured:
+    """Return an outcome's points. It never changes; the hash tells it from another database's of the same id."""
+    return measured_in(Outcome.objects.get(pk=outcome_id).result)
+
+
+def _last_time(session: Session, today: Measured) -> LastTime | None:
+    """Return the latest calibration before this work that still counts, and has results in today's unit."""
+    turn = session.origin_id or session.pk
+    before = Q(performed_on__lt=session.performed_on) | Q(performed_on=session.performed_on, turn__lt=turn)
+    earlier = Session.objects.that_count().filter(before, instrument=session.instrument_id, procedure=session.procedure)
+    # An amendment may move its day, but it is the same work as its original.
+    earlier = earlier.exclude(turn=turn).reverse()
+    for number, day, outcome_id, sha256 in earlier.values_list(
+        "number", "performed_on", "submission__outcome", "submission__sha256"
+    ):
+        measured = _measured_of_record(outcome_id, sha256)
+        has_begun = bool(today.as_found or today.as_left)
+        if measured.as_left and (measured.unit == today.unit or not has_begun):
+            return LastTime(number, day, measured)
+    return None
+
+
+def _to_the_place_of(value: float, U: float) -> Figure:
+    return figure(value, decimals_of(round_uncertainty(U)) if U else DECIMALS_WITHOUT_U)
+
+
+def _shown(indication: float, point: Response, unit: str) -> Figure:
+    """Return the error of an instrument that reads in degrees, and the output of any other."""
+    value = indication - point.t if unit == "°C" else indication
+    return _to_the_place_of(value, abs(point.slope) * point.U)
+
+
+def _compared(movement: Movement, unit: str) -> list[Any]:
+    now, allowed = movement.now, movement.allowed
+    finer = now._replace(U=min(now.U, movement.earlier.U) or movement.earlier.U)
+    return [
+        figure(now.t, 1),
+        _shown(movement.earlier_indication, finer, unit),
+        _shown(now.indication, finer, unit),
+        _to_the_place_of(movement.change, finer.U),
+        _to_the_place_of(allowed, finer.U) if allowed else "",
+        Badge(_("Moved"), "warn") if movement.is_significant else "",
+    ]
+
+
+def _rows(last: Measured, today: Measured) -> list[list[Any]]:
+    """Return a row for each point of either calibration, in the order of temperature."""
+    rows: list[tuple[float, list[Any]]] = []
+    repeated = set()
+    for now in today.as_found:
+        if earlier := same_point(last.as_left, now):
+            repeated.add(earlier)
+            rows.append((now.t, _compared(Movement(earlier, now), last.unit)))
+        else:
+            rows.append((now.t, [figure(now.t, 1), "", _shown(now.indication, now, last.unit), "", "", ""]))
+    for earlier in last.as_left:
+        if earlier not in repeated:
+            value = _shown(earlier.indication, earlier, last.unit)
+            rows.append((earlier.t, [figure(earlier.t, 1), value, "", "", "", ""]))
+    return [cells for _t, cells in sorted(rows, key=lambda row: row[0])]
+
+
+def exhibits(session: Session, work: Work) -> list[Exhibit]:
+    """Return the table of last time's results beside today's; nothing at an instrument's first calibration."""
+    today = measured_in(work.result)
+    last = _last_time(session, today)
+    if last is None:
+        return []
+    unit = last.measured.unit
+    headings = [
+        Heading("t", "°C"),
+        Heading(_("Last time"), unit),
+        Heading(_("As found") if today.was_adjusted else _("This time"), unit),
+        Heading(_("Change"), "K"),
+        Heading(_("Allowed ±"), "K"),
+        Heading(_("Note")),
+    ]
+    notes = [
+        _("The figures are errors: the indication less the true temperature.")
+        if unit == "°C"
+        else _("Last time's values are brought to this time's temperatures."),
+        _("The allowed change is the root sum of squares of the two U's."),
+    ]
+    title = joined(" · ", _("Since the last calibration"), last.number, last.day)
+    return [Table(title, headings, _rows(last.measured, today), notes)]
+
+
+def warnings(session: Session, work: Work) -> list[Text]:
+    """Return one warning if the instrument has moved. It names the point that is furthest beyond its allowance."""
+    today = measured_in(work.result)
+    last = _last_time(session, today) if today.as_found else None
+    if last is None:
+        return []
+    compared = movements(last.measured.as_left, today.as_found)
+    moved = [(movement, movement.allowed) for movement in compared if movement.is_significant and movement.allowed]
+    if not moved:
+        return []
+    worst, allowed = max(moved, key=lambda pair: abs(pair[0].change) / pair[1])
+    allowed = brief(allowed, 3)
+    return [
+        phrase(
+            "The instrument has moved since %(record)s of %(day)s, at %(count)s of %(total)s points: "
+            "by %(change)s K at %(t)s °C, where the two U's allow ±%(allowed)s K. "
+            "Check the readings; if they are right, tell the customer.",
+            record=last.number,
+            day=last.day,
+            count=len(moved),
+            total=len(compared),
+            change=beyond(worst.change, allowed),
+            t=figure(worst.now.t, 1),
+            allowed=allowed,
+        )
+    ]
