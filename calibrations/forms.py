@@ -1,16 +1,19 @@
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
+from django.utils.text import Truncator
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import procedures_with_subjects
+from calibrations.amendments import WITHDRAWAL
 from calibrations.entry.set_up import has_readings
 from calibrations.models import NEVER_SUBMITTED, Session, TermTemplate
 from calibrations.procedures.dkd_r_5_1 import terms
 from common import clock
-from common.forms import DayField, ModelForm, NumberField, PlainForm
+from common.forms import DayField, ModelForm, NumberField, PlainForm, ReasonForm
 from common.text import tidy
-from common.wording import in_both_languages, joined, phrase
+from common.wording import Text, in_both_languages, joined, phrase
 from instruments.forms import customer_name_field, customer_named
 from instruments.models import Customer, Instrument, Kind, Receipt, Standard
 
@@ -95,11 +98,29 @@ class ApproveForm(PlainForm):
         label=_("Your password"), strip=False, widget=forms.PasswordInput({"autocomplete": "current-password"})
     )
 
-    def __init__(self, *args: Any, deviations: list[Any], **kwargs: Any) -> None:
+    def __init__(self, *args: Any, deviations: list[Any], withdrawals: Sequence[Text] = (), **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields["accepted"].choices = [(d.code, joined("", d.findings[0])) for d in deviations]  # type: ignore[attr-defined]
-        if not deviations:
+        field: Any = self.fields["accepted"]
+        choices = [(deviation.code, joined("", deviation.findings[0])) for deviation in deviations]
+        field.choices = choices + [(WITHDRAWAL, text) for text in withdrawals]
+        if withdrawals:
+            field.label = _("I have read and accept")
+        elif not deviations:
             del self.fields["accepted"]
+
+
+class ReturnForm(ReasonForm):
+    """Offers what stands in the way of approval as the reason, for the reviewer to keep or reword."""
+
+    MOST_LINES = 14
+
+    def __init__(self, *args: Any, obstacles: Sequence[Text], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        field: Any = self.fields["reason"]
+        # A browser sends each line break as two characters.
+        room = field.max_length - len(obstacles)
+        field.initial = Truncator("\n".join(map(str, obstacles))).chars(room)
+        field.widget.attrs["rows"] = min(3 + 2 * len(obstacles), self.MOST_LINES)
 
 
 class PeriodForm(PlainForm):

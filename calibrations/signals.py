@@ -4,3 +4,6 @@ from django.dispatch import Signal
 
 session_approved = Signal()
 """Sent with `approval`. Issuing answers it, so that approval and number stand or fall together."""
+
+amendment_examined = Signal()
+"""Sent with `session` and `work`. Issuing knows what was printed, and answers why it can't be issued, or with ""."""

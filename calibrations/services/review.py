@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts import audit
 from accounts.access import require
 from accounts.models import Role, User
+from calibrations import amendments
 from calibrations.entry.assessment import scope_of, stamp_problem, unqualified
 from calibrations.entry.frozen import frozen_work
 from calibrations.entry.work import Work
@@ -72,8 +73,10 @@ def _outdated(used: Figures, standard: Standard, day: date) -> Text:
     return ""
 
 
-def obstacles(session: Session, work: Work) -> list[Text]:
-    """What has come to light since submission: of the standards, the scope, the performer or the stamp."""
+def obstacles(session: Session, work: Work | None) -> list[Text]:
+    """Return what has come to light since submission. `work` is None until the result of record is there."""
+    if work is None:
+        return []
     used, day = {figures.standard: figures for figures in work.standards()}, session.performed_on
     found = []
     for standard in all_standards().filter(pk__in=used):
@@ -84,6 +87,7 @@ def obstacles(session: Session, work: Work) -> list[Text]:
         found.append(unqualified(session.performed_by, session.procedure, day, may_have_left=True))
     if work.result["verdict"] == "pass" and (stamp := work.inputs.text("stamp_number")):
         found.append(stamp_problem(session, stamp))
+    found += amendments.problems(session, work)
     return [text for text in found if text]
 
 
@@ -147,9 +151,15 @@ def _approve(actor: User, session: Session, submission_id: int, accepted: Collec
     codes = [deviation.code for deviation in work.deviations()]
     if not set(codes) <= set(accepted):
         raise ValidationError({"accepted": _("Accept each deviation, or return the session.")})
+    changes = [("SHA-256", "", submission.sha256), *(("deviation", "", code) for code in codes)]
+    # The withdrawal may have come while the reviewer was reading, so it takes a tick of its own.
+    for withdrawal in amendments.warnings(session):
+        if amendments.WITHDRAWAL not in accepted:
+            advice = phrase("Accept this (“%(code)s”), or return the session.", code=amendments.WITHDRAWAL)
+            raise ValidationError({"accepted": [withdrawal, advice]})
+        changes.append(("accepted", "", amendments.WITHDRAWAL))
     if work.result["verdict"] == "pass" and (stamp := work.inputs.text("stamp_number")):
         Stamp.objects.get_or_create(key=identity(stamp), defaults={"session": session})
-    changes = [("SHA-256", "", submission.sha256), *(("deviation", "", code) for code in codes)]
     approval = audit.seal(actor, "approved", Approval(session=session, submission=submission, by=actor), changes)
     audit.update(actor, session, status=Status.APPROVED)
     session_approved.send(Session, approval=approval)

@@ -14,7 +14,7 @@ from accounts import history
 from accounts.access import Request, allow
 from accounts.audit import reference
 from accounts.models import STAFF, Role
-from calibrations import forms
+from calibrations import amendments, forms, last_time
 from calibrations.columns import SESSIONS, SessionFilters
 from calibrations.corrections import corrections_table
 from calibrations.entry import runs
@@ -61,10 +61,12 @@ def _exhibits(session: Session, work: Work) -> dict[str, Any]:
             *work.findings("warning"),
             *_cautions(session, work),
             *work.warnings(),
+            *last_time.warnings(session, work),
             *runs.disagreements(session, work.layout),
         ],
         "limits": exhibits.limits_table(work),
         "results": [*procedure.results(work), *procedure.plots(work)],
+        "last_time": last_time.exhibits(session, work),
         "budgets": procedure.budgets(work),
         "monte_carlo": checks and exhibits.monte_carlo_table(work, checks),
         "disagrees": any(map(covers_too_little, checks)),
@@ -73,6 +75,19 @@ def _exhibits(session: Session, work: Work) -> dict[str, Any]:
         "entries": exhibits.entries_table(work),
         "corrections": corrections_table(session, work.layout),
         "chain": chain_of(submission) if submission else [],
+    }
+
+
+def _decision(request: Request, session: Session, work: Work | None) -> dict[str, Any]:
+    """Return what the page says of whether this reader may approve."""
+    obstacles = [str(text) for text in review.obstacles(session, work)]
+    not_approver = review.why_not_approver(request.user, session)
+    has_result = work is not None and work.result["verdict"] != "incomplete"
+    return {
+        "obstacles": obstacles,
+        "not_approver": not_approver,
+        "has_preview": has_result,
+        "may_approve": has_result and not obstacles and not not_approver,
     }
 
 
@@ -85,7 +100,10 @@ def session_page(request: Request, pk: int) -> HttpResponse:
     )
     work = work_of(session)
     deviations = work.deviations() if work else []
-    form = bound(forms.ApproveForm, request, deviations=deviations, initial={"submission": session.submission_id})
+    is_open = session.status in (Status.DRAFT, Status.SUBMITTED)
+    withdrawals = amendments.warnings(session) if is_open else []
+    initial = {"submission": session.submission_id}
+    form = bound(forms.ApproveForm, request, deviations=deviations, withdrawals=withdrawals, initial=initial)
 
     def act() -> Session:
         given = form.cleaned_data
@@ -100,21 +118,23 @@ def session_page(request: Request, pk: int) -> HttpResponse:
         "session": session,
         "title": session.number,
         "form": form,
+        "withdrawals": withdrawals,
         "amendment": session.amendment if session.status == Status.APPROVED else None,
         "owed": Job.objects.filter(page=reference(session)),
         **(_exhibits(session, work) if work else {}),
     }
-    if session.status == Status.SUBMITTED and work:
-        context |= {
-            "obstacles": review.obstacles(session, work),
-            "not_approver": review.why_not_approver(request.user, session),
-        }
+    if session.status == Status.DRAFT and work:
+        context["obstacles"] = amendments.problems(session, work)
+    elif session.status == Status.SUBMITTED:
+        context |= _decision(request, session, work)
     return render(request, "calibrations/session.html", context)
 
 
 @allow(Role.REVIEWER)
 def return_session(request: Request, pk: int) -> HttpResponse:
-    session, form = get_object_or_404(Session, pk=pk), bound(ReasonForm, request)
+    session = get_object_or_404(Session, pk=pk)
+    obstacles = review.obstacles(session, work_of(session)) if session.status == Status.SUBMITTED else []
+    form = bound(forms.ReturnForm, request, obstacles=obstacles)
 
     def act() -> Session:
         review.return_to_draft(request.user, session, form.cleaned_data["reason"])

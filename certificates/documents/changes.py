@@ -1,11 +1,13 @@
 """What an amendment changed (ISO/IEC 17025 §7.8.8.1), in both languages."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import Any
 
 from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
+from accounts.models import Laboratory
 from calibrations.entry.frozen import approved_work
 from calibrations.entry.inputs import digits_of
 from calibrations.entry.work import Work
@@ -22,19 +24,34 @@ _FACTS = {
     "condition": _("Condition on receipt"),
     "performed_on": _("Date of work"),
     "performed_by": _("Performed by"),
+    "card": _("Verifier's card"),
     "valid_until": _("Valid until"),
 }
+# Those that identify the issuer. A new telephone number or logo corrects nothing.
+_OF_LABORATORY = ("name", "name_en", "parent", "address", "registration_number", "accreditation_number")
 
 
 def _of_facts(old: dict[str, Any], new: dict[str, Any]) -> Iterator[Change]:
-    for key, title, model in (("customer", _("Customer"), Customer), ("item", _("Instrument"), Instrument)):
-        for name, value in new[key].items():
-            yield (
-                joined(" · ", title, getattr(model._meta.get_field(name), "verbose_name", name)),
-                old[key].get(name),
-                value,
-            )
-    yield from ((label, old.get(key), new[key]) for key, label in _FACTS.items())
+    parties = (
+        ("laboratory", _("Laboratory"), Laboratory, _OF_LABORATORY),
+        ("customer", _("Customer"), Customer, new["customer"]),
+        ("item", _("Instrument"), Instrument, new["item"]),
+    )
+    for key, title, model, names in parties:
+        for name in names:
+            label = getattr(model._meta.get_field(name), "verbose_name", name)
+            yield joined(" · ", title, label), old[key].get(name), new[key][name]
+    for key, label in _FACTS.items():
+        yield label, old.get(key), new[key]
+
+
+def _of_standards(old: Work, new: Work) -> Iterator[Change]:
+    """Yield the printed particulars of each certificate that both used. Another certificate shows among the entries."""
+    earlier = {figures.certificate: figures for figures in old.standards() if figures.certificate}
+    for figures in new.standards():
+        if before := earlier.get(figures.certificate):
+            yield joined(" · ", str(figures), _("Issuer")), before.issuer, figures.issuer
+            yield joined(" · ", str(figures), _("Valid until")), before.valid_until, figures.valid_until
 
 
 def _of_entries(old: Work, new: Work) -> Iterator[Change]:
@@ -80,18 +97,42 @@ def _of_results(old: Work, new: Work) -> Iterator[Change]:
     yield from _of_sentences(_("Statements"), *conclusions)
 
 
+def same_results(old: Work, new: Work) -> bool:
+    """Return whether both have the same verdict, and print the same figures in their tables."""
+
+    def printed(work: Work) -> list[str]:
+        cells = []
+        for table in PROCEDURES[work.result["procedure"]].results(work):
+            for row in table.rows:
+                cells += [str(cell) for cell in row if isinstance(cell, Figure)]
+        return cells
+
+    return old.result["verdict"] == new.result["verdict"] and printed(old) == printed(new)
+
+
+def _changes(original: Session, old_facts: dict[str, Any], facts: dict[str, Any], work: Work) -> Iterator[Change]:
+    old = approved_work(original)
+    compared = chain(
+        _of_facts(old_facts, facts), _of_entries(old, work), _of_standards(old, work), _of_results(old, work)
+    )
+    for what, before, after in compared:
+        if show(before) != show(after):
+            yield what, before, after
+
+
+def anything_changed(original: Session, old_facts: dict[str, Any], facts: dict[str, Any], work: Work) -> bool:
+    """Return whether `what_changed` would list anything. It stops at the first change, since it runs at each save."""
+    return any(_changes(original, old_facts, facts, work))
+
+
 def what_changed(
     original: Session, old_facts: dict[str, Any], facts: dict[str, Any], work: Work
 ) -> list[dict[str, Any]]:
-    old = approved_work(original)
-    found = [*_of_facts(old_facts, facts), *_of_entries(old, work), *_of_results(old, work)]
+    """Return each change as [what, before, after], by language."""
 
     def in_language(language: str, change: Change) -> list[str]:
         with translation.override(language):
             return [show(part) for part in change]
 
-    return [
-        {lang: in_language(lang, change) for lang in ("vi", "en")}
-        for change in found
-        if show(change[1]) != show(change[2])
-    ]
+    changes = _changes(original, old_facts, facts, work)
+    return [{language: in_language(language, change) for language in ("vi", "en")} for change in changes]

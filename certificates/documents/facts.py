@@ -23,12 +23,12 @@ def _picked(obj: object, names: Iterable[str]) -> dict[str, Any]:
     return {name: getattr(obj, name) for name in names}
 
 
-def gather(session: Session, work: Work, approver: User | None, issued_on: date | None) -> dict[str, Any]:
-    """Without an approver, the facts of a preview."""
+def own_facts(session: Session, approver: User | None, issued_on: date | None) -> dict[str, Any]:
+    """Return the facts that do not depend on what the session amends."""
     laboratory, procedure = Laboratory.current(), PROCEDURES[session.procedure]
     months = procedure.interval_months or session.instrument.interval_months
     card = session.performed_by.card_on(session.performed_on) if procedure.is_verification else None
-    facts = {
+    return {
         "laboratory": _picked(laboratory, _OF_LABORATORY.split()),
         "heading": laboratory.verification_heading if procedure.is_verification else laboratory.calibration_heading,
         "customer": _picked(session.customer, ("name", "address")),
@@ -44,6 +44,11 @@ def gather(session: Session, work: Work, approver: User | None, issued_on: date 
         "issued_on": issued_on,
         "valid_until": due_date(session.performed_on, months, laboratory.due_at_month_end),
     }
+
+
+def gather(session: Session, work: Work, approver: User | None, issued_on: date | None) -> dict[str, Any]:
+    """Return all that the documents print; without an approver, the facts of a preview."""
+    facts = own_facts(session, approver, issued_on)
     if original := session.amends:
         facts["replaces"] = {
             "number": (certificate_of(original) or original).number,

@@ -110,6 +110,7 @@ def test_a_newcomer_amends_the_work_of_someone_who_has_left(lab):
     people.save_user(lab.manager, performer)
     with clock.set_to(clock.now() + timedelta(days=5)):
         lab.technician = lab.person("newcomer", ["dlvn-303"], is_technician=True)
+        audit.update(lab.technician, certificate.instrument, tag="T-2")
         amendment = lab.approve(lab.submit(issuing.amend(lab.technician, certificate, "A wrong tag")))
     assert amendment.snapshot.facts["performed_by"] == str(performer)
 

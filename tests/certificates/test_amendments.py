@@ -93,7 +93,9 @@ def test_who_entered_the_original_cannot_approve_its_amendment(lab):
     both = lab.person("both", ["dlvn-303"], is_technician=True, is_reviewer=True)
     session = lab.draft()
     sessions.entries.save_all(both, session, {"standing_hours": "27"})
-    amendment = lab.submit(issuing.amend(lab.technician, lab.finish(session).certificate, "Name"))
+    amendment = issuing.amend(lab.technician, lab.finish(session).certificate, "The room")
+    lab.enter(amendment, {"location": "Room 2"}, "The room")
+    lab.submit(amendment)
     with pytest.raises(PermissionDenied):
         review.approve(both, amendment, amendment.submission_id, PASSWORD)
 
@@ -133,7 +135,9 @@ def test_an_amendment_lists_a_dropped_table_and_a_changed_statement(lab):
     assert any("class A" in before and "class B" in after for _what, before, after in listed)
 
 
-def amended(lab, session, changes=()):
+def amended(lab, session, changes=None):
+    """With no changes given, it corrects the place of work."""
+    changes = {"location": f"Room {session.pk}"} if changes is None else changes
     amend, original = (
         (issuing.amend, session.certificate) if session.verdict == "pass" else (issuing.amend_failure, session)
     )
@@ -162,7 +166,7 @@ def test_an_amendment_keeps_the_scope_of_its_original_unless_that_was_the_mistak
     session = lab.issued().session
     audit.update(lab.manager, ScopeLine.objects.get(procedure="dlvn-303"), cmc=0.09)
     same = amended(lab, session)
-    assert same.snapshot.facts["replaces"]["changes"] == []
+    assert [change["en"][2] for change in same.snapshot.facts["replaces"]["changes"]] == [same.entries["location"]]
     assert amended(lab, same, {"scope_as_of": "present"}).submission.outcome.result["U"] == 0.09
 
 
