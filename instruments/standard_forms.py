@@ -21,7 +21,7 @@ _OF_STANDARD: dict[str, str] = {
     Kind.THERMOMETER: f"{_MEASURING} instrument",
     Kind.ROOM_MONITOR: "instrument",
     **dict.fromkeys((Kind.INDICATOR, Kind.RADIATION, *METERS), _MEASURING),
-    **dict.fromkeys((Kind.BATH, Kind.FURNACE, Kind.MEGOHMMETER), "low high"),
+    **dict.fromkeys((Kind.BATH, Kind.FURNACE, Kind.DRY_BLOCK, Kind.MEGOHMMETER), "low high"),
 }
 _OF_CERTIFICATE: dict[str, str] = {
     **dict.fromkeys((Kind.CELL, Kind.RESISTOR), "U k value"),
@@ -30,6 +30,7 @@ _OF_CERTIFICATE: dict[str, str] = {
     **dict.fromkeys(METERS, "U U_relative k ranges corrections"),
     Kind.THERMOMETER: "U k ranges corrections curves",
     Kind.BATH: "stability uniformity ranges",
+    Kind.DRY_BLOCK: "stability axial_uniformity radial_uniformity loading ranges",
     Kind.FURNACE: "U k stability uniformity",
 }
 PLAUSIBLE = {

@@ -15,14 +15,14 @@ from common import clock
 from common.models import StoredFile, Versioned
 from common.text import fold, identity
 from common.wording import Text, phrase
+from instruments.curves import CURVE_NAMES as CURVE_NAMES
+from instruments.curves import NO_CURVE, problems_in_words, read_curve
 from instruments.models.register import Instrument
-from metrology.curves.characteristic import Characteristic
 from metrology.its90 import FIXED_POINTS
 from metrology.schema import Real
 
 _LARGEST = 1e15
 _ROWS = pydantic.TypeAdapter(list[list[Real]], config=pydantic.ConfigDict(strict=True, allow_inf_nan=False))
-_CURVES = pydantic.TypeAdapter(list[Characteristic])
 
 
 def _bounds(least: float = -_LARGEST) -> list[Any]:
@@ -47,18 +47,15 @@ class Kind(models.TextChoices):
     VOLTMETER = "voltmeter", _("Voltmeter")
     BATH = "bath", _("Bath")
     FURNACE = "furnace", _("Furnace")
+    DRY_BLOCK = "dry-block", _("Dry block")
     MEGOHMMETER = "megohmmeter", _("Megohmmeter")
     ROOM_MONITOR = "room-monitor", _("Room monitor")
 
 
 RELATIVE_KINDS = (Kind.BRIDGE, Kind.RESISTOR)
 METERS = (Kind.OHMMETER, Kind.AMMETER, Kind.VOLTMETER)
-CURVE_NAMES: dict[str, Text] = {
-    "callendar-van-dusen": "Callendar–Van Dusen",
-    "steinhart-hart": "Steinhart–Hart",
-    "its-90": "ITS-90",
-    "polynomial": _("Polynomial"),
-}
+# How many numbers a row of `ranges` may have. A furnace's [from, to, U] is an older form, which still opens.
+_RANGE_WIDTHS: dict[str, tuple[int, ...]] = {Kind.BATH: (4,), Kind.FURNACE: (4, 3), Kind.DRY_BLOCK: (6,)}
 _RANGE_UNITS: dict[str, str] = {
     Kind.BRIDGE: "Ω",
     Kind.RESISTOR: "Ω",
@@ -90,7 +87,15 @@ class Standard(Versioned):
     high = _figure(_("Range to"))
     resolution = _figure(_("Resolution"), 0)
     maker_drift = _figure(
-        _("Maker's drift between two calibrations"), 0, _("Budgets use it until three certificates give a history.")
+        _("Maker's drift between two calibrations"),
+        0,
+        _("Budgets use the larger of this and the drift that the certificates show."),
+    )
+    maker_drift_set_aside = models.CharField(
+        _("Reason to set the maker's drift aside"),
+        max_length=300,
+        blank=True,
+        help_text=_("With a reason here, only the history counts, but never less than the certificate's U/k."),
     )
     check_limit = _figure(_("Limit for intermediate checks"), 0)
     instrument = models.OneToOneField(
@@ -183,7 +188,11 @@ class StandardEvent(Versioned):
 
 
 class StandardCertificate(StandardEvent):
-    """Rows: `ranges` [from, to, U], for a bath [from, to, stability, uniformity]; `corrections` [at, correction]."""
+    """What one calibration says of a standard.
+
+    Rows of `corrections` and `as_found` are [reading, correction]. Rows of `ranges` are [from, to, U]; for a bath or
+    furnace [from, to, stability, uniformity]; for a dry block [from, to, stability, axial, radial, loading].
+    """
 
     standard = models.ForeignKey(Standard, models.PROTECT, related_name="certificates", verbose_name=_("Standard"))
     issuer = models.CharField(_("Issuer"), max_length=200)
@@ -199,8 +208,15 @@ class StandardCertificate(StandardEvent):
     value = _figure(_("Certified value"))
     stability = _figure(_("Stability ±"), 0)
     uniformity = _figure(_("Uniformity ±"), 0)
+    axial_uniformity = _figure(_("Axial uniformity ±"), 0)
+    radial_uniformity = _figure(_("Radial uniformity ±"), 0)
+    loading = _figure(_("Loading effect ±"), 0)
     ranges = models.JSONField(_("Figures by range"), default=list, blank=True)
     corrections = models.JSONField(_("Corrections"), default=list, blank=True)
+    adjusted = models.BooleanField(
+        _("Adjusted at this calibration"), default=False, help_text=_("An adjustment is not counted as drift.")
+    )
+    as_found = models.JSONField(_("Corrections as found"), default=list, blank=True)
     curves = models.JSONField(_("Coefficients"), default=list, blank=True)
     in_house = models.BooleanField(_("Issued by this laboratory"), default=False, editable=False)
     withdrawn = models.BooleanField(_("Withdrawn"), default=False)
@@ -212,28 +228,43 @@ class StandardCertificate(StandardEvent):
         check_period(self.calibrated_on, self.valid_until, "valid_until")
         if not self.standard_id:
             return
-        _check_rows("ranges", self.ranges, 4 if self.standard.kind == Kind.BATH else 3)
+        _check_rows("ranges", self.ranges, *_RANGE_WIDTHS.get(self.standard.kind, (3,)))
         _check_rows("corrections", self.corrections, 2)
+        _check_rows("as_found", self.as_found, 2)
         if any(row[0] >= row[1] or min(row[2:]) < 0 for row in self.ranges):
             raise ValidationError({"ranges": _("Each range must rise, and its figures must not be negative.")})
-        if len({row[0] for row in self.corrections}) < len(self.corrections):
-            raise ValidationError({"corrections": _("Two corrections are given at the same point.")})
-        try:
-            for curve in _CURVES.validate_python(self.curves):
-                curve.at(curve.low), curve.at(curve.high)
-        except (pydantic.ValidationError, ArithmeticError):
-            raise ValidationError({"curves": _("These coefficients and this range do not describe a curve.")}) from None
+        for field, rows in (("corrections", self.corrections), ("as_found", self.as_found)):
+            if len({row[0] for row in rows}) < len(rows):
+                raise ValidationError({field: _("Two corrections are given at the same point.")})
+        if self.as_found and not self.adjusted:
+            raise ValidationError({"as_found": _("Corrections as found belong to a certificate marked as adjusted.")})
+        self._check_curves()
         if self.standard.kind == Kind.RESISTOR and self.value is not None and self.value <= 0:
             raise ValidationError({"value": _("A resistance must be above zero.")})
 
+    def _check_curves(self) -> None:
+        if not isinstance(self.curves, list):
+            raise ValidationError({"curves": NO_CURVE})
+        try:
+            curves = [read_curve(given) for given in self.curves]
+        except ValidationError as error:
+            raise ValidationError({"curves": error.messages}) from None
+        # A bad certificate must remain withdrawable, and an own one is the copy of what was issued.
+        if self.withdrawn or self.in_house:
+            return
+        if problems := [problem for curve in curves for problem in problems_in_words(curve)]:
+            raise ValidationError({"curves": problems})
 
-def _check_rows(field: str, rows: Any, width: int) -> None:
+
+def _check_rows(field: str, rows: Any, *widths: int) -> None:
+    """All rows must be numbers, and have the same one of these widths. The first is the usual one."""
     try:
-        if all(len(row) == width for row in _ROWS.validate_python(rows)):
+        found = {len(row) for row in _ROWS.validate_python(rows)}
+        if len(found) <= 1 and found <= set(widths):
             return
     except pydantic.ValidationError:
         pass
-    raise ValidationError({field: phrase("Each line needs %(count)s numbers.", count=width)})
+    raise ValidationError({field: phrase("Each line needs %(count)s numbers.", count=widths[0])})
 
 
 class IntermediateCheck(StandardEvent):

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from metrology import its90
 from metrology.its90 import KELVIN
@@ -22,9 +22,20 @@ _ABOVE_ANY_LN_R = 50.0
 COEFFICIENTS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "callendar-van-dusen": (("R0", "A", "B"), ("C",)),
     "steinhart-hart": (("A", "B", "C"), ()),
-    "its-90": (("R_TPW", "a"), ("b", "c")),
+    "its-90": (("R_TPW", "a"), ("b", "c", "d")),
     "polynomial": (("a0",), tuple(f"a{power}" for power in range(1, MAX_DEGREE + 1))),
 }
+
+
+def _known_subrange(number: int) -> int:
+    if start := its90.CRYOGENIC_SUBRANGES.get(number):
+        raise ValueError(f"ITS-90 sub-range {number} (from {start}) is not supported; sub-ranges 4 to 11 are")
+    if number not in its90.SUBRANGES:
+        raise ValueError(f"ITS-90 has no sub-range {number}; give one of 4 to 11")
+    return number
+
+
+SubrangeNumber = Annotated[int, AfterValidator(_known_subrange)]
 
 
 class OutOfRangeError(ArithmeticError):
@@ -84,11 +95,15 @@ def invert(curve: Curve, value: float, low: float, high: float) -> float:
 
 
 class Characteristic(Strict):
+    """Only its form is checked here, so that a stored curve always opens. `plausibility` judges its figures."""
+
     model: Model
     coefficients: dict[str, Real]
     low: Celsius
     high: Celsius
     origin: Real = 0.0
+    # Left out of a dump while empty: stored worksheets are compared with rebuilt ones.
+    subrange: SubrangeNumber | None = Field(default=None, exclude_if=lambda number: number is None)
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
@@ -97,9 +112,17 @@ class Characteristic(Strict):
             raise ValueError(f"{self.model} takes the coefficients {', '.join((*required, *optional))}")
         if self.low >= self.high:
             raise ValueError("low must be below high")
+        if self.subrange is not None and self.model != "its-90":
+            raise ValueError("only its-90 has a subrange")
+        if self.subrange is None and "d" in self.coefficients:
+            raise ValueError("the coefficient d needs subrange 6")
         return self
 
     def at(self, t: float) -> tuple[float, float]:
+        """The value at t °C, and its slope per kelvin."""
+        if self.subrange is not None:
+            W, slope = its90.subrange_ratio(t, self.subrange, self.coefficients)
+            return self.coefficients["R_TPW"] * W, self.coefficients["R_TPW"] * slope
         return _FUNCTIONS[self.model](t - self.origin if self.model == "polynomial" else t, self.coefficients)
 
 

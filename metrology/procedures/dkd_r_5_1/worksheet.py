@@ -6,7 +6,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from metrology.budget import Distribution
 from metrology.conformity import Requirement
-from metrology.curves.characteristic import MAX_DEGREE, Characteristic, Model
+from metrology.curves.characteristic import MAX_DEGREE, Characteristic, Model, SubrangeNumber
 from metrology.curves.nominal import Sensor, Transmitter
 from metrology.messages import translatable
 from metrology.schema import (
@@ -86,9 +86,13 @@ class Point(Strict):
 
 
 class Ageing(Strict):
+    """`correction` turns `ice_point`, as read, into a corrected value; `previous_corrected` says `previous` is one."""
+
     ice_point: list[Real] = Field(default_factory=list)
     sensitivity: Sensitivity | None = None
     previous: Real | None = None
+    correction: Real = 0.0
+    previous_corrected: bool = False
     hours: NonNegative | None = None
     temperature: Celsius | None = None
     highest_permitted: Celsius | None = None
@@ -152,10 +156,13 @@ class Hysteresis(Strict):
 
 
 class CurveOptions(Strict):
+    """An ITS-90 curve takes the function of its `subrange`; with none, a polynomial in W - 1 of that `degree`."""
+
     weighted: bool = False
     hold_C: bool = False
     degree: Annotated[int, Field(ge=1, le=MAX_DEGREE)] = 2
     origin: Real = 0.0
+    subrange: SubrangeNumber | None = None
 
 
 class Worksheet(BaseWorksheet):
@@ -191,6 +198,8 @@ class Worksheet(BaseWorksheet):
     def _curve_suits_output(self) -> Self:
         if self.curve not in (None, "polynomial") and self.output not in (None, "resistance"):
             raise ValueError(f"curve: {self.curve} describes a resistance; use polynomial")
+        if self.curve not in (None, "its-90") and self.curve_options and self.curve_options.subrange:
+            raise ValueError("curve_options.subrange: only its-90 has a subrange")
         return self
 
     @property
