@@ -1,3 +1,4 @@
+import hashlib
 import json
 from functools import cached_property
 from typing import Any
@@ -190,7 +191,14 @@ class Submission(SessionRecord):
     sha256 = models.CharField("SHA-256", max_length=64)
     entries_json = models.TextField()
     standards_json = models.TextField()
+    sources_json = models.TextField(default="")
+    """Where each figure came from, and what the technician was cautioned of. Version 0.1 froze none."""
     software = models.CharField(max_length=40)
+
+    def fingerprint(self) -> str:
+        """A submission without sources keeps the fingerprint that it was sealed with."""
+        sealed = super().fingerprint()
+        return hashlib.sha256((sealed + self.sources_json).encode()).hexdigest() if self.sources_json else sealed
 
     @cached_property
     def worksheet(self) -> Any:

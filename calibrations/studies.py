@@ -11,20 +11,22 @@ from accounts import audit
 from accounts.access import require
 from accounts.models import STAFF, User
 from calibrations.as_standard import certified_figures
-from calibrations.entry.frozen import build_anew, inputs_of
+from calibrations.entry.frozen import build_anew, todays_inputs
 from calibrations.models import Session, Study
 from calibrations.procedures import PROCEDURES
 from calibrations.tracing import dependants_of
 from common import jobs
 from common.transactions import writing
 from instruments.figures import Figures
-from instruments.models import Kind, Standard
+from instruments.models import Standard
 from metrology import WorksheetError, evaluate
+from metrology.chain.figures import OF_A_BATH, OF_A_DRY_BLOCK
 from metrology.curves.characteristic import Characteristic
 from metrology.limits import above
 from metrology.report import Result
 
-CORRECTABLE = ("offset", "U", "drift", "stability", "uniformity")
+CORRECTABLE = ("offset", "U", "drift", "stability", "uniformity", "axial", "radial", "loading")
+_FIGURES_OF_A_ROW = {len(names): names for names in (("U",), OF_A_BATH, OF_A_DRY_BLOCK)}
 
 
 @writing()
@@ -43,11 +45,14 @@ def start_study(
 
 def _corrected(figures: Figures, corrected: Mapping[str, float]) -> Figures:
     """A corrected figure holds over the whole range."""
-    names = ("stability", "uniformity") if figures.kind == Kind.BATH else ("U",)
-    ranges = [[low, high, *map(corrected.get, names, old)] for low, high, *old in figures.ranges]
-    return figures.model_copy(
-        update={**corrected, "ranges": ranges, **({"U_relative": None} if "U" in corrected else {})}
-    )
+    changes: dict[str, Any] = {**corrected, "ranges": []}
+    for low, high, *old in figures.ranges:
+        changes["ranges"].append([low, high, *map(corrected.get, _FIGURES_OF_A_ROW[len(old)], old)])
+    if "U" in corrected:
+        changes["U_relative"] = None
+    if "drift" in corrected:
+        changes |= {"table_drifts": [], "curve_drifts": []}
+    return figures.model_copy(update=changes)
 
 
 def _passed_on(result: Result) -> dict[str, Any]:
@@ -61,7 +66,7 @@ def _passed_on(result: Result) -> dict[str, Any]:
 
 def _corrected_worksheet(session: Session, study: Study, upstream: dict[int, dict[str, Any]]) -> dict[str, Any]:
     assert session.submission
-    inputs = inputs_of(session.submission)
+    inputs = todays_inputs(session.submission)
     for key, figures in inputs.standards.items():
         if figures.standard == study.standard_id and study.since <= session.performed_on <= study.until:
             figures = _corrected(figures, study.corrected)
@@ -99,7 +104,7 @@ def carry_out(study_id: int) -> None:
         outcome = getattr(session.submission, "outcome", None)
         before = outcome.result if outcome else evaluate(session.submission.worksheet)
         worksheet = _corrected_worksheet(session, study, upstream)
-        is_reached = worksheet != session.submission.worksheet
+        is_reached = worksheet != build_anew(session.submission, todays_inputs(session.submission))
         try:
             after = evaluate(worksheet)
         except WorksheetError:

@@ -1,67 +1,54 @@
-"""What a standard's certificates say of its drift."""
+"""A standard's certificates, handed to the chain's history."""
 
-from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from instruments.models import Kind, Standard, StandardCertificate
-from metrology.curves.characteristic import Characteristic, OutOfRangeError
-from metrology.curves.interpolation import interpolate
-from metrology.drift import Drift, Observation, fit_drift
-from metrology.limits import inside
+from metrology.chain import history
+from metrology.chain.history import SAME_POINT, Certified, Track
+from metrology.curves.characteristic import Characteristic
 
-SAME_POINT = 1.0  # K: from year to year, a certificate's points differ a little
-
-
-class Track(NamedTuple):
-    """One figure through the years, in the standard's unit. `at` is where on its range, if it has one."""
-
-    at: float | None
-    observations: list[Observation]
-    fit: Drift | None
+__all__ = ["SAME_POINT", "Track", "Tracks", "tracks_of", "worst_track"]
 
 
-def _curve_at(certificate: StandardCertificate, t: float) -> tuple[float, float] | None:
-    curves = (Characteristic.model_construct(**curve) for curve in certificate.curves)
-    return next((curve.at(t) for curve in curves if inside(t, curve.low - SAME_POINT, curve.high + SAME_POINT)), None)
+class Tracks(NamedTuple):
+    of_value: Track
+    along_table: list[Track]
+    along_curves: list[Track]
 
 
-def _value(certificate: StandardCertificate, latest: StandardCertificate, at: float | None) -> float | None:
-    standard = certificate.standard
-    if at is None:
-        if certificate.value is not None and standard.kind == Kind.RESISTOR:
-            return certificate.value / (standard.nominal or latest.value or 1.0) - 1
-        return certificate.value
-    if latest.curves:
-        then, now = _curve_at(certificate, at), _curve_at(latest, at)
-        return (then[0] - now[0]) / now[1] if then and now and now[1] else None
-    try:
-        return interpolate(certificate.corrections, at, SAME_POINT)
-    except OutOfRangeError:
-        return None
+def _certified(certificate: StandardCertificate, standard: Standard, nominal: float | None) -> Certified:
+    value = certificate.value
+    if value is not None and standard.kind == Kind.RESISTOR:
+        value = value / (nominal or value) - 1
+    largest_U = max([certificate.U or 0.0, *(row[2] for row in certificate.ranges)])
+    return Certified(
+        day=certificate.calibrated_on,
+        u=largest_U / certificate.k,
+        value=value,
+        corrections=certificate.corrections,
+        curves=[Characteristic.model_construct(**curve) for curve in certificate.curves],
+        in_house=certificate.in_house,
+        adjusted=certificate.adjusted,
+        as_found=certificate.as_found,
+    )
 
 
-def _places(latest: StandardCertificate) -> Sequence[float | None]:
-    if latest.curves:
-        return sorted({curve[end] for curve in latest.curves for end in ("low", "high")})
-    return [row[0] for row in latest.corrections] or [None]
-
-
-def _tracks(history: list[StandardCertificate]) -> Iterator[Track]:
-    for at in _places(history[-1]):
-        values = ((certificate, _value(certificate, history[-1], at)) for certificate in history)
-        seen = [Observation(c.calibrated_on, value, _largest_U(c) / c.k) for c, value in values if value is not None]
-        yield Track(at, seen, fit_drift(seen))
-
-
-def _largest_U(certificate: StandardCertificate) -> float:
-    return max([certificate.U or 0.0, *(row[2] for row in certificate.ranges)])
+def tracks_of(standard: Standard, up_to: StandardCertificate) -> Tracks:
+    """Each place's line through the history as it stood at that certificate."""
+    earlier = [c for c in standard.history() if (c.calibrated_on, c.pk) < (up_to.calibrated_on, up_to.pk)]
+    certified = [_certified(c, standard, standard.nominal or up_to.value) for c in (*earlier, up_to)]
+    margin = SAME_POINT if standard.range_unit == "°C" else 0.0
+    return Tracks(
+        history.value_track(certified), history.table_tracks(certified, margin), history.curve_tracks(certified)
+    )
 
 
 def worst_track(standard: Standard, up_to: StandardCertificate) -> Track:
-    """The figure that drifts most, from the history as it stood at that certificate."""
-    history = standard.history()
-    tracks = _tracks(history[: history.index(up_to) + 1])
-    period = up_to.calibrated_on, up_to.valid_until
-    return max(
-        tracks, key=lambda track: track.fit.half_width(*period) if track.fit else -1 / (1 + len(track.observations))
-    )
+    """The place that drifts most; while none has a line, the one with the longest history."""
+    tracks = tracks_of(standard, up_to)
+
+    def size(track: Track) -> tuple[float, int]:
+        half_width = track.fit.half_width(up_to.calibrated_on, up_to.valid_until) if track.fit else -1.0
+        return half_width, len(track.observations)
+
+    return max([*tracks.along_curves, *tracks.along_table] or [tracks.of_value], key=size)

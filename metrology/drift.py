@@ -4,9 +4,8 @@ import math
 from collections.abc import Sequence
 from datetime import date
 from itertools import pairwise
+from statistics import fmean, linear_regression
 from typing import NamedTuple
-
-import numpy as np
 
 FEWEST_CALIBRATIONS = 3
 DAYS_A_YEAR = 365.25
@@ -43,13 +42,14 @@ def fit_drift(history: Sequence[Observation]) -> Drift | None:
     if len({seen.day for seen in history}) < FEWEST_CALIBRATIONS:
         return None
     centre = date.fromordinal(round(sum(seen.day.toordinal() for seen in history) / len(history)))
-    years = np.array([(seen.day - centre).days / DAYS_A_YEAR for seen in history])
-    offsets = np.array([seen.value - history[0].value for seen in history])
-    rate, offset = np.polyfit(years, offsets, 1)
-    residuals = offsets - (offset + rate * years)
-    variance = float(residuals @ residuals) / (len(history) - 2)
-    u_rate = math.sqrt(variance / float(np.sum((years - years.mean()) ** 2)))
-    return Drift(centre, history[0].value + float(offset), float(rate), u_rate)
+    years = [(seen.day - centre).days / DAYS_A_YEAR for seen in history]
+    values = [seen.value for seen in history]
+    rate, at_centre = linear_regression(years, values)
+    residuals = [value - (at_centre + rate * year) for year, value in zip(years, values, strict=True)]
+    variance = math.fsum(residual**2 for residual in residuals) / (len(history) - 2)
+    mean_year = fmean(years)
+    u_rate = math.sqrt(variance / math.fsum((year - mean_year) ** 2 for year in years))
+    return Drift(centre, at_centre, rate, u_rate)
 
 
 def suggest_interval(history: Sequence[Observation], allowed_change: float) -> int | None:

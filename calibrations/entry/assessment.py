@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import Role, User
 from calibrations.entry.inputs import Inputs
 from calibrations.entry.layout import JUSTIFIED, WAIVED, Block, Field, Place
-from calibrations.entry.work import Work
+from calibrations.entry.work import Work, as_texts
 from calibrations.models import Session, Stamp
 from calibrations.procedures import PROCEDURES
 from calibrations.procedures.blocks import SCOPE_AS_OF
@@ -96,15 +96,25 @@ class Assessment:
         self.layout = self.procedure.layout(inputs)
         inputs.validate(self.layout)
         self._choose_standards()
-        worksheet = self.procedure.worksheet(inputs, scope_of(session))
+        self.built = built = self.procedure.assemble(inputs, scope_of(session))
+        worksheet = built.worksheet
+        self._adopt_what_building_found()
         self._refused: list[Notice] = []
         try:
             result = evaluate(worksheet)
         except WorksheetError as error:
             result = Report(session.procedure).result() | {"verdict": "incomplete"}
             self._refused = [self._notice("error", f"{path}: {problem}", path) for path, problem in error.problems]
-        self.work = Work(inputs, self.layout, worksheet, result)
+        self.work = Work(inputs, self.layout, worksheet, result, built.problems, inputs.cautions, built.sources)
         self._check_the_work()
+
+    def _adopt_what_building_found(self) -> None:
+        """From here on, the inputs know every error, and only the standards that served."""
+        inputs, built = self.inputs, self.built
+        for key in inputs.standards.keys() - built.standards.keys():
+            inputs.set_aside(key)
+        inputs.errors |= built.problems
+        inputs.cautions, inputs.places, inputs.cells = as_texts(built.cautions), built.places, built.cells
 
     def _choose_standards(self) -> None:
         fields = {key: self.layout.field_of(key) for key in self.inputs.entries if "standard" in key}

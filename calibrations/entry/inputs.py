@@ -1,5 +1,6 @@
 """Typed entries, read as values. A bad entry is kept as typed, has an error, and counts as empty."""
 
+import copy
 import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Mapping
@@ -13,7 +14,7 @@ from django.utils.translation import gettext_lazy as _
 from calibrations.entry.layout import EXCLUDED, Field, Layout, split_cell
 from common.forms import DayField
 from common.wording import Text, joined, phrase
-from instruments.figures import Figures
+from metrology.chain import Chain, Figures
 from metrology.readings import ReadError, split_unit
 
 LARGEST = 1e15
@@ -70,13 +71,24 @@ class Inputs:
     def __init__(self, entries: Mapping[str, str], standards: Mapping[str, Figures] | None = None) -> None:
         self.entries = entries
         self.standards = dict(standards or {})
+        self.chain = Chain(self.standards)
+        """The only way by which a standard's figures reach a worksheet."""
         self.errors: dict[str, Text] = {}
-        self.cautions: dict[str, Text] = {}
+        self.cautions: dict[str, Any] = {}
+        """Warnings by key, as messages of `metrology`, so that they can be frozen in no particular language."""
         self._hidden: set[str] = set()
         self.places: dict[str, str] = {}
         """A worksheet's path → the key of its entries, where the two differ."""
         self.cells: dict[str, list[str]] = {}
         """A series' key → the key of each of its readings."""
+
+    def working_copy(self) -> "Inputs":
+        """A copy for building a worksheet, which notes its problems and places there and leaves these as they are."""
+        other = copy.copy(self)
+        other.standards, other.errors = dict(self.standards), dict(self.errors)
+        other.cautions, other.places, other.cells = {}, {}, {}
+        other.chain = Chain(other.standards)
+        return other
 
     def validate(self, layout: Layout) -> None:
         """An entry whose field the page no longer shows is kept, but counts as empty from here on."""
@@ -119,14 +131,8 @@ class Inputs:
         return list(found.values())
 
     def standard(self, key: str, *used_at: float) -> Figures | None:
-        """The standard chosen under a key. Using it outside its range is an error there."""
-        figures = self.standards.get(key)
-        for x in used_at if figures else ():
-            if figures and not figures.covers(x):
-                where = joined(" ", float(f"{x:.6g}"), figures.range_unit)
-                text = phrase("%(standard)s is not calibrated for use at %(where)s.", standard=figures, where=where)
-                self.errors.setdefault(key, text)
-        return figures
+        """The standard chosen under a key, for its particulars. Using it outside its range is an error there."""
+        return self.chain.attend(key, *used_at)
 
     def set_aside(self, key: str) -> None:
         """A standard that is chosen but not used: it is not listed or traced, and its lapse blocks nothing."""

@@ -1,13 +1,16 @@
 """What a procedure declares of its entry page. Keys are stored and public: never rename one."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from django.utils.translation import gettext_lazy as _
 
 from common.wording import Text, joined
+
+if TYPE_CHECKING:
+    from calibrations.entry.inputs import Inputs
 
 MOST_ROWS = 1000
 EXCLUDED, WAIVED, JUSTIFIED = "excluded.", "waived.", "justification."
@@ -32,6 +35,8 @@ class Field:
     most: float | None = None
     standards: Sequence[str] = ()
     fixed_point: str = ""
+    asked_if: "Callable[[Inputs], bool] | None" = None
+    """For a question that only some standards raise. Its key is always valid, but the page shows it only then."""
 
     @property
     def is_usually_needed(self) -> bool:

@@ -55,8 +55,13 @@ class Page:
         columns = runs.columns_of(self.session, self.step, index, layouts)
         return [Control(members[column.session], column.field, column.label) for column in columns]
 
+    def _asked(self, block: Block) -> list[Field]:
+        """The block's fields, without the questions that the chosen standards don't raise."""
+        inputs = self.own.inputs
+        return [f for f in block.fields if f.asked_if is None or f.asked_if(inputs) or f.key in inputs.errors]
+
     def _fields(self, block: Block) -> Iterator[Control]:
-        yield from (Control(self.own, field, field.label) for field in block.fields)
+        yield from (Control(self.own, field, field.label) for field in self._asked(block))
 
     @cached_property
     def _standards(self) -> list[Standard]:
@@ -118,7 +123,7 @@ class Page:
                 "block": block,
                 "is_open": not block.folded or is_filled,
                 "is_checklist": any(field.choices in (blocks.INSPECTED, blocks.CONFIRMED) for field in block.fields),
-                "entries": [self._entry(field) for field in block.fields],
+                "entries": [self._entry(field) for field in self._asked(block)],
                 "waiver": block.waiver_field and self._entry(block.waiver_field),
                 "columns": columns,
                 "rows": self._grid(columns, block.rows) if columns else [],

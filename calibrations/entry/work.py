@@ -2,15 +2,15 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.entry.inputs import Inputs
 from calibrations.entry.layout import EXCLUDED, JUSTIFIED, WAIVED, Block, Layout, split_cell
-from common.wording import Text, phrase
-from instruments.figures import Figures
+from common.wording import Text, joined, phrase
+from metrology.chain import Figures, Source
 from metrology.messages import Message
 from metrology.report import Result
 
@@ -28,12 +28,30 @@ class Deviation(NamedTuple):
     justification: str
 
 
+@dataclass(frozen=True, kw_only=True)
+class Built:
+    """What building a worksheet gives. Problems and cautions stand under the keys of their entries."""
+
+    worksheet: dict[str, Any]
+    problems: dict[str, Text]
+    cautions: dict[str, Message]
+    sources: list[Source]
+    standards: dict[str, Figures]
+    """Those of the chosen standards that served."""
+    places: dict[str, str]
+    cells: dict[str, list[str]]
+
+
 @dataclass
 class Work:
     inputs: Inputs
     layout: Layout
     worksheet: dict[str, Any]
     result: Result
+    problems: dict[str, Text] = field(default_factory=dict)
+    """What building the worksheet found wrong. A submission had none."""
+    cautions: dict[str, Text] = field(default_factory=dict)
+    sources: list[Source] = field(default_factory=list)
 
     def deviations(self) -> list[Deviation]:
         by_code: dict[str, list[Message]] = {}
@@ -47,8 +65,8 @@ class Work:
 
     def is_filled(self, block: Block) -> bool:
         """Whether anything was measured here; a choice or a standard may merely have been carried over."""
-        measured = [field for field in block.fields if field.kind == "number" and not field.carried]
-        typed = any(field.key in self.inputs.entries for field in measured or block.fields)
+        measured = [entry for entry in block.fields if entry.kind == "number" and not entry.carried]
+        typed = any(entry.key in self.inputs.entries for entry in measured or block.fields)
         return typed or bool(self.inputs.rows(*(column.key for column in block.columns)))
 
     def waived_blocks(self) -> list[Block]:
@@ -100,3 +118,17 @@ def dump_standards(standards: Mapping[str, Figures]) -> str:
 
 def load_standards(text: str) -> dict[str, Figures]:
     return {key: Figures(**figures) for key, figures in json.loads(text).items()}
+
+
+def as_texts(cautions: Mapping[str, Message]) -> dict[str, Text]:
+    return {key: joined("", caution) for key, caution in cautions.items()}
+
+
+def dump_sources(built: Built) -> str:
+    return json.dumps({"sources": built.sources, "cautions": built.cautions}, ensure_ascii=False)
+
+
+def load_sources(text: str) -> tuple[list[Source], dict[str, Text]]:
+    """The frozen sources and cautions. A submission of version 0.1 has neither."""
+    stored = json.loads(text or "{}")
+    return [Source(*row) for row in stored.get("sources", ())], as_texts(stored.get("cautions", {}))

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 from calibrations.entry.inputs import Inputs
 from calibrations.entry.layout import Layout, Offer, Step
-from calibrations.entry.work import Work
+from calibrations.entry.work import Built, Work
 from calibrations.procedures import exhibits
 from calibrations.procedures.exhibits import Exhibit
 from common.listing import Badge
 from common.tables import Table
-from common.wording import Text
+from common.wording import Text, joined
 from metrology.in_use import Calibration
 from metrology.procedures import PROCEDURES as CALCULATIONS
 from metrology.report import Result
@@ -68,9 +68,30 @@ class Procedure:
     def layout(self, inputs: Inputs) -> Layout:
         return Layout(self.steps(inputs))
 
+    def assemble(self, inputs: Inputs, scope: list[dict[str, float]] | None) -> Built:
+        """The worksheet, its problems and where each figure came from. The inputs are left as they are."""
+        working = inputs.working_copy()
+        chain = working.chain
+        sheet = {"format": 1, "procedure": self.code, **self.build(working), "scope": scope}
+        sheet["left_out"] = chain.left_out() or None
+        for key in chain.spare():
+            working.set_aside(key)
+        problems = {key: text for key, text in working.errors.items() if text is not inputs.errors.get(key)}
+        for key, problem in chain.problems().items():
+            if key not in working.errors:
+                problems[key] = joined("", problem)
+        return Built(
+            worksheet=_without_blanks(sheet),
+            problems=problems,
+            cautions=chain.cautions() | working.cautions,
+            sources=chain.sources(),
+            standards=working.standards,
+            places=working.places,
+            cells=working.cells,
+        )
+
     def worksheet(self, inputs: Inputs, scope: list[dict[str, float]] | None) -> dict[str, Any]:
-        sheet = {"format": 1, "procedure": self.code, **self.build(inputs), "scope": scope}
-        return _without_blanks(sheet)  # type: ignore[no-any-return]
+        return self.assemble(inputs, scope).worksheet
 
 
 def _without_blanks(value: Any) -> Any:

@@ -10,15 +10,14 @@ from calibrations.entry.layout import Block, Field, Offer, Step
 from common.wording import Text, phrase
 from instruments.figures import Figures
 from instruments.models import Kind
-from metrology.curves.characteristic import temperature_of
-from metrology.procedures.common import BATH_OFFSET
-from metrology.procedures.dkd_r_5_1.evaluation import FAR_FROM_NOMINAL
+from metrology.chain import Route
 from metrology.schema import MAX_POINTS
 
 INSPECTED = {"pass": _("Satisfactory"), "fail": _("Not satisfactory")}
 CONFIRMED = {"yes": _("Yes"), "no": _("No"), "not-applicable": _("Not applicable")}
 YES_NO = {"no": _("No"), "yes": _("Yes")}
 REFERENCE, MEGOHMMETER = "standard.reference", "standard.megohmmeter"
+HOLDS_COEFFICIENTS = "readout_holds_coefficients"
 SCOPE_AS_OF = "scope_as_of"  # only an amendment has this entry
 PLAN_HELP = _("Readings stay with their row. To drop a point, clear its temperature and leave the gap.")
 
@@ -69,6 +68,7 @@ def confirmations(statements: Mapping[str, str], *more: Block) -> Step:
 
 
 def common_part(inputs: Inputs, inspected: Mapping[str, Text], statements: Mapping[str, str]) -> dict[str, Any]:
+    inputs.standard("standard.room_monitor")
     findings = [inputs.text(f"inspection.{key}") for key in inspected]
     answers = {key: inputs.text(f"confirmations.{key}") for key in statements}
     return {
@@ -88,46 +88,44 @@ def checklist_offers(step: Step, inputs: Inputs) -> list[Offer]:
     ]
 
 
-def reference_fields(required: bool = True) -> list[Field]:
+def _has_coefficients_and_a_table(inputs: Inputs) -> bool:
+    reference = inputs.standards.get(REFERENCE)
+    return bool(reference and reference.curves and reference.corrections) and not reads_ohms(inputs)
+
+
+def reference_fields(required: bool = True, ratios: bool = True) -> list[Field]:
     units: dict[str, Text] = {"celsius": "°C", "ohm": _("Ω, converted with its certificate's coefficients")}
+    if ratios:
+        units["ratio"] = _("A bridge's ratios to its resistor")
+    answers = {"yes": _("Yes: the table is not applied"), "no": _("No: the table corrects the readings")}
     return [
         standard("reference", _("Reference thermometer"), Kind.THERMOMETER, required=required),
         setting("reference_in", _("The reference is read in"), units, shared=True, required=required),
+        setting(
+            HOLDS_COEFFICIENTS,
+            _("The readout holds the certificate's coefficients"),
+            answers,
+            shared=True,
+            asked_if=_has_coefficients_and_a_table,
+        ),
     ]
 
 
-def resistor_field(shared: bool) -> Field:
-    return standard("resistor", _("The bridge's standard resistor"), Kind.RESISTOR, required=False, shared=shared)
-
-
 def reads_ohms(inputs: Inputs) -> bool:
-    return inputs.text("reference_in") == "ohm"
+    """Whether the reference's resistance is read, as ohms or as a bridge's ratios."""
+    return inputs.text("reference_in") in ("ohm", "ratio")
 
 
 def reference_column(key: str, inputs: Inputs, label: Text = _("Reference")) -> Field:
-    return (
-        Field(key, label, unit="Ω", shared=True, above=0)
-        if reads_ohms(inputs)
-        else Field(key, label, unit="°C", shared=True)
-    )
+    if reads_ohms(inputs):
+        return Field(key, label, unit="Ω" if inputs.text("reference_in") == "ohm" else "", shared=True, above=0)
+    return Field(key, label, unit="°C", shared=True)
 
 
 def reference_curves(inputs: Inputs) -> list[dict[str, Any]] | None:
-    reference = inputs.standard(REFERENCE)
-    if not reference or not reads_ohms(inputs):
-        return None
-    if reference.certificate and not reference.curves:
-        inputs.errors["reference_in"] = _("The reference's certificate has no coefficients. Read it in °C.")
-    return [curve.model_dump() for curve in reference.curves]
-
-
-def reference_correction(inputs: Inputs, t: float) -> float | None:
-    reference = inputs.standard(REFERENCE, t)
-    if not reference or not reference.certificate:
-        return None
-    if not reference.corrections and not reference.curves:
-        inputs.cautions[REFERENCE] = _("Its certificate lists no corrections, so none is applied.")
-    return reference.correction_at(t, by_curve=reads_ohms(inputs))
+    """The curves that turn the reference's ohms into temperatures; None if it is read in °C."""
+    reference = inputs.standards.get(REFERENCE)
+    return [curve.model_dump() for curve in reference.curves] if reference and reads_ohms(inputs) else None
 
 
 def megohmmeter(inputs: Inputs, measured: Collection[float]) -> Figures | None:
@@ -162,16 +160,22 @@ def set_aside_unused_baths(inputs: Inputs, rows: Collection[int]) -> None:
         inputs.set_aside(key)
 
 
-def temperature_at(inputs: Inputs, nominal: float, mean: float | None, in_ohms: bool) -> float:
-    """Where the standards' figures are taken: at the planned temperature, unless the bath stood well off it."""
-    if mean is not None and in_ohms:
-        reference = inputs.standard(REFERENCE)
-        try:
-            mean = temperature_of(mean, reference.curves if reference else (), FAR_FROM_NOMINAL)
-        except ArithmeticError:
-            return nominal
-    return mean if mean is not None and BATH_OFFSET < abs(mean - nominal) <= FAR_FROM_NOMINAL else nominal
-
-
 def point_title(t: float) -> Text:
     return phrase("Point %(t)s °C", t=t)
+
+
+# Functions of version 0.1 that programs may call. The chain has taken over their work in the procedures.
+
+
+def resistor_field(shared: bool) -> Field:
+    return standard("resistor", _("The bridge's standard resistor"), Kind.RESISTOR, required=False, shared=shared)
+
+
+def reference_correction(inputs: Inputs, t: float) -> float | None:
+    reference = inputs.standard(REFERENCE, t)
+    return reference.correction_at(t, reads_ohms(inputs)) if reference and reference.certificate else None
+
+
+def temperature_at(inputs: Inputs, nominal: float, mean: float | None, in_ohms: bool) -> float:
+    route = Route(sensor=REFERENCE, shows="ohm" if in_ohms else "own-unit")
+    return inputs.chain.measure(route, [] if mean is None else [mean], nominal).place

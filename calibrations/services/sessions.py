@@ -17,7 +17,7 @@ from calibrations.entry.assessment import Assessment, unqualified
 from calibrations.entry.inputs import Inputs
 from calibrations.entry.layout import split_cell
 from calibrations.entry.set_up import fields_of, first_entries, has_readings
-from calibrations.entry.work import dump_standards
+from calibrations.entry.work import dump_sources, dump_standards
 from calibrations.models import Run, Session, StandardUse, Status, Submission
 from calibrations.procedures import PROCEDURES, blocks
 from calibrations.services import entries
@@ -141,6 +141,7 @@ def submit(actor: User, session: Session, version: int | None = None) -> Submiss
         sha256=hashlib.sha256(worksheet.encode()).hexdigest(),
         entries_json=json.dumps(session.entries, ensure_ascii=False),
         standards_json=dump_standards(standards),
+        sources_json=dump_sources(assessment.built),
         software=VERSION,
     )
     audit.seal(actor, "submitted", submission, [("sha256", "", submission.sha256)])

@@ -1,19 +1,21 @@
 """The worksheet of DKD-R 5-1, from its entries."""
 
-from statistics import fmean
+from dataclasses import replace
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.entry.inputs import Inputs
-from calibrations.procedures import blocks, standards_terms
+from calibrations.procedures import blocks, routes
 from calibrations.procedures.blocks import MEGOHMMETER
 from calibrations.procedures.dkd_r_5_1 import checks, terms
 from calibrations.procedures.dkd_r_5_1.entry import CONFIRMATIONS, INSPECTED, is_at_fixed_point, unit_of
 from common.wording import phrase
-from instruments.figures import Figures
 from instruments.models import Kind
-from metrology.its90 import FIXED_POINTS
+from metrology.chain import Measurement, Route
+from metrology.messages import translatable
+
+CELL_TOLERANCE = 1.0  # K: a plan may say 232 °C for tin
 
 
 def _quantity(inputs: Inputs, key: str) -> dict[str, Any]:
@@ -27,8 +29,23 @@ def _quantity(inputs: Inputs, key: str) -> dict[str, Any]:
     return {"mean": mean, "u": inputs.number(f"{key}_u"), "n": n and round(n)}
 
 
-def _mean(quantity: dict[str, Any]) -> float | None:
-    return fmean(quantity["readings"]) if quantity.get("readings") else quantity.get("mean")
+def _rows(inputs: Inputs, measured: Measurement, automatic: bool) -> list[dict[str, Any]]:
+    """Annex A takes every term of the chain."""
+    return [term.as_row() for term in inputs.chain.take(measured.terms)] if automatic else []
+
+
+def _measure(
+    inputs: Inputs, route: Route, quantity: dict[str, Any], nominal: float, automatic: bool
+) -> tuple[dict[str, Any], float]:
+    """The quantity with the chain's terms, its ratios turned into ohms; and where the bath's figures are taken."""
+    measured = inputs.chain.measure(
+        route, quantity["readings"] if "readings" in quantity else [quantity["mean"]], nominal
+    )
+    if "readings" in quantity or not measured.readings:
+        quantity = {"readings": measured.readings}
+    else:
+        quantity = quantity | {"mean": measured.readings[0], "u": quantity["u"] and quantity["u"] * measured.scale}
+    return quantity | {"terms": _rows(inputs, measured, automatic)}, measured.place
 
 
 def _temperature(inputs: Inputs, row: int, t: float, automatic: bool) -> dict[str, Any]:
@@ -39,21 +56,37 @@ def _temperature(inputs: Inputs, row: int, t: float, automatic: bool) -> dict[st
     if is_at_fixed_point(inputs, row) != in_cell:
         inputs.errors[f"plan.method.{row}"] = _("A fixed point needs a cell, and a comparison a bath.")
     elif medium and in_cell:
-        defined = FIXED_POINTS[medium.fixed_point]
-        if abs(defined - t) > 1:
-            inputs.errors[f"plan.nominal.{row}"] = phrase("This cell stands at %(t)s °C.", t=defined)
-        found = standards_terms.at_fixed_point(inputs, key, medium) if automatic else []
-        return {"fixed_point": medium.fixed_point, "reference": {"mean": defined, "u": 0.0, "terms": found}}
+        cell = inputs.chain.measure(Route(sensor=key))
+        if abs(cell.place - t) > CELL_TOLERANCE:
+            inputs.errors[f"plan.nominal.{row}"] = phrase("This cell stands at %(t)s °C.", t=cell.place)
+        reference = {"mean": cell.place, "u": 0.0, "terms": _rows(inputs, cell, automatic)}
+        return {"fixed_point": medium.fixed_point, "reference": reference}
     elif medium is None:
         inputs.errors.setdefault(key, _("Choose the bath."))
-    reference = _quantity(inputs, f"points.{row}.reference")
-    if not automatic:
-        return {"reference": reference | {"terms": []}}
-    t = blocks.temperature_at(inputs, t, _mean(reference), blocks.reads_ohms(inputs) and "readings" in reference)
-    return {
-        "reference": reference | {"terms": standards_terms.by_comparison(inputs, t)},
-        "bath": inputs.figures(key, Figures.bath, t),
-    }
+
+    quantity, route = _quantity(inputs, f"points.{row}.reference"), routes.of_reference(inputs)
+    if "mean" in quantity and blocks.reads_ohms(inputs):
+        # A mean is always given in °C, so the instrument has used the coefficients already.
+        route = replace(route, shows="own-unit", readout_holds_coefficients=True)
+    reference, place = _measure(inputs, route, quantity, t, automatic)
+    bath = inputs.chain.medium(key, place)
+    return {"reference": reference, "bath": bath if automatic else None}
+
+
+def display_terms(inputs: Inputs) -> list[dict[str, Any]]:
+    """The resolution of a thermometer that shows °C."""
+    resolution = inputs.number("resolution")
+    if not resolution:
+        return []
+    name = translatable("Resolution")
+    return [{"name": name, "distribution": "rectangular", "half_width": resolution / 2, "source": "", "shared": False}]
+
+
+def _indication(inputs: Inputs, row: int, unit: str, automatic: bool) -> dict[str, Any]:
+    quantity = _quantity(inputs, f"points.{row}.indication")
+    if unit == "°C":
+        return quantity | {"terms": display_terms(inputs) if automatic else []}
+    return _measure(inputs, routes.of_meter(inputs), quantity, 0.0, automatic)[0]
 
 
 def _points(inputs: Inputs, unit: str, automatic: bool) -> list[dict[str, Any]]:
@@ -64,16 +97,11 @@ def _points(inputs: Inputs, unit: str, automatic: bool) -> list[dict[str, Any]]:
         at = f"points.{index}"
         inputs.places |= {at: f"points.{row}", f"{at}.bath": blocks.medium_key(inputs, row)}
         inputs.places[f"{at}.sensitivity"] = f"plan.sensitivity.{row}"
-        indication = _quantity(inputs, f"points.{row}.indication")
-        value = _mean(indication)
-        indication["terms"] = (
-            standards_terms.of_indication(inputs, unit, value) if automatic and value is not None else []
-        )
         point = {
             "nominal": t,
             "before_adjustment": bool(inputs.text(f"plan.stage.{row}")),
             "sensitivity": (inputs.number(f"plan.sensitivity.{row}") or None) if unit != "°C" else None,
-            "indication": indication,
+            "indication": _indication(inputs, row, unit, automatic),
             **_temperature(inputs, row, t, automatic),
         }
         for quantity, only_at, term in typed:
@@ -101,10 +129,12 @@ def _nominal_curve(inputs: Inputs, unit: str) -> dict[str, Any]:
 
 def _curve(inputs: Inputs) -> dict[str, Any]:
     curve, degree = inputs.text("curve"), inputs.text("curve_options.degree")
+    subrange = inputs.text("curve_options.subrange")
     options = {
         "weighted": inputs.text("curve_options.weighted") == "yes",
         "hold_C": curve == "callendar-van-dusen" and inputs.text("curve_options.hold_C") == "yes",
         "degree": int(degree) if degree and curve in ("polynomial", "its-90") else None,
+        "subrange": int(subrange) if curve == "its-90" and subrange else None,
         "origin": inputs.number("curve_options.origin") if curve == "polynomial" else None,
     }
     return {"curve": curve, "curve_options": options} if curve else {}
@@ -125,7 +155,6 @@ def _settle_side_standards(inputs: Inputs) -> None:
         inputs.set_aside(MEGOHMMETER)
     elif not blocks.megohmmeter(inputs, measured):
         inputs.errors.setdefault(MEGOHMMETER, _("Choose one of the options."))
-    standards_terms.settle_resistor(inputs)
     blocks.set_aside_unused_baths(inputs, blocks.planned(inputs))
 
 
@@ -135,7 +164,7 @@ def build(inputs: Inputs) -> dict[str, Any]:
     inputs.places |= {"points": "plan.nominal", "confirmations.standards_terms": "automatic_terms"}
     sheet = blocks.common_part(inputs, INSPECTED, CONFIRMATIONS)
     sheet["confirmations"]["standards_terms"] = automatic
-    return sheet | {
+    sheet |= {
         "output": inputs.text("output") or None,
         **_nominal_curve(inputs, unit),
         "target_uncertainty": inputs.number("target_uncertainty"),
@@ -143,6 +172,9 @@ def build(inputs: Inputs) -> dict[str, Any]:
         "coverage": inputs.text("coverage") or None,
         **_curve(inputs),
         "conformity": _conformity(inputs),
-        **checks.build(inputs, unit),
+        **checks.build(inputs, unit, automatic),
         "points": _points(inputs, unit, automatic),
     }
+    if not automatic:
+        inputs.chain.hand_over()
+    return sheet

@@ -7,10 +7,12 @@ from django.utils.translation import gettext_lazy as _
 
 from calibrations.entry.inputs import Inputs
 from calibrations.entry.layout import Block, Field
+from calibrations.procedures import routes
 from calibrations.procedures.blocks import YES_NO, setting, standard
 from common.tables import Quantities, Table
 from common.wording import Text, digits, figure, joined, number, phrase
 from instruments.models import Kind
+from metrology.messages import brief
 from metrology.report import Result
 
 LOG_COLUMNS = [f"bath_log.thermometer_{position}" for position in range(1, 5)]
@@ -21,11 +23,17 @@ _PAIRS = {
     "hysteresis": ("rising", "falling"),
     "self_heating": ("current_1", "value_1", "current_2", "value_2"),
 }
+LEAST_DECIMALS, MOST_DECIMALS = 4, 6  # of a corrected ice point
 _RESISTANCE_ONLY = ("thermal_emf", "asymmetry", "self_heating")
 
 
 def _measured(key: str, label: Text, unit: str, **more: Any) -> Field:
     return Field(key, label, unit=unit, required=True, **more)
+
+
+def _as_read(inputs: Inputs, unit: str) -> str:
+    """A check is read as the points are: with a bridge, perhaps in ratios."""
+    return "" if unit == "Ω" and inputs.text("meter_in") == "ratio" else unit
 
 
 def _insulation(key: str, title: Text, *more: Field) -> Block:
@@ -34,12 +42,15 @@ def _insulation(key: str, title: Text, *more: Field) -> Block:
 
 
 def on_receipt(inputs: Inputs, unit: str) -> list[Block]:
+    read = _as_read(inputs, unit)
+    kinds = {"read": _("As it was read"), "corrected": _("Corrected, as a certificate states it")}
     aged = "ageing.ice_point.1" in inputs.entries
     ageing = [
-        _measured("ageing.ice_point.0", _("Ice point before ageing"), unit),
+        _measured("ageing.ice_point.0", _("Ice point before ageing"), read),
         setting("ageing.previous", _("Ice point at the last calibration"), unit=unit),
-        Field("ageing.ice_point.1", _("After the first ageing"), unit=unit),
-        Field("ageing.ice_point.2", _("After the second ageing"), unit=unit),
+        *([] if unit == "°C" else [setting("ageing.previous_is", _("That value is"), kinds)]),
+        Field("ageing.ice_point.1", _("After the first ageing"), unit=read),
+        Field("ageing.ice_point.2", _("After the second ageing"), unit=read),
         Field("ageing.temperature", _("Temperature"), unit="°C", required=aged),
         Field("ageing.hours", _("Duration"), unit="h", least=0, required=aged),
         setting("ageing.highest_permitted", _("The maker's highest temperature"), unit="°C"),
@@ -69,9 +80,11 @@ def _connection(inputs: Inputs) -> Block:
 
 
 def during_calibration(inputs: Inputs, unit: str) -> list[Block]:
+    read = _as_read(inputs, unit)
+
     def pair(key: str, title: Text, first: Text, second: Text, *more: Field) -> Block:
         fields = [
-            _measured(f"{key}.{name}", label, unit) for name, label in zip(_PAIRS[key], (first, second), strict=False)
+            _measured(f"{key}.{name}", label, read) for name, label in zip(_PAIRS[key], (first, second), strict=False)
         ]
         return Block(title, [*fields, *more], waiver=key)
 
@@ -80,9 +93,9 @@ def during_calibration(inputs: Inputs, unit: str) -> list[Block]:
     minutes = _measured("bath_log.minutes", _("Duration"), "min", least=0, shared=True)
     heating = [
         _measured("self_heating.current_1", _("Usual current"), "mA", above=0),
-        _measured("self_heating.value_1", _("Reading at it"), unit, above=0),
+        _measured("self_heating.value_1", _("Reading at it"), read, above=0),
         _measured("self_heating.current_2", _("Second current"), "mA", above=0),
-        _measured("self_heating.value_2", _("Reading at it"), unit, above=0),
+        _measured("self_heating.value_2", _("Reading at it"), read, above=0),
         setting("self_heating.extrapolate", _("State the results at zero current"), YES_NO),
     ]
     directions = _("Reading, current forward"), _("Reading, current reversed")
@@ -114,12 +127,21 @@ def during_calibration(inputs: Inputs, unit: str) -> list[Block]:
     ]
 
 
-def _ageing(inputs: Inputs) -> dict[str, Any] | None:
+def _ageing(inputs: Inputs, unit: str, automatic: bool) -> dict[str, Any] | None:
     values = list(inputs.numbers("ageing.ice_point", "0", "1", "2").values())
     figures = inputs.numbers("ageing", "previous", "temperature", "hours", "highest_permitted", "sensitivity")
     if figures.get("sensitivity") == 0:
         del figures["sensitivity"]
-    return {"ice_point": values, **figures} if values else None
+    if not values:
+        return None
+    ageing: dict[str, Any] = {"ice_point": values, **figures}
+    if unit != "°C":
+        # The certificate prints the ice point beside corrected results, so it takes the meter's correction too.
+        measured = inputs.chain.measure(routes.of_meter(inputs), values)
+        ageing["ice_point"] = measured.readings
+        ageing["correction"] = measured.correction if automatic else None
+        ageing["previous_corrected"] = inputs.text("ageing.previous_is") == "corrected" or None
+    return ageing
 
 
 def _bath_log(inputs: Inputs) -> dict[str, Any] | None:
@@ -138,15 +160,16 @@ def _bath_log(inputs: Inputs) -> dict[str, Any] | None:
     return {"minutes": minutes, "thermometers": [list(column) for column in zip(*whole, strict=True)]}
 
 
-def build(inputs: Inputs, unit: str) -> dict[str, Any]:
-    sheet: dict[str, Any] = {"ageing": _ageing(inputs), "bath_log": _bath_log(inputs)}
+def build(inputs: Inputs, unit: str, automatic: bool = True) -> dict[str, Any]:
+    sheet: dict[str, Any] = {"ageing": _ageing(inputs, unit, automatic), "bath_log": _bath_log(inputs)}
+    scale = inputs.chain.measure(routes.of_meter(inputs)).scale if unit == "Ω" else 1.0
     for key in ("insulation", "hot_insulation"):
         ohms = {name: MΩ * 1e6 for name, MΩ in inputs.numbers(key, "measured", "required").items()}
         sheet[key] = ohms if "measured" in ohms else None
     for key, names in _PAIRS.items():
         values = inputs.numbers(key, *names)
         if len(values) == len(names) and (unit == "Ω" or key not in _RESISTANCE_ONLY):
-            sheet[key] = values
+            sheet[key] = {name: x if name.startswith("current") else x * scale for name, x in values.items()}
     if "immersion" in sheet and (depth := inputs.number("immersion.depth")):
         sheet["immersion"]["depth"] = depth / 1000
     if heating := sheet.get("self_heating"):
@@ -163,8 +186,19 @@ def build(inputs: Inputs, unit: str) -> dict[str, Any]:
 
 
 def remembered(result: Result) -> dict[str, str]:
+    """The last ice point. A result of version 0.1 has it as it was read, and no `correction` beside it."""
     ageing = result.get("checks", {}).get("ageing")
-    return {"ageing.previous": number(ageing["after"]) if ageing else ""}
+    if not ageing:
+        return {"ageing.previous": "", "ageing.previous_is": ""}
+    is_corrected = "correction" in ageing and result.get("unit") != "°C"
+    return {"ageing.previous": number(brief(ageing["after"], 9)), "ageing.previous_is": "corrected" * is_corrected}
+
+
+def _like(corrected: float, as_read: float | None) -> float:
+    """A corrected value, with about the decimals of its reading."""
+    if as_read is None:
+        return corrected
+    return round(corrected, min(max(len(figure(as_read).partition(".")[2]), LEAST_DECIMALS), MOST_DECIMALS))
 
 
 def _lines(checks: dict[str, Any], unit: str) -> Iterator[list[Any]]:
@@ -175,7 +209,7 @@ def _lines(checks: dict[str, Any], unit: str) -> Iterator[list[Any]]:
     if found := checks.get("ageing"):
         yield [
             _("Ice point on receipt") if found["waived"] else _("Ice point before ageing"),
-            figure(found["before"]),
+            figure(_like(found["before"], found.get("before_as_read"))),
             unit,
         ]
         moved = (

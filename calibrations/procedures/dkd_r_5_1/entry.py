@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 from calibrations.entry.inputs import Inputs
 from calibrations.entry.layout import WAIVED, Block, Field, Offer, Step
 from calibrations.entry.work import Work
-from calibrations.procedures import blocks
+from calibrations.procedures import blocks, routes
 from calibrations.procedures.blocks import YES_NO, setting, standard
 from calibrations.procedures.dkd_r_5_1 import checks, terms
 from common.wording import Text, in_both_languages, joined
@@ -35,11 +35,28 @@ RULES = {
 }
 _COVERAGES: dict[str, Text] = {"k2": "k = 2", "student": _("From Student's t"), "monte-carlo": _("From Monte Carlo")}
 _METERS = {"Ω": (Kind.OHMMETER, Kind.BRIDGE), "mA": (Kind.AMMETER,), "V": (Kind.VOLTMETER,)}
+_MEDIA = (Kind.BATH, Kind.FURNACE, Kind.DRY_BLOCK)
+_SUBRANGES = {
+    "4": _("4: argon to water"),
+    "5": _("5: mercury to gallium"),
+    "6": _("6: water to silver"),
+    "7": _("7: water to aluminium"),
+    "8": _("8: water to zinc"),
+    "9": _("9: water to tin"),
+    "10": _("10: water to indium"),
+    "11": _("11: water to gallium"),
+}
 READINGS_A_POINT = 10
 
 
 def unit_of(inputs: Inputs) -> str:
     return worksheet.UNITS.get(inputs.text("output"), "Ω")
+
+
+def unit_as_read(inputs: Inputs) -> str:
+    """The unit of the thermometer's readings: that of its output, or none for a bridge's ratios."""
+    unit = unit_of(inputs)
+    return "" if unit == "Ω" and inputs.text("meter_in") == "ratio" else unit
 
 
 def _item(inputs: Inputs) -> Block:
@@ -73,16 +90,19 @@ def is_at_fixed_point(inputs: Inputs, row: int) -> bool:
 def _standards(inputs: Inputs) -> Block:
     unit, planned = unit_of(inputs), blocks.planned(inputs)
     compares = not planned or not all(is_at_fixed_point(inputs, row) for row in planned)
-    readouts = (Kind.OHMMETER, Kind.BRIDGE, *(() if blocks.reads_ohms(inputs) else (Kind.INDICATOR,)))
-    fields = [
-        *blocks.reference_fields(),
-        standard("readout", _("The reference's readout"), *readouts, required=blocks.reads_ohms(inputs)),
-        standard("bath", _("Bath"), Kind.BATH, Kind.FURNACE, required=False),
-    ] * compares
+    fields = []
+    if compares:
+        fields += [
+            *blocks.reference_fields(),
+            routes.readout_field(required=blocks.reads_ohms(inputs)),
+            standard("bath", _("Bath, furnace or dry block"), *_MEDIA, required=False),
+        ]
     if unit in _METERS:
         fields.append(standard("meter", _("Meter for the thermometer"), *_METERS[unit], shared=False))
-    if unit == "Ω" or blocks.reads_ohms(inputs):
-        fields.append(blocks.resistor_field(shared=False))
+    # The reference's ohms are the whole run's, and so is the resistor behind them.
+    fields += routes.bridge_fields(shared=blocks.reads_ohms(inputs))
+    if unit == "Ω":
+        fields += routes.meter_bridge_fields()
     return Block(_("Standards"), fields)
 
 
@@ -90,7 +110,9 @@ def _result(inputs: Inputs) -> Block:
     curves = CURVE_NAMES if unit_of(inputs) == "Ω" else {"polynomial": CURVE_NAMES["polynomial"]}
     curve, tolerance = inputs.text("curve"), inputs.text("conformity.tolerance_class")
     fields = [setting("curve", _("Curve"), curves)]
-    if curve in ("polynomial", "its-90"):
+    if curve == "its-90":
+        fields.append(setting("curve_options.subrange", _("Sub-range"), _SUBRANGES))
+    if curve == "polynomial" or (curve == "its-90" and not inputs.text("curve_options.subrange")):
         degrees = {str(n): str(n) for n in range(1, 1 + (MAX_DEGREE if curve == "polynomial" else 3))}
         fields.append(setting("curve_options.degree", _("Degree"), degrees, required=True))
     if curve == "polynomial":
@@ -113,7 +135,7 @@ def _result(inputs: Inputs) -> Block:
 
 
 def _plan(inputs: Inputs) -> Step:
-    nominal, medium = blocks.plan_columns(_("Cell, or bath if not the usual one"), Kind.BATH, Kind.FURNACE, Kind.CELL)
+    nominal, medium = blocks.plan_columns(_("Cell, or bath if not the usual one"), *_MEDIA, Kind.CELL)
     columns = [
         nominal,
         setting(
@@ -133,8 +155,8 @@ def _plan(inputs: Inputs) -> Step:
 
 
 def _point(inputs: Inputs, row: int, t: float) -> Step:
-    path, unit = f"points.{row}", unit_of(inputs)
-    columns = [Field(f"{path}.indication", _("Thermometer"), unit=unit, above=0 if unit == "Ω" else None)]
+    path, unit = f"points.{row}", unit_as_read(inputs)
+    columns = [Field(f"{path}.indication", _("Thermometer"), unit=unit, above=0 if unit_of(inputs) == "Ω" else None)]
     means = [("indication", _("Thermometer"), unit, unit.replace("°C", "K"), False)]
     if not is_at_fixed_point(inputs, row):
         columns.insert(0, blocks.reference_column(f"{path}.reference", inputs))

@@ -6,10 +6,10 @@ from django.utils.translation import gettext_lazy as _
 
 from calibrations.entry.inputs import Inputs
 from calibrations.entry.layout import Block, Field, Step
-from calibrations.procedures import blocks
+from calibrations.procedures import blocks, routes
 from calibrations.procedures.blocks import REFERENCE, setting, standard
-from instruments.figures import Figures
 from instruments.models import Kind
+from metrology.chain import Route
 from metrology.procedures.dlvn_244 import CONFIRMATIONS, FEWEST_READINGS, NOMINALS
 
 INSPECTED = {
@@ -29,7 +29,7 @@ def _set_up(inputs: Inputs) -> Step:
         setting("bath.uniformity", _("Uniformity of its bath ±"), unit="K", least=0, required=True),
     ]
     standards = [
-        *blocks.reference_fields(),
+        *blocks.reference_fields(ratios=False),
         standard("indicator", _("Temperature indicator"), Kind.INDICATOR),
         standard("radiation_thermometer", _("Radiation thermometer"), Kind.RADIATION),
     ]
@@ -82,18 +82,16 @@ def steps(inputs: Inputs) -> list[Step]:
     ]
 
 
-def _correction(inputs: Inputs, key: str, t: float) -> float:
-    figures = inputs.standard(key, t)
-    return (figures.correction_at(t) if figures else None) or 0.0
-
-
 def _readings(inputs: Inputs, index: int) -> dict[str, Any]:
-    t = NOMINALS[index]
-    # Read in ohms, the indicator's own conversion to degrees, and so its correction, plays no part.
-    of_indicator = 0.0 if blocks.reads_ohms(inputs) else _correction(inputs, INDICATOR, t)
-    return {key: inputs.series(f"points.{index}.{key}") for key in FEWEST_READINGS} | {
-        "reference_correction": (blocks.reference_correction(inputs, t) or 0.0) + of_indicator,
-        "radiation_correction": _correction(inputs, RADIATION, t),
+    path, t = f"points.{index}", NOMINALS[index]
+    reference = inputs.chain.measure(routes.of_reference(inputs, INDICATOR), inputs.series(f"{path}.reference"), t)
+    radiation = inputs.chain.measure(Route(sensor=RADIATION), inputs.series(f"{path}.radiation"), t)
+    return {
+        "reference": reference.readings,
+        "reference_correction": reference.correction or 0.0,
+        "readings": inputs.series(f"{path}.readings"),
+        "radiation": radiation.readings,
+        "radiation_correction": radiation.correction or 0.0,
     }
 
 
@@ -106,12 +104,14 @@ def build(inputs: Inputs) -> dict[str, Any]:
             sheet["environment"][name] = limits
         elif limits:
             inputs.errors[f"environment.{name}.high"] = _("The end of the range must lie above its start.")
-    reference = inputs.figures(REFERENCE, Figures.drifting, *NOMINALS)
+    points = [_readings(inputs, index) for index in range(len(NOMINALS))]
+    # §8 has one row for each standard's U and one for its drift, over the whole range.
+    reference = inputs.chain.take_largest(REFERENCE, "calibration", "drift")
     return sheet | {
         "resolution": inputs.number("resolution"),
         "bath": inputs.numbers("bath", "stability", "uniformity"),
         "reference": reference and reference | {"characteristics": blocks.reference_curves(inputs)},
-        "indicator": inputs.figures(INDICATOR, Figures.drifting, *NOMINALS),
-        "radiation_thermometer": inputs.figures(RADIATION, Figures.drifting, *NOMINALS),
-        "points": [_readings(inputs, index) for index in range(len(NOMINALS))],
+        "indicator": inputs.chain.take_largest(INDICATOR, "calibration", "drift"),
+        "radiation_thermometer": inputs.chain.take_largest(RADIATION, "calibration", "drift"),
+        "points": points,
     }

@@ -1,6 +1,6 @@
 """The entry page of ĐLVN 302, and the worksheet that it fills."""
 
-import math
+from statistics import fmean
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
@@ -8,12 +8,14 @@ from django.utils.translation import gettext_lazy as _
 from calibrations.entry.inputs import Inputs
 from calibrations.entry.layout import Block, Field, Offer, Step
 from calibrations.entry.work import Work
-from calibrations.procedures import blocks
+from calibrations.procedures import blocks, routes
 from calibrations.procedures.blocks import setting, standard
 from common.wording import Text, joined, phrase
-from instruments.figures import Figures
 from instruments.models import Kind
+from metrology import its90
+from metrology.chain import Route
 from metrology.its90 import FIXED_POINTS
+from metrology.messages import message
 from metrology.procedures.dlvn_302.evaluation import MOST_ANNEALS
 from metrology.procedures.dlvn_302.measurement import FEWEST_READINGS
 from metrology.procedures.dlvn_302.worksheet import CONFIRMATIONS, SEQUENCE, points_for
@@ -34,6 +36,7 @@ SUBRANGES = {
     "5": _("5: mercury to gallium"),
     "8": _("8: water to zinc"),
 }
+BRIDGE, RESISTOR = "standard.bridge", "standard.resistor"
 CURRENTS = {"i1": 1.0, "i2": 1.414}
 
 
@@ -68,6 +71,7 @@ def _set_up(inputs: Inputs) -> Step:
         *(standard(p, POINT_NAMES[p], Kind.CELL, fixed_point=p) for p in ("TPW", *points_for(_subranges(inputs)))),
         standard("bridge", _("Resistance bridge"), Kind.BRIDGE),
         standard("resistor", _("Standard resistor"), Kind.RESISTOR),
+        routes.held_value_field(asked_if=lambda inputs: inputs.text("readings_in") == "ohm"),
         standard("resistor_bath", _("Bath of the standard resistor"), Kind.BATH),
     ]
     return Step(
@@ -142,33 +146,47 @@ def before_path(inputs: Inputs, index: int) -> str:
     return f"anneals.{index - 1}.after" if index and not inputs.rows(f"{own}.i1", f"{own}.i2") else own
 
 
-def _series(inputs: Inputs, path: str) -> dict[str, list[float]]:
-    """A study may suppose that the bridge or the resistor was off; else the gain is exactly 1."""
-    standards = filter(None, map(inputs.standard, ("standard.bridge", "standard.resistor")))
-    gain = math.prod(1 + standard.offset for standard in standards)
-    return {key: [gain * value for value in inputs.series(f"{path}.{key}")] for key in CURRENTS}
+def _through_the_bridge(inputs: Inputs, readings: list[float], point: str, in_ratios: bool = False) -> float:
+    """The factor that corrects the bridge's readings at a fixed point."""
+    route = Route(
+        readout=BRIDGE,
+        resistor=RESISTOR,
+        shows="ratio" if in_ratios else "ohm",
+        bridge_holds=inputs.number(routes.BRIDGE_HOLDS) if inputs.text("readings_in") == "ohm" else None,
+    )
+    R_TPW = inputs.number("nominal_resistance") or 25.0
+    sensitivity = R_TPW * its90.reference(FIXED_POINTS[point])[1]
+    measured = inputs.chain.measure(route, readings, kelvins_per_unit=1 / sensitivity)
+    return 1 + measured.correction / fmean(measured.readings) if measured.correction else 1.0
+
+
+def _series(inputs: Inputs, path: str, point: str = "TPW") -> dict[str, list[float]]:
+    """Ratios stay ratios: the calculation multiplies them by the resistor's certified value."""
+    series = {key: inputs.series(f"{path}.{key}") for key in CURRENTS}
+    factor = _through_the_bridge(inputs, series["i1"], point, inputs.text("readings_in") == "ratio")
+    return {key: [factor * reading for reading in readings] for key, readings in series.items()}
 
 
 def _cell(inputs: Inputs, point: str) -> dict[str, Any] | None:
-    cell = inputs.standard(f"standard.{point}")
-    inputs.places[f"cells.{point}"] = f"standard.{point}"
-    if cell is None:
+    key = inputs.places[f"cells.{point}"] = f"standard.{point}"
+    inputs.chain.measure(Route(sensor=key))
+    figures, cell = inputs.chain.take_largest(key, "calibration", "drift", "immersion"), inputs.standard(key)
+    if figures is None or cell is None:
         return None
     if cell.value and cell.U is not None and abs(cell.value) > cell.U:
-        inputs.cautions[f"standard.{point}"] = _("Its certified difference exceeds its U, and ĐLVN 302 applies none.")
-    return cell.drifting() | {"immersion_depth": cell.immersion_depth, "correction": cell.offset or None}
+        inputs.cautions[key] = message("Its certified difference exceeds its U, and ĐLVN 302 applies none.")
+    return figures | {"immersion_depth": cell.immersion_depth, "correction": cell.offset or None}
 
 
 def _resistor(inputs: Inputs) -> dict[str, Any] | None:
-    resistor = inputs.standard("standard.resistor")
-    if resistor is None:
+    figures, resistor = inputs.chain.take_largest(RESISTOR, "calibration"), inputs.standard(RESISTOR)
+    if figures is None or resistor is None:
         return None
-    own = {
+    return figures | {
         "nominal": resistor.nominal,
         "value": resistor.value,
         "temperature_coefficient": resistor.temperature_coefficient,
     }
-    return resistor.certified() | own
 
 
 def build(inputs: Inputs) -> dict[str, Any]:
@@ -184,18 +202,24 @@ def build(inputs: Inputs) -> dict[str, Any]:
     inputs.standard("standard.furnace", *(anneal["temperature"] for anneal in anneals if "temperature" in anneal))
     blocks.megohmmeter(inputs, inputs.numbers("insulation", "measured").values())
     nominal = inputs.number("nominal_resistance")
-    hottest = max((FIXED_POINTS[point] for point in points), default=0.0)
-    inputs.standard("standard.bridge", *([nominal * (1 + hottest / 260)] if nominal else []))
+    series = {}
+    for point in points:
+        at_point, at_tpw = SEQUENCE[point]
+        series[at_point] = _series(inputs, f"series.{at_point}", point)
+        series[at_tpw] = _series(inputs, f"series.{at_tpw}")
+        if nominal and not series[at_point]["i1"]:
+            # A bridge that won't reach a point is better known before its plateau is spent.
+            inputs.standard(BRIDGE, nominal * its90.reference(FIXED_POINTS[point])[0])
     return blocks.common_part(inputs, INSPECTED, CONFIRMATIONS) | {
         "nominal_resistance": nominal,
         "subranges": _subranges(inputs),
         "insulation": {key: MΩ * 1e6 for key, MΩ in inputs.numbers("insulation", "measured", "required").items()},
         "cells": {point: _cell(inputs, point) for point in (*points, "TPW")},
-        "bridge": inputs.figures("standard.bridge", Figures.certified),
+        "bridge": inputs.chain.take_largest(BRIDGE, "calibration"),
         "resistor": _resistor(inputs),
-        "resistor_bath": inputs.figures("standard.resistor_bath", Figures.bath),
+        "resistor_bath": inputs.chain.medium("standard.resistor_bath"),
         "readings_in": inputs.text("readings_in") or None,
         "reading_interval": inputs.number("reading_interval"),
         "anneals": anneals,
-        "series": {name: _series(inputs, f"series.{name}") for point in points for name in SEQUENCE[point]},
+        "series": series,
     }

@@ -1,7 +1,5 @@
 """The entry page of ĐLVN 303, and the worksheet that it fills."""
 
-import math
-from statistics import fmean
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
@@ -9,11 +7,12 @@ from django.utils.translation import gettext_lazy as _
 from calibrations.entry.inputs import Inputs
 from calibrations.entry.layout import Block, Field, Offer, Step
 from calibrations.entry.work import Work
-from calibrations.procedures import blocks, standards_terms
+from calibrations.procedures import blocks, routes
 from calibrations.procedures.blocks import REFERENCE, YES_NO, setting, standard
 from common.wording import Text, joined, number, phrase
-from instruments.figures import Figures
 from instruments.models import Kind
+from metrology.chain import Measurement
+from metrology.chain.links import combined_u
 from metrology.limits import inside
 from metrology.procedures.dlvn_303 import plan, worksheet
 from metrology.procedures.dlvn_303.evaluation import FEWEST_ROUNDS
@@ -56,10 +55,12 @@ def _set_up(inputs: Inputs) -> Step:
         setting("thermometer.zero_mark", _("Auxiliary 0 °C mark"), YES_NO),
         setting("thermometer.permitted_error", _("Permitted error, if not by Phụ lục 3"), unit="°C", above=0),
     ]
-    standards = [*blocks.reference_fields(), standard("bath", _("Bath"), Kind.BATH)]
-    if blocks.reads_ohms(inputs):
-        standards.append(standard("readout", _("The reference's readout"), Kind.OHMMETER, Kind.BRIDGE))
-        standards.append(blocks.resistor_field(shared=True))
+    standards = [
+        *blocks.reference_fields(),
+        routes.readout_field(required=blocks.reads_ohms(inputs)),
+        *routes.bridge_fields(shared=True),
+        standard("bath", _("Bath"), Kind.BATH),
+    ]
     return Step(
         "set-up",
         _("Set-up"),
@@ -135,32 +136,32 @@ def offers(step: Step, work: Work) -> list[Offer]:
     return [Offer(phrase("Use the proposed plan: %(points)s °C", points=joined("; ", *points)), changes)]
 
 
-def _visit(inputs: Inputs, at: str, path: str, t: float, bath: str) -> dict[str, Any]:
+def _visit(inputs: Inputs, at: str, path: str, t: float, bath: str) -> tuple[dict[str, Any], Measurement]:
+    """A point of the worksheet, and the reference's measurement there."""
     inputs.places |= {at: path, f"{at}.bath": bath}
-    reference = inputs.series(f"{path}.reference", f"{path}.closing")
-    stood_at = blocks.temperature_at(inputs, t, fmean(reference) if reference else None, blocks.reads_ohms(inputs))
-    correction = blocks.reference_correction(inputs, stood_at)
-    of_readout = standards_terms.correction_of(standards_terms.of_readout(inputs, stood_at))
-    return {
+    readings = inputs.series(f"{path}.reference", f"{path}.closing")
+    reference = inputs.chain.measure(routes.of_reference(inputs), readings, t)
+    point = {
         "nominal": t,
-        "bath": inputs.figures(bath, Figures.bath, stood_at),
-        "reference_correction": None if correction is None else correction + of_readout,
-        "reference": reference,
+        "bath": inputs.chain.medium(bath, reference.place),
+        "reference_correction": reference.correction,
+        "reference": reference.readings,
         "readings": inputs.series(f"{path}.readings"),
     }
+    return point, reference
 
 
-def _reference(inputs: Inputs, temperatures: list[float]) -> dict[str, Any] | None:
-    """Read in ohms, the reference is a thermometer only together with its readout, so u_ch2 holds both."""
-    reference, readout = (
-        inputs.figures(REFERENCE, Figures.certified, *temperatures),
-        inputs.standard("standard.readout"),
-    )
-    if not reference or not readout or reference["U"] is None:
+def _reference(inputs: Inputs, measurements: list[Measurement]) -> dict[str, Any] | None:
+    """u_ch2 at its largest. A sensor is a thermometer only together with its readout, so u_ch2 holds both."""
+    reference = inputs.chain.take_largest(REFERENCE, "calibration")
+    if not reference or reference["U"] is None or routes.READOUT not in inputs.standards or not measurements:
         return reference
-    of_readout = max((standards_terms.u_of(standards_terms.of_readout(inputs, t)) for t in temperatures), default=0.0)
-    u = math.hypot(reference["U"] / reference["k"], of_readout)
-    return {"U": 2 * u, "k": 2.0, "source": f"{reference['source']}; {readout.source}"}
+    largest, sources = 0.0, {}
+    for measurement in measurements:
+        terms = [term for term in measurement.terms if term.key != REFERENCE or term.part == "calibration"]
+        largest = max(largest, combined_u(inputs.chain.take(terms)))
+        sources |= {term.source: None for term in terms if term.part == "calibration"}
+    return {"U": 2 * largest, "k": 2.0, "source": "; ".join(sources)[:300]}
 
 
 def build(inputs: Inputs) -> dict[str, Any]:
@@ -171,13 +172,15 @@ def build(inputs: Inputs) -> dict[str, Any]:
     own, recheck = own_points(inputs), inputs.number("recheck.nominal")
     inputs.places |= {"points": "plan.nominal", "reference": REFERENCE}
     blocks.set_aside_unused_baths(inputs, own)
-    standards_terms.settle_resistor(inputs)
-    points = [
+    visits = [
         _visit(inputs, f"points.{index}", f"points.{row}", t, blocks.medium_key(inputs, row))
         for index, (row, t) in enumerate(own.items())
     ]
-    recheck_bath = next((blocks.medium_key(inputs, row) for row, t in own.items() if t == recheck), "standard.bath")
-    reference = _reference(inputs, list(own.values()))
+    points, closing = [point for point, _measurement in visits], None
+    if recheck is not None:
+        bath = next((blocks.medium_key(inputs, row) for row, t in own.items() if t == recheck), "standard.bath")
+        closing, _measurement = _visit(inputs, "recheck", "recheck", recheck, bath)
+    reference = _reference(inputs, [measurement for _point, measurement in visits])
     sheet = blocks.common_part(inputs, INSPECTED, CONFIRMATIONS)
     if not plan.in_scope(list(own.values()), thermometer.get("division", 0.0)):
         sheet["confirmations"]["scope"] = False
@@ -186,5 +189,5 @@ def build(inputs: Inputs) -> dict[str, Any]:
         "reference": reference and reference | {"characteristics": blocks.reference_curves(inputs)},
         **{key: inputs.number(key) for key in ("standing_hours", "settling_minutes", "magnification")},
         "points": points,
-        "recheck": None if recheck is None else _visit(inputs, "recheck", "recheck", recheck, recheck_bath),
+        "recheck": closing,
     }
