@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from metrology.chain.tables import Table, look_up
 from metrology.curves.characteristic import Characteristic, OutOfRangeError
+from metrology.curves.plausibility import COLDEST_WITHOUT_SUBRANGE
 from metrology.drift import Drift, Observation, fit_drift
 from metrology.limits import inside
 from metrology.messages import translatable
@@ -16,7 +17,6 @@ FROM_MAKER, FROM_HISTORY = translatable("maker's figure"), translatable("fitted 
 FROM_CERTIFICATE = translatable("the certificate's U/k")
 SAME_POINT = 1.0  # K: from year to year, a certificate's points differ a little
 STEPS_ALONG_A_CURVE = 4  # its two ends, and three places between
-LOWEST_WITHOUT_SUBRANGE = -40.0  # °C: below mercury, ITS-90 has another deviation function than the polynomial
 
 HalfWidths = list[tuple[float, float | None]]
 """(place, half-width) pairs in rising order. The half-width is None where the history is too short for a line."""
@@ -49,7 +49,7 @@ Reading = Callable[[Certified], float | None]
 
 def function_is_unknown(curve: Characteristic, t: float, in_house: bool) -> bool:
     """Whether nobody has said which of ITS-90's functions these coefficients are for, where that matters."""
-    return curve.model == "its-90" and curve.subrange is None and not in_house and t < LOWEST_WITHOUT_SUBRANGE
+    return curve.model == "its-90" and curve.subrange is None and not in_house and t < COLDEST_WITHOUT_SUBRANGE
 
 
 def _track(history: Sequence[Certified], at: float | None, as_left: Reading, as_found: Reading) -> Track:

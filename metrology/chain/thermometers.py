@@ -4,12 +4,12 @@ from dataclasses import replace
 from statistics import fmean
 
 from metrology.chain.figures import FAR_BEYOND_A_CURVE, INDICATOR, Figures
-from metrology.chain.history import LOWEST_WITHOUT_SUBRANGE, function_is_unknown
+from metrology.chain.history import function_is_unknown
 from metrology.chain.ledger import Ledger
 from metrology.chain.links import Measurement, Route, Term
 from metrology.chain.meters import meter_terms, ohms_per_reading
 from metrology.curves.characteristic import temperature_of
-from metrology.curves.plausibility import problems_of
+from metrology.curves.plausibility import COLDEST_WITHOUT_SUBRANGE, problems_of
 from metrology.limits import above
 from metrology.messages import message, translatable
 from metrology.procedures.common import BATH_OFFSET
@@ -60,7 +60,7 @@ def _check_curves(ledger: Ledger, route: Route, sensor: Figures, place: float) -
         text = message(
             "%(standard)s can't serve below %(limit)s °C until a manager has named its coefficients' sub-range.",
             standard=str(sensor),
-            limit=LOWEST_WITHOUT_SUBRANGE,
+            limit=COLDEST_WITHOUT_SUBRANGE,
         )
         ledger.refuse(route.sensor, text)
 
@@ -80,7 +80,7 @@ def _shown_temperature(sensor: Figures, route: Route, readings: list[float], nom
 def _through_an_ohmmeter(
     ledger: Ledger, route: Route, sensor: Figures, shown: float
 ) -> tuple[float | None, list[Term]]:
-    """The correction in kelvin and the terms of an ohmmeter or a bridge, where the sensor's resistance gives `shown`."""
+    """The correction in kelvin and the terms of an ohmmeter or a bridge, at the resistance that gives `shown`."""
     curve = sensor.curve_at(shown, FAR_BEYOND_A_CURVE)
     if curve is None:
         if sensor.certificate and not sensor.curves:
