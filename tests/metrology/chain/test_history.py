@@ -116,7 +116,9 @@ def test_a_single_value_has_one_track():
 def parabola(day, bulge, low=0.0, high=200.0, **more):
     """0.4 Ω/K, and `bulge` ohms higher at 100 °C, but not at 0 °C or 200 °C."""
     coefficients = {"a0": 100.0, "a1": 0.4 + bulge / 50, "a2": -bulge / 10000}
-    return Certified(day, curves=[Characteristic(model="polynomial", coefficients=coefficients, low=low, high=high)], **more)
+    return Certified(
+        day, curves=[Characteristic(model="polynomial", coefficients=coefficients, low=low, high=high)], **more
+    )
 
 
 def test_a_curve_that_moves_only_between_its_ends_is_seen_to_drift():

@@ -108,7 +108,9 @@ def test_range_and_U_are_taken_at_the_nominal_point_unless_the_bath_stood_well_o
     assert chain.sources()[1][1:5] == ("Expanded uncertainty U", place, "°C", U)
 
 
-@pytest.mark.parametrize(("t", "U"), [(-0.1, 0.01), (-0.11, None), (100, 0.05), (99.95, 0.01), (150.1, 0.05), (151, None)])
+@pytest.mark.parametrize(
+    ("t", "U"), [(-0.1, 0.01), (-0.11, None), (100, 0.05), (99.95, 0.01), (150.1, 0.05), (151, None)]
+)
 def test_figures_by_range(t, U):
     figures = standard("thermometer", ranges=[[0, 100, 0.01], [100, 150, 0.05]])
     assert (figures.U_at(t), figures.is_in_range(t), figures.covers(t)) == (U, bool(U), bool(U))
@@ -418,8 +420,8 @@ def test_a_budget_with_one_row_takes_the_largest_and_the_rest_is_left_out():
         }
     )
     assert chain.take_largest("reference", "calibration", "drift") == {
-        **{"U": 0.03, "k": 2.5, "source": "THE · C-1"},
-        **{"drift": pytest.approx(0.01), "drift_source": "THE · fitted history"},
+        "U": 0.03, "k": 2.5, "source": "THE · C-1",
+        "drift": pytest.approx(0.01), "drift_source": "THE · fitted history",
     }
     assert combined_u(chain.take(measurements[1].terms[2:])) == pytest.approx(math.hypot(0.003, 0.002 / ROOT_3))
     assert chain.left_out() == [] and chain.take_largest("other", "drift") is None
