@@ -2,7 +2,10 @@
 
 from typing import Any
 
+from calibrations.models import Session
 from calibrations.procedures import PROCEDURES
+from instruments.models import StandardCertificate
+from metrology.curves.characteristic import Characteristic
 from metrology.report import Result
 
 
@@ -20,3 +23,21 @@ def certified_figures(result: Result) -> dict[str, Any] | None:
         "corrections": corrections,
         "curves": [curve.model_dump() for curve in calibration.curves],
     }
+
+
+def passed_on(result: Result) -> dict[str, Any]:
+    """Changes to the figures of an in-house standard that was read by its old coefficients, and followed these."""
+    figures = certified_figures(result) if result.get("reported") else None
+    if figures is None:
+        return {}
+    true_curves = [Characteristic(**curve) for curve in figures["curves"]]
+    corrections = [tuple(row) for row in figures["corrections"]]
+    return {"U": figures["U"], "corrections": corrections, "true_curves": true_curves}
+
+
+def served_as(session: Session) -> list[int]:
+    """The ids of the standards' certificates that a session became: several, if its instrument was linked anew."""
+    first = session.standard_certificate
+    if first is None:
+        return []
+    return list(StandardCertificate.objects.filter(in_house=True, number=first.number).values_list("pk", flat=True))

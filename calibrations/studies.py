@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts import audit
 from accounts.access import require
 from accounts.models import STAFF, User
-from calibrations.as_standard import certified_figures
+from calibrations.as_standard import passed_on, served_as
 from calibrations.entry.frozen import build_anew, todays_inputs
 from calibrations.models import Session, Study
 from calibrations.procedures import PROCEDURES
@@ -21,7 +21,6 @@ from instruments.figures import Figures
 from instruments.models import Standard
 from metrology import WorksheetError, evaluate
 from metrology.chain.figures import OF_A_BATH, OF_A_DRY_BLOCK
-from metrology.curves.characteristic import Characteristic
 from metrology.limits import above
 from metrology.report import Result
 
@@ -53,15 +52,6 @@ def _corrected(figures: Figures, corrected: Mapping[str, float]) -> Figures:
     if "drift" in corrected:
         changes |= {"table_drifts": [], "curve_drifts": []}
     return figures.model_copy(update=changes)
-
-
-def _passed_on(result: Result) -> dict[str, Any]:
-    """An in-house standard was read by its old coefficients, and really followed the new ones."""
-    figures = certified_figures(result) if result.get("reported") else None
-    if figures is None:
-        return {}
-    true_curves = [Characteristic(**curve) for curve in figures["curves"]]
-    return {"U": figures["U"], "corrections": figures["corrections"], "true_curves": true_curves}
 
 
 def _corrected_worksheet(session: Session, study: Study, upstream: dict[int, dict[str, Any]]) -> dict[str, Any]:
@@ -109,8 +99,8 @@ def carry_out(study_id: int) -> None:
             after = evaluate(worksheet)
         except WorksheetError:
             after = {"procedure": session.procedure, "verdict": "incomplete", "findings": []}
-        if session.standard_certificate_id and is_reached:
-            upstream[session.standard_certificate_id] = _passed_on(after)
+        if is_reached:
+            upstream |= dict.fromkeys(served_as(session), passed_on(after))
         moves = {
             **_worst_move(before, after),
             "is_reached": is_reached,

@@ -9,10 +9,11 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Role, User
+from calibrations import amendments, last_time
 from calibrations.entry.inputs import Inputs
 from calibrations.entry.layout import JUSTIFIED, WAIVED, Block, Field, Place
 from calibrations.entry.work import Work, as_texts
-from calibrations.models import Session, Stamp
+from calibrations.models import Session, Stamp, Status
 from calibrations.procedures import PROCEDURES
 from calibrations.procedures.blocks import SCOPE_AS_OF
 from common import clock
@@ -216,6 +217,10 @@ class Assessment:
             text = phrase("The documents must give the address of %(customer)s. Add it.", customer=customer)
             found.append(Notice("missing", text, url=reverse("customer-edit", args=[customer.pk])))
         found += [Notice("warning", text) for text in self.work.warnings()]
+        compared = [*amendments.warnings(self.session), *last_time.warnings(self.session, self.work)]
+        found += [Notice("warning", text) for text in compared]
+        if self.session.status == Status.DRAFT:
+            found += [Notice("missing", text) for text in amendments.problems(self.session, self.work)]
         order = {step.slug: index for index, step in enumerate(self.layout.steps)}
         return sorted(found, key=lambda notice: (list(KINDS).index(notice.kind), order.get(notice.step, -1)))
 

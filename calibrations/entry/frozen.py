@@ -1,6 +1,7 @@
 """The work of a session that is no longer a draft."""
 
 import json
+from collections.abc import Mapping
 from typing import Any
 
 from calibrations.entry.assessment import Assessment
@@ -35,9 +36,14 @@ def todays_inputs(submission: Submission) -> Inputs:
     return Inputs(frozen.entries, standards)
 
 
-def rebuilt(submission: Submission) -> Work:
-    """The frozen entries and certificates through today's chain and calculation. Nothing is stored."""
+def rebuilt(submission: Submission, upstream: Mapping[int, Mapping[str, Any]] | None = None) -> Work:
+    """The frozen entries and certificates through today's chain and calculation. Nothing is stored.
+
+    `upstream` has changes to the figures of in-house standards, by the id of their certificate.
+    """
     procedure, inputs = PROCEDURES[submission.worksheet["procedure"]], todays_inputs(submission)
+    for key, figures in inputs.standards.items():
+        inputs.standards[key] = figures.model_copy(update=(upstream or {}).get(figures.certificate or 0))
     layout = procedure.layout(inputs)
     inputs.validate(layout)
     built = procedure.assemble(inputs, submission.worksheet.get("scope"))

@@ -11,6 +11,7 @@ from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import User
+from calibrations import last_time
 from calibrations.entry import runs
 from calibrations.entry.assessment import BLOCKING, Assessment, Notice, suits
 from calibrations.entry.layout import JUSTIFIED, MOST_ROWS, Block, Field, Offer, Step, reason_field
@@ -221,6 +222,7 @@ class Page:
         work, procedure = self.own.work, self.own.procedure
         return [
             *(table for table in procedure.results(work) if not table.long),
+            *last_time.exhibits(self.session, work),
             *procedure.plots(work),
             *procedure.budgets(work)[:2],
         ]
@@ -228,10 +230,12 @@ class Page:
     def exhibits(self) -> list[Exhibit]:
         work, procedure = self.own.work, self.own.procedure
         if self.step is self.own.layout.steps[0]:
-            return [exhibits.standards_in_brief(work)] if work.standards() else []
+            standards = [exhibits.standards_in_brief(work)] if work.standards() else []
+            return [*standards, *last_time.exhibits(self.session, work)]
         return [
             *exhibits.statistics(self.step, work.inputs),
             *procedure.live(self.step, work),
+            *(last_time.exhibits(self.session, work) if self.step.reading_columns else ()),
             *exhibits.plateaus(self.step, work.inputs),
         ]
 

@@ -4,15 +4,14 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('calibrations', '0002_origin_and_hold'),
+        ("calibrations", "0002_origin_and_hold"),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='submission',
-            name='sources_json',
-            field=models.TextField(default=''),
+            model_name="submission",
+            name="sources_json",
+            field=models.TextField(default=""),
         ),
     ]

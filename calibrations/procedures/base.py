@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 from calibrations.entry.inputs import Inputs
 from calibrations.entry.layout import Layout, Offer, Step
@@ -13,20 +13,9 @@ from common.listing import Badge
 from common.tables import Table
 from common.wording import Text, joined
 from metrology.in_use import Calibration
+from metrology.movement import Response as Response
 from metrology.procedures import PROCEDURES as CALCULATIONS
 from metrology.report import Result
-
-
-class Response(NamedTuple):
-    """What the instrument gave at a true temperature, in a form that compares across procedures and years."""
-
-    t: float
-    indication: float
-    slope: float
-    U: float
-
-    def kelvins_from(self, earlier: "Response") -> float:
-        return (self.indication - earlier.indication) / self.slope - (self.t - earlier.t)
 
 
 @dataclass(frozen=True, kw_only=True)

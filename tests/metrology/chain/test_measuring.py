@@ -420,8 +420,11 @@ def test_a_budget_with_one_row_takes_the_largest_and_the_rest_is_left_out():
         }
     )
     assert chain.take_largest("reference", "calibration", "drift") == {
-        "U": 0.03, "k": 2.5, "source": "THE · C-1",
-        "drift": pytest.approx(0.01), "drift_source": "THE · fitted history",
+        "U": 0.03,
+        "k": 2.5,
+        "source": "THE · C-1",
+        "drift": pytest.approx(0.01),
+        "drift_source": "THE · fitted history",
     }
     assert combined_u(chain.take(measurements[1].terms[2:])) == pytest.approx(math.hypot(0.003, 0.002 / ROOT_3))
     assert chain.left_out() == [] and chain.take_largest("other", "drift") is None
