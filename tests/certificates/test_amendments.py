@@ -7,6 +7,10 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.utils import translation
 
 from accounts import audit
+from accounts.history import entries_of
+from accounts.models import Laboratory
+from calibrations import amendments
+from calibrations.entry.frozen import work_of
 from calibrations.services import review, sessions
 from certificates.documents.archives import documents_of
 from certificates.models import Certificate, Document, stored_document
@@ -214,3 +218,90 @@ def test_the_next_ice_point_is_the_latest_calibrations_whatever_was_amended(lab)
     amended(lab, older.session)
     again = sessions.receive(lab.technician, older.instrument, Receipt(condition="Intact"), "")
     assert again.entries["ageing.previous"] == "100.03"
+
+
+def problems_of(amendment):
+    amendment.refresh_from_db()
+    return " ".join(map(str, amendments.problems(amendment, work_of(amendment))))
+
+
+@pytest.mark.parametrize("procedure", ["dlvn-303", "dlvn-302", "dlvn-244", "dkd-r-5-1"])
+def test_an_amendment_that_changes_nothing_is_refused_and_the_technician_hears_at_once(lab, sign_in, procedure):
+    original = lab.issued(procedure)
+    amendment = issuing.amend(lab.technician, original, "The address")
+    assert "changes nothing" in sign_in(lab.technician).get(amendment.get_absolute_url()).text
+    lab.enter(amendment, {"environment.temperature": "23.1"}, "The same, with a point for its comma")
+    assert "changes nothing" in problems_of(amendment)
+    address = original.customer.address
+    audit.update(lab.manager, original.customer, address="2 Example Street")
+    assert problems_of(amendment) == ""
+    lab.submit(amendment)
+    audit.update(lab.manager, original.customer, address=address)
+    amendment.refresh_from_db()
+    with pytest.raises(ConflictError, match="changes nothing"):
+        lab.approve(amendment)
+
+
+def correct_the_reference(lab, **figures):
+    certificate = lab.reference.certificates.get()
+    for name, value in figures.items():
+        setattr(certificate, name, value)
+    standards.save_certificate(lab.manager, certificate)
+
+
+@pytest.mark.parametrize(
+    ("correct", "listed"),
+    [
+        (lambda lab, item: audit.update(lab.manager, item, serial="NEW-9"), "Serial number"),
+        (lambda lab, item: audit.update(lab.manager, Laboratory.current(), address="2 Example Street"), "Laboratory"),
+        (lambda lab, item: correct_the_reference(lab, issuer="Another Institute"), "Issuer"),
+        (lambda lab, item: correct_the_reference(lab, corrections=[[-40, -0.03], [250, 0.06]]), "Correction"),
+    ],
+)
+def test_a_correction_outside_the_entries_is_a_change(lab, correct, listed):
+    original = lab.issued(changes={"standard.reference": str(lab.reference.pk)})
+    correct(lab, original.instrument)
+    replaces = amended(lab, original.session, {}).snapshot.facts["replaces"]
+    assert any(listed in change["en"][0] for change in replaces["changes"])
+    assert (replaces["number"], replaces["is_notice"]) == (original.number, False)
+
+
+OTHER_READINGS = {f"points.1.readings.{row}": "10,09" for row in range(5)}
+
+
+def test_withdrawn_results_are_not_issued_again_under_another_serial_number(lab, sign_in):
+    original = lab.issued()
+    audit.update(lab.technician, original.instrument, serial="NEW-9")
+    amendment = lab.submit(issuing.amend(lab.technician, original, "The serial number"))
+    issuing.withdraw(lab.manager, original, "The bath was unstable")
+    with pytest.raises(ConflictError, match=r"withdrawn \(The bath was unstable\)"):
+        lab.approve(amendment)
+    reviewer = sign_in(lab.reviewer)
+    page = reviewer.get(amendment.get_absolute_url()).text
+    assert "The bath was unstable" in page and "Approve and issue" not in page
+    assert "The bath was unstable" in reviewer.get(f"/sessions/{amendment.pk}/return/").text
+
+
+def test_corrected_results_are_issued_once_the_reviewer_has_read_the_withdrawal(lab, sign_in):
+    original = lab.issued()
+    lab.enter(amendment := issuing.amend(lab.technician, original, "Misread"), OTHER_READINGS, "Misread")
+    reviewer, address = sign_in(lab.reviewer), lab.submit(amendment).get_absolute_url()
+    decision = {"submission": amendment.submission_id, "password": PASSWORD}
+    issuing.withdraw(lab.manager, original, "10 °C is wrong")  # while the reviewer reads
+    with pytest.raises(ValidationError, match="10 °C is wrong") as refusal:
+        lab.approve(amendment)
+    assert refusal.value.message_dict["accepted"][1] == "Accept this (“withdrawal”), or return the session."
+    assert 'value="withdrawal"' in reviewer.post(address, decision).text
+    assert reviewer.post(address, decision | {"accepted": "withdrawal"}).status_code == 302
+    original.refresh_from_db()
+    assert (original.status, original.successor.session) == ("withdrawn", amendment)
+    assert ["accepted", "", "withdrawal"] in entries_of(amendment).get(action="approved").changes
+
+    back = issuing.amend(lab.technician, original.successor, "Back again")
+    lab.enter(back, {key: original.session.entries[key] for key in OTHER_READINGS}, "Back again")
+    assert original.number in problems_of(back)
+
+
+def test_a_pass_amended_to_a_fail_by_mistake_can_be_amended_back(lab):
+    failed = amended(lab, lab.issued().session, {"inspection.bulb": "fail"})
+    assert amended(lab, failed, {"inspection.bulb": "pass"}).certificate.status == "valid"
