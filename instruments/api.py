@@ -166,7 +166,11 @@ class OfStandard(SyncFilters):
     standard = id_filter("standard_id")
 
 
-_CURVE = "Each has `model`, `coefficients` by name, and its range `low` to `high` in °C."
+_CURVE = (
+    "Each has `model`, `coefficients` by name, and its range `low` to `high` in °C. An `its-90` curve has a "
+    "`subrange`, 4 to 11, which names such as `a8` also give; without one it does not serve below -40 °C. "
+    "`callendar-van-dusen` takes `R0` with `A`, `B`, `C`, or with `alpha`, `delta`, `beta`, which are stored as those."
+)
 
 
 def _rows_of_numbers() -> serializers.ListField:
@@ -174,7 +178,12 @@ def _rows_of_numbers() -> serializers.ListField:
 
 
 class StandardCertificates(Writable):
-    """Rows: `ranges` [from, to, U], for a bath [from, to, stability, uniformity]; `corrections` [at, correction]."""
+    """The certificates of the laboratory's standards.
+
+    Rows of `corrections`, and of `as_found` where `adjusted`, are [reading, correction]. Rows of `ranges` are
+    [from, to, U]; for a bath or furnace [from, to, stability, uniformity]; for a dry block
+    [from, to, stability, axial, radial, loading].
+    """
 
     readers, writers = STAFF, MANAGERS
     queryset = models.StandardCertificate.objects.all()
@@ -183,6 +192,7 @@ class StandardCertificates(Writable):
         "scan",
         ranges=_rows_of_numbers(),
         corrections=_rows_of_numbers(),
+        as_found=_rows_of_numbers(),
         curves=serializers.ListField(child=serializers.DictField(), required=False, help_text=_CURVE),
     )
     filterset_class = OfStandard

@@ -226,8 +226,9 @@ class StandardCertificate(StandardEvent):
 
     def clean(self) -> None:
         check_period(self.calibrated_on, self.valid_until, "valid_until")
-        if not self.standard_id:
+        if not hasattr(self, "standard"):
             return
+        self._check_uniformities()
         _check_rows("ranges", self.ranges, *_RANGE_WIDTHS.get(self.standard.kind, (3,)))
         _check_rows("corrections", self.corrections, 2)
         _check_rows("as_found", self.as_found, 2)
@@ -241,6 +242,16 @@ class StandardCertificate(StandardEvent):
         self._check_curves()
         if self.standard.kind == Kind.RESISTOR and self.value is not None and self.value <= 0:
             raise ValidationError({"value": _("A resistance must be above zero.")})
+
+    def _check_uniformities(self) -> None:
+        """A figure that this kind's budget doesn't take is refused: it would be left out unseen."""
+        if self.standard.kind == Kind.DRY_BLOCK:
+            if self.uniformity is not None:
+                raise ValidationError({"uniformity": _("For a dry block, give the axial and the radial uniformity.")})
+            return
+        for field in ("axial_uniformity", "radial_uniformity", "loading"):
+            if getattr(self, field) is not None:
+                raise ValidationError({field: _("Only a dry block has this figure.")})
 
     def _check_curves(self) -> None:
         if not isinstance(self.curves, list):

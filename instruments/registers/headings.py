@@ -75,6 +75,9 @@ HEADINGS = {
         "value": "value|certified value|giá trị|giá trị chứng nhận",
         "stability": "stability|độ ổn định",
         "uniformity": "uniformity|độ đồng đều",
+        "axial_uniformity": "axial uniformity|axial|độ đồng đều dọc trục|đồng đều dọc trục",
+        "radial_uniformity": "radial uniformity|radial|độ đồng đều hướng kính|độ đồng đều ngang|đồng đều hướng kính",
+        "loading": "loading|loading effect|ảnh hưởng của tải|ảnh hưởng tải",
     },
 }
 # Words that tell a choice, tried in this order.
@@ -86,6 +89,7 @@ CHOICE_WORDS: dict[str, dict[str, str]] = {
         "dkd-r-5-1": "dkd|điện trở|resistance|pt100|pt1000|rtd|prt|thermistor|ntc|transmitter|chỉ thị|hiện số|digital",
     },
     "kind": {
+        Kind.DRY_BLOCK: "dry block|dry well|block calibrator|khối khô|giếng khô|lò khô",
         Kind.MEGOHMMETER: "megohm|mêgôm|megomet|cách điện",
         Kind.RADIATION: "radiation|bức xạ",
         Kind.ROOM_MONITOR: "room|môi trường|ẩm kế|hygro",

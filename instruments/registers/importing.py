@@ -14,12 +14,25 @@ from common.models import Versioned
 from common.text import identity
 from common.transactions import writing
 from common.wording import Text, joined, phrase
-from instruments.models import Customer, Instrument, Kind, Standard, StandardCertificate
+from instruments.models import Customer, Instrument, Standard, StandardCertificate
 from instruments.registers.headings import choice_in
 from instruments.registers.reading import Contents, DateOrder, Record, read_register
 from instruments.services.register import CLERKS
 
-_OF_CERTIFICATE = ("issuer", "number", "calibrated_on", "valid_until", "U", "k", "value", "stability", "uniformity")
+_OF_CERTIFICATE = (
+    "issuer",
+    "number",
+    "calibrated_on",
+    "valid_until",
+    "U",
+    "k",
+    "value",
+    "stability",
+    "uniformity",
+    "axial_uniformity",
+    "radial_uniformity",
+    "loading",
+)
 
 
 @dataclass
@@ -123,8 +136,6 @@ def _plan_standards(plan: Plan) -> None:
             certified.add((key, figures.get("calibrated_on")))
             certificate = StandardCertificate(standard=known[key], **{"issuer": "—", "number": "—", **figures})
             plan.add(record, certificate, "standard")
-            if values["kind"] == Kind.RESISTOR and figures.get("value", 1) <= 0:
-                record.problems.append(_("A resistance must be above zero."))
 
 
 class Register(NamedTuple):

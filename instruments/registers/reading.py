@@ -16,6 +16,9 @@ DateOrder = Literal["dmy", "mdy"] | None
 _DATES = ("earlier_calibrated_on", "earlier_due_on", "calibrated_on", "valid_until")
 _WHOLE = ("year", "interval_months")
 _NUMBERS = (
+    "axial_uniformity",
+    "radial_uniformity",
+    "loading",
     "immersion_depth",
     "nominal",
     "low",

@@ -11,6 +11,7 @@ from common.errors import ConflictError
 from common.models import StoredFile
 from common.transactions import writing
 from common.wording import joined, phrase
+from instruments.curves import in_stored_form
 from instruments.models import Hold, IntermediateCheck, ScopeLine, Standard, StandardCertificate
 from instruments.signals import standard_linked
 from metrology.limits import above
@@ -43,6 +44,10 @@ def save_certificate(
         raise ConflictError(_("This laboratory issued this certificate. Amend or withdraw it there."))
     if StandardCertificate.objects.filter(pk=certificate.pk).exclude(standard=certificate.standard_id).exists():
         raise ValidationError({"standard": _("A certificate can't move to another standard.")})
+    try:
+        certificate.curves = [in_stored_form(curve) for curve in certificate.curves]
+    except ValidationError as error:
+        raise ValidationError({"curves": error.messages}) from None
     if scan:
         certificate.scan = StoredFile.keep(*scan)
     return audit.store(actor, certificate, reason)

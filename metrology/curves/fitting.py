@@ -1,14 +1,16 @@
-"""Least squares for each model. All four are linear in their coefficients, in the right variables."""
+"""Least squares for each model. In the right variables, each is linear in its coefficients, or very nearly."""
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from metrology import its90
-from metrology.curves.characteristic import Characteristic, Model
+from metrology.curves.characteristic import Characteristic, Coefficients, Model
 from metrology.its90 import KELVIN
+
+_REFITS = 4  # each gains about as many digits as b or d has zeros
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,9 @@ class Form:
     equation: Callable[[float, float], tuple[list[float], float]]
     coefficients: Callable[[np.ndarray], dict[str, float]]
     origin: float = 0.0
+    subrange: int | None = None
+    about: Callable[[Coefficients], "Form"] | None = None
+    """For a model that is linear only near its solution: the same form, about better coefficients."""
 
 
 def callendar_van_dusen(fit_C: bool, held_C: float = 0.0) -> Form:
@@ -58,6 +63,30 @@ def its90_deviation(degree: int, near_R_TPW: float) -> Form:
         return {"R_TPW": near_R_TPW * (1 + x), **dict(zip("abc", deviations, strict=False))}
 
     return Form("its-90", ("R_TPW", *"abc"[:degree]), equation, coefficients)
+
+
+def its90_subrange(number: int, near: Coefficients) -> Form:
+    """The deviation function of a sub-range. `near` has a guess of R_TPW, and may have guesses of a, b and c."""
+    names = its90.SUBRANGES[number].coefficients
+    near_R_TPW = near["R_TPW"]
+    if number != its90.ARGON_SUBRANGE and "d" not in names:
+        return replace(its90_deviation(len(names), near_R_TPW), subrange=number)
+
+    # ln W and W(Al) depend on the coefficients sought, so they are taken from the guess, and the fit is repeated.
+    W_aluminium = its90.aluminium_ratio(near)
+
+    def equation(t: float, R: float) -> tuple[list[float], float]:
+        terms = its90.deviation_terms(R / near_R_TPW, number, W_aluminium)
+        return [1.0, *(term for term, _ in terms.values())], its90.reference(t)[0]
+
+    def coefficients(p: np.ndarray) -> dict[str, float]:
+        scale = 1 + (1 - p[0]) / p[1]  # R_TPW over its guess: where the fitted W_r is 1
+        return {"R_TPW": near_R_TPW * scale, "a": 1 - p[1] * scale, **dict(zip(names[1:], -p[2:], strict=True))}
+
+    def about(better: Coefficients) -> Form:
+        return its90_subrange(number, better)
+
+    return Form("its-90", ("R_TPW", *names), equation, coefficients, subrange=number, about=about)
 
 
 def polynomial(degree: int, origin: float = 0.0) -> Form:
@@ -108,6 +137,7 @@ class Fit:
             low=min(temperatures),
             high=max(temperatures),
             origin=form.origin,
+            subrange=form.subrange,
         )
 
     def u_at(self, t: float) -> float:
@@ -133,6 +163,21 @@ class Fit:
         step = max(abs(value), 1e-3) * 1e-6
         (row, target), (moved_row, moved_target) = self.form.equation(t, value), self.form.equation(t, value + step)
         return float(moved_target - target - np.subtract(moved_row, row) @ self._parameters) / step
+
+
+def fit(
+    form: Form,
+    temperatures: Sequence[float],
+    values: Sequence[float],
+    covariance: np.ndarray | None = None,
+    weighted: bool = False,
+) -> Fit:
+    """The fit of any form: one that is linear only near its solution is fitted again about what was found."""
+    found = Fit(form, temperatures, values, covariance, weighted)
+    if form.about:
+        for _ in range(_REFITS):
+            found = Fit(form.about(found.curve.coefficients), temperatures, values, covariance, weighted)
+    return found
 
 
 def _estimator(design: np.ndarray, weights: np.ndarray) -> np.ndarray:
