@@ -27,15 +27,18 @@ _PLATINUM_ALPHA, _PLATINUM_DELTA = (0.0036, 0.004), (0.45, 4.5)
 
 
 def read_curve(stored: Any) -> Characteristic:
-    """The curve of a stored form. A ValidationError says what is wrong with its form; its figures are not judged."""
+    """The curve of a stored form. It is refused only if it is malformed or can't be computed at all."""
     if isinstance(stored, dict):
         _check_subrange(stored)
         _check_names(stored)
     try:
         curve = Characteristic.model_validate(stored)
-        curve.at(curve.low), curve.at(curve.high)
-    except (pydantic.ValidationError, ArithmeticError, ValueError):
+    except pydantic.ValidationError:
         raise ValidationError(NO_CURVE) from None
+    try:
+        curve.at(curve.low), curve.at(curve.high)
+    except (ArithmeticError, ValueError):
+        raise ValidationError(problems_in_words(curve)) from None
     return curve
 
 

@@ -1,44 +1,50 @@
 """The forms of a standard. Each kind is asked only for the figures that it has, each with its unit."""
 
 import re
+from itertools import zip_longest
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from common import clock
-from common.forms import ModelForm, NumberField, PlainForm, UploadField, read_number
-from common.wording import Text, joined, number, phrase
+from common.forms import ModelForm, PlainForm, UploadField, read_number, refuse
+from common.wording import Text, joined
+from instruments.curve_fields import CoefficientsField as CoefficientsField
+from instruments.curve_fields import CurveFields, exact
 from instruments.models import Hold, Instrument, IntermediateCheck, Kind, ScopeLine, Standard, StandardCertificate
-from instruments.models.standards import CURVE_NAMES, METERS
-from metrology.curves.characteristic import COEFFICIENTS
+from instruments.models.standards import METERS
 
-_MEASURING = "low high resolution maker_drift check_limit"
+_DRIFT = "maker_drift check_limit maker_drift_set_aside"
+_MEASURING = f"low high resolution {_DRIFT}"
+_TABLES = "ranges corrections adjusted as_found"
+_OF_BLOCK = "stability axial_uniformity radial_uniformity loading"
 _OF_STANDARD: dict[str, str] = {
-    Kind.CELL: "fixed_point immersion_depth maker_drift check_limit",
-    Kind.BRIDGE: "low high maker_drift check_limit",
-    Kind.RESISTOR: "nominal temperature_coefficient maker_drift check_limit",
+    Kind.CELL: f"fixed_point immersion_depth {_DRIFT}",
+    Kind.BRIDGE: f"low high {_DRIFT}",
+    Kind.RESISTOR: f"nominal temperature_coefficient {_DRIFT}",
     Kind.THERMOMETER: f"{_MEASURING} instrument",
     Kind.ROOM_MONITOR: "instrument",
     **dict.fromkeys((Kind.INDICATOR, Kind.RADIATION, *METERS), _MEASURING),
     **dict.fromkeys((Kind.BATH, Kind.FURNACE, Kind.DRY_BLOCK, Kind.MEGOHMMETER), "low high"),
 }
 _OF_CERTIFICATE: dict[str, str] = {
-    **dict.fromkeys((Kind.CELL, Kind.RESISTOR), "U k value"),
+    Kind.CELL: "U k value",
+    Kind.RESISTOR: "U k value adjusted",
     **dict.fromkeys((Kind.BRIDGE, Kind.MEGOHMMETER, Kind.ROOM_MONITOR), "U k"),
-    **dict.fromkeys((Kind.INDICATOR, Kind.RADIATION), "U k ranges corrections"),
-    **dict.fromkeys(METERS, "U U_relative k ranges corrections"),
-    Kind.THERMOMETER: "U k ranges corrections curves",
+    **dict.fromkeys((Kind.INDICATOR, Kind.RADIATION, Kind.THERMOMETER), f"U k {_TABLES}"),
+    **dict.fromkeys(METERS, f"U U_relative k {_TABLES}"),
     Kind.BATH: "stability uniformity ranges",
-    Kind.DRY_BLOCK: "stability axial_uniformity radial_uniformity loading ranges",
-    Kind.FURNACE: "U k stability uniformity",
+    Kind.FURNACE: "U k stability uniformity ranges",
+    Kind.DRY_BLOCK: f"{_OF_BLOCK} ranges",
 }
-PLAUSIBLE = {
-    "its-90": dict.fromkeys("abc", (-0.1, 0.1)),
-    "callendar-van-dusen": {"A": (1e-3, 1e-2), "B": (-1e-4, 1e-4), "C": (-1e-7, 1e-7)},
-    "steinhart-hart": {"A": (-0.1, 0.1), "B": (-0.01, 0.01), "C": (-1e-4, 1e-4)},
+_BATH_ROWS = _("One line each: from; to; stability; uniformity.")
+_RANGE_HELP: dict[str, Text] = {
+    Kind.BATH: _BATH_ROWS,
+    Kind.FURNACE: _BATH_ROWS,
+    Kind.DRY_BLOCK: _("One line each: from; to; stability; axial uniformity; radial uniformity; loading effect."),
 }
-CURVE_SLOTS = ("", "2")  # an SPRT's certificate has two sub-ranges
+CURVE_SLOTS = ("", "2", "3")  # an SPRT's certificate may have three sub-ranges, such as 4, 5 and 8
 
 
 def _keep_only(form: forms.BaseForm, names: str) -> None:
@@ -74,17 +80,13 @@ class StandardForm(ModelForm):
         _add_units(self, maker_drift=standard.unit, check_limit=standard.unit)
 
 
-def _exact(value: float) -> str:
-    return number(repr(float(value)).removesuffix(".0"))
-
-
 class RowsField(forms.CharField):
     """A small table, typed with semicolons or pasted from a spreadsheet."""
 
     widget = forms.Textarea
 
     def prepare_value(self, value: Any) -> Any:
-        return "\n".join("; ".join(map(_exact, row)) for row in value) if isinstance(value, list) else value
+        return "\n".join("; ".join(map(exact, row)) for row in value) if isinstance(value, list) else value
 
     def to_python(self, value: Any) -> Any:
         lines = filter(None, map(str.strip, (value or "").splitlines()))
@@ -94,36 +96,20 @@ class RowsField(forms.CharField):
         ]
 
 
-def _usual_name(name: str) -> str:
-    """Certificates also write Rtpw, and b8 for the b of sub-range 8."""
-    return "R_TPW" if name.replace("_", "").lower() == "rtpw" else re.sub(r"^([abc])(?:[4-9]|1[01])$", r"\1", name)
-
-
-class CoefficientsField(forms.CharField):
-    widget = forms.Textarea
-
-    def prepare_value(self, value: Any) -> Any:
-        return "\n".join(f"{name} = {_exact(x)}" for name, x in value.items()) if isinstance(value, dict) else value
-
-    def to_python(self, value: Any) -> Any:
-        pairs = [
-            re.split(r"\s*[=:\t]\s*", line.strip(), maxsplit=1) for line in (value or "").splitlines() if line.strip()
-        ]
-        if any(len(pair) != 2 for pair in pairs):
-            raise forms.ValidationError(_("Write one coefficient on each line, such as R0 = 100.012."))
-        return {name: read_number(text) for name, text in pairs}
-
-
 class CertificateForm(ModelForm):
     sections = (
         (_("Certificate"), "issuer number calibrated_on valid_until file withdrawn"),
-        (_("Figures"), "U U_relative k value stability uniformity ranges corrections"),
-        (_("Coefficients"), "model low high curves"),
-        (_("Coefficients of a second sub-range"), "model2 low2 high2 curves2"),
+        (_("Figures"), f"U U_relative k value {_OF_BLOCK} uniformity ranges corrections"),
+        (_("Adjustment"), "adjusted as_found"),
     )
     file = UploadField(label=_("Scanned certificate"), required=False)
     ranges = RowsField(label=_("Figures by range"), required=False, help_text=_("One line each: from; to; U."))
     corrections = RowsField(label=_("Corrections"), required=False, help_text=_("One line each: reading; correction."))
+    as_found = RowsField(
+        label=_("Corrections as found"),
+        required=False,
+        help_text=_("Before the adjustment: reading; correction. Without them, the drift history starts anew."),
+    )
 
     class Meta(ModelForm.Meta):
         model = StandardCertificate
@@ -132,63 +118,45 @@ class CertificateForm(ModelForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         standard = self.instance.standard
-        figures = _OF_CERTIFICATE[standard.kind]
-        _keep_only(
-            self, f"issuer number calibrated_on valid_until file {'withdrawn' * bool(self.instance.pk)} {figures}"
-        )
-        if standard.kind == Kind.BATH:
-            self.fields["ranges"].help_text = _("One line each: from; to; stability; uniformity.")
+        withdrawn = "withdrawn" if self.instance.pk else ""
+        _keep_only(self, f"issuer number calibrated_on valid_until file {withdrawn} {_OF_CERTIFICATE[standard.kind]}")
+        if standard.kind in _RANGE_HELP:
+            self.fields["ranges"].help_text = _RANGE_HELP[standard.kind]
         if standard.kind == Kind.CELL:
             self.fields["value"].label = _("Difference from the defined temperature")
-        _add_units(self, U=standard.unit, stability="K", uniformity="K", value=standard.unit or "Ω")
-        _add_units(self, ranges=standard.range_unit, corrections=standard.range_unit)
-        if "curves" in figures:
-            self._add_curve_fields()
+        _add_units(self, U=standard.unit, value=standard.unit or "Ω")
+        _add_units(self, **dict.fromkeys(("uniformity", *_OF_BLOCK.split()), "K"))
+        _add_units(self, **dict.fromkeys(("ranges", "corrections", "as_found"), standard.range_unit))
 
-    def _add_curve_fields(self) -> None:
-        stored: list[dict[str, Any]] = [*self.instance.curves, {}, {}]
-        for slot, curve in zip(CURVE_SLOTS, stored, strict=False):
-            choices = [("", "—"), *CURVE_NAMES.items()]
-            self.fields[f"model{slot}"] = forms.ChoiceField(label=_("Curve"), choices=choices, required=False)
-            self.fields[f"low{slot}"] = NumberField(label=_("From (°C)"), required=False)
-            self.fields[f"high{slot}"] = NumberField(label=_("To (°C)"), required=False)
-            self.fields[f"curves{slot}"] = CoefficientsField(
-                label=_("Coefficients"),
-                required=False,
-                help_text=_(
-                    "One a line, as R0 = 100,012. Callendar–Van Dusen: R0, A, B, C. Steinhart–Hart: A, B, C. "
-                    "ITS-90: R_TPW, a, b. Polynomial: a0, a1, …"
-                ),
-            )
-            self.initial = {**self.initial, f"curves{slot}": curve.get("coefficients")}
-            self.initial.update({f"{key}{slot}": curve.get(key) for key in ("model", "low", "high")})
+        self.curves: list[CurveFields] = []
+        if standard.kind == Kind.THERMOMETER or self.instance.curves:
+            # However many curves came by the API or a DCC, each has its fields.
+            more = [str(number + 1) for number in range(len(CURVE_SLOTS), len(self.instance.curves))]
+            for suffix, stored in zip_longest([*CURVE_SLOTS, *more], self.instance.curves):
+                self.curves.append(CurveFields(self, suffix or "", stored))
+
+    def clean_ranges(self) -> Any:
+        """A furnace's older rows of [from, to, U] may stay, but a newly typed row of three has lost a number."""
+        rows = self.cleaned_data["ranges"]
+        is_typed_for_a_furnace = self.instance.standard.kind == Kind.FURNACE and rows != self.instance.ranges
+        if is_typed_for_a_furnace and any(len(row) != 4 for row in rows):
+            raise forms.ValidationError(_BATH_ROWS)
+        return rows
 
     def clean(self) -> dict[str, Any]:
-        if "curves" in self.fields:
-            origins = [curve.get("origin", 0.0) for curve in self.instance.curves] + [0.0, 0.0]
-            curves = (self._curve(slot, origin) for slot, origin in zip(CURVE_SLOTS, origins, strict=False))
-            self.instance.curves = [curve for curve in curves if curve]
+        if self.curves:
+            by_range = [row[2] for row in self.cleaned_data.get("ranges", ()) if len(row) > 2]
+            least_U = min(by_range, default=self.cleaned_data.get("U") or 0.0)
+            typed = [curve.clean(least_U, self.cleaned_data.get("withdrawn", False)) for curve in self.curves]
+            self.instance.curves = [curve for curve in typed if curve]
         return super().clean()
 
-    def _curve(self, slot: str, origin: float) -> dict[str, Any] | None:
-        model, low, high, given = (self.cleaned_data.get(f"{key}{slot}") for key in ("model", "low", "high", "curves"))
-        if not model and not given:
-            return None
-        if not model or low is None or high is None:
-            self.add_error(f"model{slot}", _("Choose the curve and give its range."))
-            return None
-        if model == "its-90":
-            given = {_usual_name(name): value for name, value in (given or {}).items()}
-        required, optional = COEFFICIENTS[model]
-        if not set(required) <= set(given or ()) <= {*required, *optional}:
-            names = ", ".join((*required, *optional))
-            self.add_error(f"curves{slot}", phrase("This curve takes the coefficients %(names)s.", names=names))
-            return None
-        for name, (least, most) in PLAUSIBLE.get(model, {}).items():
-            if not least <= (given or {}).get(name, least) <= most:
-                text = phrase("No thermometer has such a value of %(name)s. Is its exponent missing?", name=name)
-                self.add_error(f"curves{slot}", text)
-        return {"model": model, "coefficients": given, "low": low, "high": high, "origin": origin}
+    def add_error(self, field: str | None, error: Any) -> None:
+        """The model may refuse a stored figure that this kind's form doesn't show: that goes to the form's head."""
+        if hasattr(error, "error_dict"):
+            refuse(self, error)
+        else:
+            super().add_error(field, error)
 
 
 class DccForm(PlainForm):

@@ -16,8 +16,9 @@ from common.models import StoredFile, Versioned
 from common.text import fold, identity
 from common.wording import Text, phrase
 from instruments.curves import CURVE_NAMES as CURVE_NAMES
-from instruments.curves import NO_CURVE, problems_in_words, read_curve
+from instruments.curves import NO_CURVE, problems_in_words, read_curve, title_of
 from instruments.models.register import Instrument
+from metrology.curves.characteristic import Characteristic
 from metrology.its90 import FIXED_POINTS
 from metrology.schema import Real
 
@@ -56,6 +57,18 @@ RELATIVE_KINDS = (Kind.BRIDGE, Kind.RESISTOR)
 METERS = (Kind.OHMMETER, Kind.AMMETER, Kind.VOLTMETER)
 # How many numbers a row of `ranges` may have. A furnace's [from, to, U] is an older form, which still opens.
 _RANGE_WIDTHS: dict[str, tuple[int, ...]] = {Kind.BATH: (4,), Kind.FURNACE: (4, 3), Kind.DRY_BLOCK: (6,)}
+_RANGE_FIGURES = {
+    1: ("U",),
+    2: ("stability", "uniformity"),
+    4: ("stability", "axial_uniformity", "radial_uniformity", "loading"),
+}
+_HALF_WIDTHS: dict[str, Text] = {
+    "stability": _("Stability ±"),
+    "uniformity": _("Uniformity ±"),
+    "axial_uniformity": _("Axial uniformity ±"),
+    "radial_uniformity": _("Radial uniformity ±"),
+    "loading": _("Loading effect ±"),
+}
 _RANGE_UNITS: dict[str, str] = {
     Kind.BRIDGE: "Ω",
     Kind.RESISTOR: "Ω",
@@ -206,11 +219,11 @@ class StandardCertificate(StandardEvent):
     U_relative = _figure(_("Relative part of U"), 0, _("Added to U in proportion to the reading, such as 2e-5."))
     k = models.FloatField(_("Coverage factor k"), default=2.0, validators=_bounds(1))
     value = _figure(_("Certified value"))
-    stability = _figure(_("Stability ±"), 0)
-    uniformity = _figure(_("Uniformity ±"), 0)
-    axial_uniformity = _figure(_("Axial uniformity ±"), 0)
-    radial_uniformity = _figure(_("Radial uniformity ±"), 0)
-    loading = _figure(_("Loading effect ±"), 0)
+    stability = _figure(_HALF_WIDTHS["stability"], 0)
+    uniformity = _figure(_HALF_WIDTHS["uniformity"], 0)
+    axial_uniformity = _figure(_HALF_WIDTHS["axial_uniformity"], 0)
+    radial_uniformity = _figure(_HALF_WIDTHS["radial_uniformity"], 0)
+    loading = _figure(_HALF_WIDTHS["loading"], 0)
     ranges = models.JSONField(_("Figures by range"), default=list, blank=True)
     corrections = models.JSONField(_("Corrections"), default=list, blank=True)
     adjusted = models.BooleanField(
@@ -223,6 +236,26 @@ class StandardCertificate(StandardEvent):
 
     def __str__(self) -> str:
         return f"{self.standard} · {self.number}"
+
+    def half_widths(self) -> list[tuple[Text, float]]:
+        """The figures of a bath, furnace or dry block that are given, each with its name."""
+        given = [(name, getattr(self, field)) for field, name in _HALF_WIDTHS.items()]
+        return [(name, value) for name, value in given if value is not None]
+
+    def named_ranges(self) -> list[tuple[float, float, list[tuple[Text, float]]]]:
+        """Each range's ends, and its figures with their names."""
+        named = []
+        for low, high, *figures in self.ranges:
+            names = [_HALF_WIDTHS.get(field, "U =") for field in _RANGE_FIGURES[len(figures)]]
+            named.append((low, high, list(zip(names, figures, strict=True))))
+        return named
+
+    def titled_curves(self) -> list[tuple[Text, dict[str, float]]]:
+        """Each curve's title and coefficients."""
+        curves = [Characteristic.model_construct(**stored) for stored in self.curves]
+        return [
+            (title_of(curve), curve.coefficients | ({"t0": curve.origin} if curve.origin else {})) for curve in curves
+        ]
 
     def clean(self) -> None:
         check_period(self.calibrated_on, self.valid_until, "valid_until")

@@ -15,18 +15,21 @@ from accounts.history import history_of
 from accounts.models import STAFF, Role
 from common import clock
 from common.downloads import download_stored
-from common.forms import act_and_return, bound, form_page
+from common.forms import act_and_return, acted, bound, form_page
 from common.listing import Column, Link, link, list_page
 from common.models import StoredFile
 from common.text import identity
 from common.transactions import writing
 from common.wording import joined, phrase
 from instruments import columns, standard_forms
+from instruments.curves import problems_in_words, title_of
 from instruments.dcc_reading import read_dcc
 from instruments.drift_chart import drift_exhibit
 from instruments.filters import StandardFilters
 from instruments.models import Hold, IntermediateCheck, Kind, ScopeLine, Standard, StandardCertificate, all_standards
 from instruments.services import standards
+from metrology.curves.characteristic import Characteristic
+from metrology.curves.plausibility import needs_subrange
 
 
 @allow(*STAFF)
@@ -39,6 +42,22 @@ def standard_list(request: Request) -> HttpResponseBase:
     return list_page(request, _("Standards"), all_standards(), columns.STANDARDS, StandardFilters, actions=actions)
 
 
+def _curve_notices(standard: Standard) -> list[tuple[StandardCertificate, str]]:
+    """What is wrong with the curves of the certificates that count, newest first. Older ones still give the drift."""
+    notices = []
+    for certificate in reversed(standard.history()):
+        for stored in certificate.curves:
+            curve = Characteristic.model_construct(**stored)
+            notices += [(certificate, problem) for problem in problems_in_words(curve)]
+            if needs_subrange(curve) and not certificate.in_house:
+                text = phrase(
+                    "%(curve)s: it can't serve below −40 °C until a manager has chosen its sub-range.",
+                    curve=title_of(curve),
+                )
+                notices.append((certificate, str(text)))
+    return notices
+
+
 @allow(*STAFF)
 def standard_page(request: Request, pk: int) -> HttpResponse:
     standard = get_object_or_404(all_standards(), pk=pk)
@@ -46,6 +65,7 @@ def standard_page(request: Request, pk: int) -> HttpResponse:
         "standard": standard,
         "standing": columns.standard_standing(standard),
         "problem": standard.problem_on(clock.today()),
+        "curve_notices": _curve_notices(standard),
         "current": standard.certificate_on(clock.today()),
         "certificates": standard.certificates.order_by("-calibrated_on", "-pk"),
         "checks": standard.checks.order_by("-checked_on"),
@@ -98,7 +118,11 @@ def edit_certificate(request: Request, pk: int, item: int | None = None) -> Http
         standards.save_certificate(request.user, form.edited(), file and (file.name, file.read()))
         return standard
 
-    return form_page(request, form, act, joined(": ", _("Certificate"), standard))
+    page = {"title": joined(": ", _("Certificate"), standard), "lost_file": request.FILES.get("file")}
+    if "show_values" in request.POST or not (saved := acted(request, form, act)):
+        form.is_valid()
+        return render(request, "instruments/certificate_form.html", {"form": form, **page})
+    return saved
 
 
 @allow(Role.MANAGER)
