@@ -45,12 +45,19 @@ class AskForm(PlainForm):
 class ConvertForm(PlainForm):
     """The further terms are those of DKD-R 5-1, table B.1."""
 
-    sections = (("", "reading"), (_("Your own terms: half-widths in K, if you know them"), " ".join(IN_USE_TERMS)))
+    sections = (
+        ("", "reading zero_current"),
+        (_("Your own terms: half-widths in K, if you know them"), " ".join(IN_USE_TERMS)),
+    )
 
-    def __init__(self, *args: Any, unit: str, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, unit: str, offers_zero_current: bool = False, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields["reading"] = NumberField(
             label=joined("", _("Your reading"), f" ({unit})"), min_value=-1e15, max_value=1e15
         )
+        if offers_zero_current:
+            self.fields["zero_current"] = forms.BooleanField(
+                label=_("My reading is extrapolated to zero current"), required=False
+            )
         for name, label in IN_USE_TERMS.items():
             self.fields[name] = NumberField(label=label, required=False, min_value=0, max_value=1000)

@@ -158,23 +158,39 @@ def standards_in_brief(work: Work) -> Table:
     )
 
 
+def curve_name(model: str, subrange: int | None) -> Text:
+    return joined(" · ", CURVE_NAMES[model], subrange and phrase("Sub-range %(number)s", number=subrange))
+
+
+def coefficient_rows(
+    model: str, coefficients: Mapping[str, float], subrange: int | None, significant: int = 10
+) -> list[list[Any]]:
+    """Rows of (name, figure, unit). An ITS-90 coefficient bears its sub-range's number, as in a4 and b4.
+
+    Ten digits, since rounded coefficients must still give the table, though their terms may nearly cancel.
+    """
+    units = {"R0": "Ω", "R_TPW": "Ω"}
+    if model == "callendar-van-dusen":
+        units |= {"A": "1/K", "B": "1/K²", "C": "1/K⁴"}
+    rows = []
+    for name, value in coefficients.items():
+        label = f"{name}{subrange}" if subrange and name != "R_TPW" else name
+        rows.append([label, scientific(value, significant), units.get(name, "")])
+    return rows
+
+
 def reference_curves(curves: Sequence[Mapping[str, Any]]) -> list[Table]:
     """The coefficients by which the reference's ohms became temperatures."""
-    return [
-        Quantities(
-            joined(
-                " · ",
-                _("Reference"),
-                CURVE_NAMES[curve["model"]],
-                joined("", curve["low"], " … ", curve["high"], " °C"),
-            ),
-            [
-                [name, scientific(value, 10), "Ω" * name.startswith("R")]
-                for name, value in curve["coefficients"].items()
-            ],
-        )
-        for curve in curves
-    ]
+    tables: list[Table] = []
+    for curve in curves:
+        model, subrange = curve["model"], curve.get("subrange")
+        span = joined("", curve["low"], " … ", curve["high"], " °C")
+        title = joined(" · ", _("Reference"), curve_name(model, subrange), span)
+        rows = coefficient_rows(model, curve["coefficients"], subrange)
+        if curve.get("origin"):
+            rows.append(["t0", figure(curve["origin"]), "°C"])
+        tables.append(Quantities(title, rows))
+    return tables
 
 
 def entries_table(work: Work, for_record: bool = False) -> Table:

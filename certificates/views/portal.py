@@ -15,6 +15,7 @@ from accounts.access import Request, allow
 from accounts.models import Laboratory, Role
 from accounts.services import people
 from calibrations.entry.frozen import approved_work
+from calibrations.entry.work import Work
 from calibrations.models import Session, Status
 from calibrations.procedures import PROCEDURES
 from certificates import forms
@@ -170,6 +171,48 @@ def _converted(form: forms.ConvertForm, calibration: in_use.Calibration) -> dict
     return {key: Figure(text) for key, text in reported(t, U).items()}
 
 
+def _assumed_current(calibration: in_use.Calibration, work: Work) -> Text:
+    current = work.worksheet.get("current") if calibration.current is None else calibration.current
+    if current is None:
+        return _("The certificate states no measuring current. Self-heating at yours is not corrected.")
+    if current == 0:
+        return _("The reading must be extrapolated to zero current, as these results are.")
+    return phrase("The reading must be taken at %(current)s mA: its self-heating is included.", current=float(current))
+
+
+def _assumed_leads(work: Work) -> Text:
+    connection = work.worksheet.get("connection", {})
+    if connection.get("wires") == 2:
+        return phrase(
+            "Two wires: the reading must include the sensor's own leads (%(loop)s Ω at %(t)s °C), and no others.",
+            loop=connection["loop_resistance"],
+            t=connection["lead_temperature"],
+        )
+    if connection.get("wires") == 3:
+        return phrase(
+            "Three wires: the leads (a loop of %(loop)s Ω) were taken out of the results. "
+            "The reading must be without them too.",
+            loop=connection["loop_resistance"],
+        )
+    return _("Four wires: the reading must include no lead resistance.")
+
+
+def _converter(request: Request, calibration: in_use.Calibration, work: Work) -> dict[str, Any]:
+    """The converter's part of the page: its form, its answer, and what it assumes of a resistance."""
+    form = forms.ConvertForm(
+        data=request.GET if "reading" in request.GET else None,
+        unit=calibration.unit,
+        offers_zero_current=bool(calibration.zero_current_curves),
+    )
+    converted = None
+    if form.is_valid():
+        if form.cleaned_data.get("zero_current"):
+            calibration = calibration._replace(curves=calibration.zero_current_curves, current=0.0)
+        converted = _converted(form, calibration)
+    assumptions = [_assumed_current(calibration, work), _assumed_leads(work)] if calibration.unit == "Ω" else []
+    return {"form": form, "converted": converted, "calibration": calibration, "assumptions": assumptions}
+
+
 @allow(Role.CUSTOMER)
 def certificate_page(request: Request, pk: int) -> HttpResponse:
     certificate = get_object_or_404(_own(request, Certificate), pk=pk)
@@ -184,12 +227,7 @@ def certificate_page(request: Request, pk: int) -> HttpResponse:
         "statements": procedure.statements(work),
     }
     if not certificate.ended and (calibration := procedure.calibration(work.result)):
-        form = forms.ConvertForm(data=request.GET if "reading" in request.GET else None, unit=calibration.unit)
-        context |= {
-            "form": form,
-            "converted": _converted(form, calibration) if form.is_valid() else None,
-            "calibration": calibration,
-        }
+        context |= _converter(request, calibration, work)
     return render(request, "portal/certificate.html", context)
 
 

@@ -117,12 +117,92 @@ def test_sprts_glass_and_displays_convert_too(lab, sign_in):
     )
     corrections = [point["correction"] for point in glass.session.submission.outcome.result["points"]]
     assert float(convert(client, glass, reading="25")["value"]) == pytest.approx(
-        25 + (corrections[2] + corrections[3]) / 2, abs=0.001
+        25 + (corrections[2] + corrections[3]) / 2, abs=0.002
     )
     assert "outside" in convert(client, glass, reading="50,5")
     typed = readings.display(lab.random) | {"curve": "polynomial", "curve_options.degree": "1"}
     display = lab.finish(lab.open(lab.instrument("dkd-r-5-1"), typed)).certificate
     assert float(convert(client, display, reading="50.075")["value"]) == pytest.approx(50.025, abs=0.004)
+
+
+def printed_rows(client, certificate):
+    return client.get(f"/portal/certificates/{certificate.pk}/").context["tables"][0].rows
+
+
+def glass_off_by(lab, offset, nominals=(0, 10, 20, 30, 40, 50), **scale):
+    typed = readings.glass_reference(lab.random, nominals) | readings.glass(lab.random, nominals, 0.04)
+    for key, text in typed.items():
+        if ".readings." in key:
+            typed[key] = f"{float(text.replace(',', '.')) + offset:.2f}"
+    typed |= {f"thermometer.{key}": text for key, text in scale.items()}
+    return lab.finish(lab.open(lab.instrument("dlvn-303"), typed)).certificate
+
+
+@pytest.mark.parametrize("offset", [0.15, -0.25])
+def test_a_glass_certificates_own_readings_and_marks_convert(lab, sign_in, offset):
+    client, certificate = sign_in(lab.customer), glass_off_by(lab, offset)
+    rows = printed_rows(client, certificate)
+    for temperature, reading, *_others in rows:
+        assert convert(client, certificate, reading=reading)["value"] == temperature
+    for mark, row in ((0, rows[0]), (50, rows[-1])):
+        converted = convert(client, certificate, reading=mark)
+        assert float(converted["value"]) == pytest.approx(mark + float(row[3]), abs=0.003)
+    top = max(50, float(rows[-1][1]))
+    assert "value" in convert(client, certificate, reading=f"{top + 0.09:.3f}")
+    assert "outside" in convert(client, certificate, reading=f"{top + 0.11:.3f}")
+
+
+def test_an_auxiliary_zero_converts_but_nothing_between_it_and_the_scale(lab, sign_in):
+    client = sign_in(lab.customer)
+    certificate = glass_off_by(lab, 0.1, (0, 30, 40, 50), scale_min="29", zero_mark="yes")
+    temperature, reading, *_others = printed_rows(client, certificate)[0]
+    assert convert(client, certificate, reading=reading)["value"] == temperature
+    assert "outside" in convert(client, certificate, reading="15")
+
+
+def test_an_adjusted_display_converts_as_left_and_keeps_what_was_found(lab, sign_in):
+    typed = readings.display(lab.random, (50, 0, 50, 100)) | {"plan.stage.0": "before"}
+    typed |= readings.column("points.0.indication", [50.41, 50.43] * 5, 2)
+    client, certificate = sign_in(lab.customer), lab.finish(lab.open(lab.instrument("dkd-r-5-1"), typed)).certificate
+    page = client.get(f"/portal/certificates/{certificate.pk}/").context
+    before, after = page["tables"][:2]
+    for temperature, reading, *_others in after.rows:
+        assert convert(client, certificate, reading=reading)["value"] == temperature
+    assert page["calibration"].adjusted and not page["assumptions"]
+    assert page["calibration"].as_found == [(50.42, pytest.approx(float(before.rows[0][0]) - 50.42))]
+
+
+def test_an_sprt_converts_at_one_milliampere_or_at_the_zero_current_of_its_table(lab, sign_in):
+    client, certificate = sign_in(lab.customer), lab.issued("dlvn-302")
+    page = client.get(f"/portal/certificates/{certificate.pk}/")
+    assert "taken at 1 mA" in page.text and "Four wires" in page.text
+    assert [curve.subrange for curve in page.context["calibration"].curves] == [5, 8]
+    for _name, t90, R, *_others in printed_rows(client, certificate):
+        # Left at 1 mA, the simulated self-heating of 0.12 mΩ would put each 1.2 mK too low.
+        converted = convert(client, certificate, reading=R, zero_current="on")
+        assert float(converted["value"]) == pytest.approx(float(t90), abs=0.0004)
+
+
+LEADS = {
+    "connection.loop_resistance": "0,42",
+    "connection.lead_temperature": "24",
+    "connection.lead_temperature_variation": "1",
+    "connection.leads_in_reading": "0",
+}
+
+
+@pytest.mark.parametrize(
+    ("changes", "said"),
+    [
+        ({"connection.wires": "2", "current": "0,5"}, ["taken at 0.5 mA", "own leads (0.42 Ω at 24 °C)"]),
+        ({"connection.wires": "3", "self_heating.extrapolate": "yes"}, ["to zero current", "0.42 Ω) were taken out"]),
+    ],
+)
+def test_the_converter_says_which_current_and_leads_it_assumes(lab, sign_in, changes, said):
+    certificate = lab.issued("dkd-r-5-1", LEADS | changes)
+    page = sign_in(lab.customer).get(f"/portal/certificates/{certificate.pk}/").text
+    converter = page[page.index('id="convert"') :]
+    assert [words for words in said if words not in converter] == []
 
 
 def test_the_public_page_tells_the_standing_and_the_file_and_no_more(lab, client):

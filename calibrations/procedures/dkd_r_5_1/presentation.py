@@ -16,9 +16,8 @@ from common.charts import Plot, Trace
 from common.listing import Badge
 from common.tables import Heading, Quantities, Table
 from common.wording import Figure, Text, digits, figure, joined, phrase, scientific
-from instruments.models.standards import CURVE_NAMES
 from metrology.curves.characteristic import Characteristic
-from metrology.in_use import Calibration
+from metrology.in_use import Calibration, corrections_by_reading
 from metrology.messages import brief
 from metrology.procedures.dkd_r_5_1.curve import RANGE_DECIMALS
 from metrology.report import Result
@@ -40,6 +39,20 @@ _EQUATIONS: dict[str, Text] = {
     ),
     "steinhart-hart": _("1/T = A + B·ln R + C·(ln R)³, with T in K and R in Ω."),
     "its-90": _("W − Wr = a(W − 1) + b(W − 1)² + c(W − 1)³, with W = R/R_TPW."),
+}
+# ITS-90, §3.3: each sub-range's deviation function W − Wr, with # for its number.
+_LINEAR = "a#·(W − 1)"
+_QUADRATIC = _LINEAR + " + b#·(W − 1)²"
+_CUBIC = _QUADRATIC + " + c#·(W − 1)³"
+_DEVIATION_FUNCTIONS = {
+    4: _LINEAR + " + b#·(W − 1)·ln W",
+    5: _QUADRATIC,
+    6: _CUBIC + " + d#·(W − W(Al))²",
+    7: _CUBIC,
+    8: _QUADRATIC,
+    9: _QUADRATIC,
+    10: _LINEAR,
+    11: _LINEAR,
 }
 _VALUE_NAMES = {"Ω": _("Resistance"), "°C": _("Correction"), "mA": _("Output current"), "V": _("Output voltage")}
 _VALUE_SYMBOLS = {"Ω": "R", "°C": "Δt", "mA": "I", "V": "V"}
@@ -100,22 +113,31 @@ def _points_table(title: Text, points: list[dict[str, Any]], unit: str) -> Table
     return exhibits.with_scope_marks(table, points)
 
 
-def _curve_tables(curve: dict[str, Any], unit: str, is_accredited: bool) -> list[Table]:
-    units = {"R0": "Ω", "R_TPW": "Ω"}
-    if curve["model"] == "callendar-van-dusen":
-        units |= {"A": "1/K", "B": "1/K²", "C": "1/K⁴"}
-    # Ten digits: rounded coefficients must still give the table, though their terms may nearly cancel.
-    rows = [[name, scientific(value, 10), units.get(name, "")] for name, value in curve["coefficients"].items()]
-    rows += [["t0", figure(curve["origin"]), "°C"]] * bool(curve["origin"])
-    rows += [["t_min", figure(curve["low"]), "°C"], ["t_max", figure(curve["high"]), "°C"]]
-    variable = "(t − t0)" if curve["origin"] else "t"
+def _equation(curve: dict[str, Any], unit: str) -> list[Text]:
+    """The sentences that say how the curve's coefficients are used."""
+    if subrange := curve.get("subrange"):
+        function = _DEVIATION_FUNCTIONS[subrange].replace("#", str(subrange))
+        sentences = [phrase("W − Wr = %(function)s, with W = R/R_TPW.", function=function)]
+        if "d" in curve["coefficients"]:
+            sentences.append(_("The d term applies above 660.323 °C only; W(Al) is W there, by a, b and c."))
+        return sentences
+    if curve["model"] in _EQUATIONS:
+        return [_EQUATIONS[curve["model"]]]
     polynomial = phrase(
         "%(value)s in %(unit)s = a0 + a1·%(t)s + a2·%(t)s² + …, with t in °C.",
         value=_VALUE_NAMES[unit],
         unit=unit,
-        t=variable,
+        t="(t − t0)" if curve["origin"] else "t",
     )
-    title = joined(" · ", _("Curve"), CURVE_NAMES[curve["model"]])
+    return [polynomial]
+
+
+def _curve_tables(curve: dict[str, Any], unit: str, is_accredited: bool) -> list[Table]:
+    rows = exhibits.coefficient_rows(curve["model"], curve["coefficients"], curve.get("subrange"))
+    if curve["origin"]:
+        rows.append(["t0", figure(curve["origin"]), "°C"])
+    rows += [["t_min", figure(curve["low"]), "°C"], ["t_max", figure(curve["high"]), "°C"]]
+    title = joined(" · ", _("Curve"), exhibits.curve_name(curve["model"], curve.get("subrange")))
     headings = [
         Heading("t", "°C", "labsite_temperature"),
         Heading(_VALUE_SYMBOLS[unit], unit, "labsite_correction" if unit == "°C" else ""),
@@ -134,7 +156,7 @@ def _curve_tables(curve: dict[str, Any], unit: str, is_accredited: bool) -> list
         Quantities(
             title,
             rows,
-            _EQUATIONS.get(curve["model"], polynomial),
+            *_equation(curve, unit),
             role="gp_coefficients" if unit == "Ω" else "labsite_coefficients",
         ),
         Table(joined(" ", _("Table of the curve"), "" if is_accredited else "*"), headings, table, notes, long=True),
@@ -299,15 +321,40 @@ def responses(result: Result) -> list[Response]:
     return [Response(p["temperature"], p["indication"], p["sensitivity"], p["U_kelvin"]) for p in _evaluated(result)]
 
 
+def _corrections(points: list[dict[str, Any]]) -> list[tuple[float, float]]:
+    return corrections_by_reading((p["reported"]["indication"], p["reported"]["temperature"]) for p in points)
+
+
+def _by_curve(curve: dict[str, Any], unit: str) -> Calibration:
+    fitted = Characteristic(
+        model=curve["model"],
+        subrange=curve.get("subrange"),
+        coefficients=curve["coefficients"],
+        low=curve["low"],
+        high=curve["high"],
+        origin=curve["origin"],
+    )
+    found = Calibration(
+        unit,
+        [(row["t"], float(row["reported"]["U_kelvin"])) for row in curve["table"]],
+        curve["k"],
+        range_rounding=0.5 * 10**-RANGE_DECIMALS,
+        largest_residual=max(abs(row["kelvin"]) for row in curve["residuals"]),
+    )
+    return found._replace(correction_curve=fitted) if unit == "°C" else found._replace(curves=[fitted])
+
+
 def calibration(result: Result) -> Calibration | None:
+    """The curve, else a display's table of corrections. None for any other output without a curve."""
     points, unit, curve = _evaluated(result), result["unit"], result.get("curve")
     if curve and curve["monotonic"]:
-        fitted = Characteristic(**{key: curve[key] for key in ("model", "coefficients", "low", "high", "origin")})
-        along = [(row["t"], float(row["reported"]["U_kelvin"])) for row in curve["table"]]
-        found = Calibration(unit, along, curve["k"], range_rounding=0.5 * 10**-RANGE_DECIMALS)
-        return found._replace(correction_curve=fitted) if unit == "°C" else found._replace(curves=[fitted])
-    if unit != "°C":
+        found = _by_curve(curve, unit)
+    elif unit == "°C":
+        along = [(p["temperature"], float(p["reported"]["U"])) for p in points]
+        found = Calibration(unit, along, min(p["k"] for p in points), corrections=_corrections(points))
+    else:
         return None
-    corrections = {float(p["reported"]["indication"]): float(p["reported"]["value"]) for p in points}
-    along = [(p["temperature"], float(p["reported"]["U"])) for p in points]
-    return Calibration(unit, along, min(p["k"] for p in points), corrections=sorted(corrections.items()))
+    if heating := result["checks"].get("self_heating"):
+        found = found._replace(current=0.0 if heating["extrapolated"] else heating["current"])
+    before = _evaluated(result, before_adjustment=True)
+    return found._replace(adjusted=bool(before), as_found=_corrections(before) if unit == "°C" else [])

@@ -202,16 +202,29 @@ def responses(result: Result) -> list[Response]:
     return [Response(p["t"], p["R"], p["sensitivity"], p["U"]) for _name, p in _points(result) if "U" in p]
 
 
-def calibration(result: Result) -> Calibration:
-    """For use at 1 mA, with the largest U of the fixed points throughout."""
-    curves = [
-        Characteristic(
-            model="its-90",
-            coefficients={"R_TPW": result["R_TPW_1mA"], "a": figures["a_1mA"], "b": figures["b_1mA"]},
-            low=min(figures["low"], 0.0),  # ITS-90 defines sub-range 8 from 0 °C
-            high=figures["high"],
+def _curves(result: Result, at_1mA: bool) -> list[Characteristic]:
+    curves = []
+    for subrange, figures in result["subranges"].items():
+        if at_1mA:
+            coefficients = {"R_TPW": result["R_TPW_1mA"], "a": figures["a_1mA"], "b": figures["b_1mA"]}
+        else:
+            coefficients = {"R_TPW": result["R_TPW"], "a": figures["a"], "b": figures["b"]}
+        low = min(figures["low"], 0.0)  # ITS-90 defines sub-range 8 from 0 °C
+        curves.append(
+            Characteristic(
+                model="its-90", subrange=int(subrange), coefficients=coefficients, low=low, high=figures["high"]
+            )
         )
-        for figures in result["subranges"].values()
-    ]
+    return curves
+
+
+def calibration(result: Result) -> Calibration:
+    """The curves for use at 1 mA, with the largest U of the fixed points throughout."""
     U = float(result["reported"]["U"])
-    return Calibration("Ω", [(point["t"], U) for _name, point in _points(result)], curves=curves, current=1.0)
+    return Calibration(
+        "Ω",
+        [(point["t"], U) for _name, point in _points(result)],
+        curves=_curves(result, at_1mA=True),
+        current=1.0,
+        zero_current_curves=_curves(result, at_1mA=False),
+    )

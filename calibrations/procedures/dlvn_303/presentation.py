@@ -12,7 +12,7 @@ from calibrations.procedures.dlvn_303.entry import own_points
 from calibrations.procedures.exhibits import Exhibit, reported
 from common.tables import Heading, Quantities, Table
 from common.wording import Text, figure, joined, phrase
-from metrology.in_use import Calibration
+from metrology.in_use import Calibration, corrections_by_reading, reaching_marks
 from metrology.limits import above
 from metrology.report import Result
 
@@ -137,11 +137,24 @@ def responses(result: Result) -> list[Response]:
     return [Response(p["reference"], p["reading"], 1.0, result.get("U", 0.0)) for p in _measured(result)]
 
 
+def _has_auxiliary_zero(marks: list[float]) -> bool:
+    """Whether 0 °C is an end of these rising marks, and further from its neighbour than the next step is wide."""
+    distances = sorted(abs(mark) for mark in marks)
+    is_an_end = 0 in (marks[0], marks[-1])
+    return is_an_end and len(marks) > 2 and above(distances[1], distances[2] - distances[1])
+
+
+def _table_of(points: list[dict[str, Any]]) -> list[tuple[float, float]]:
+    printed = [(point["reported"]["reading"], point["reported"]["reference"]) for point in points]
+    return reaching_marks(corrections_by_reading(printed), [point["nominal"] for point in points])
+
+
 def calibration(result: Result) -> Calibration:
-    """Corrections at the scale marks. An auxiliary 0 °C mark is left out: nothing lies between it and the scale."""
+    """The corrections by reading. An auxiliary 0 °C mark stands apart: nothing lies between it and the scale."""
     points, U = _measured(result), float(result["reported"]["U"])
-    marks = [point["nominal"] for point in points]
-    if len(marks) > 2 and marks[0] == 0 and above(marks[1], marks[2] - marks[1]):
-        points = points[1:]
-    corrections = {p["nominal"]: float(p["reported"]["correction"]) for p in points}
-    return Calibration("°C", [(t, U) for t in corrections], corrections=list(corrections.items()))
+    auxiliary = []
+    if _has_auxiliary_zero(sorted({point["nominal"] for point in points})):
+        auxiliary = _table_of([point for point in points if point["nominal"] == 0])
+        points = [point for point in points if point["nominal"] != 0]
+    along = [(point["nominal"], U) for point in points]
+    return Calibration("°C", along, corrections=_table_of(points), auxiliary=auxiliary)
