@@ -1,14 +1,16 @@
 """Tables and charts that look the same in every procedure."""
 
+import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.utils.text import capfirst
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
+from metrology.chain import Source
 
 from calibrations.entry.inputs import Inputs, digits_of
-from calibrations.entry.layout import Block, Field, Layout, Step
+from calibrations.entry.layout import WAIVED, Block, Field, Layout, Step
 from calibrations.entry.work import Work
 from common.charts import Bars, Plot, Trace
 from common.listing import Badge
@@ -28,6 +30,25 @@ DISTRIBUTIONS = {
     "u-shaped": _("U-shaped"),
 }
 OUTSIDE_SCOPE = _("* Outside the laboratory's accredited scope.")
+CHECKLISTS = ("inspection.", "confirmations.")
+# The subtotals of the ĐLVN budgets. Each gathers the rows that bear its symbol and a number.
+SUBTOTALS = {
+    "u_ch": _("The standards together"),
+    "u_bk": _("The thermometer together"),
+    "u_A": _("Type A together"),
+    "u_B": _("Type B together"),
+}
+
+
+class BudgetLine(NamedTuple):
+    """A term of a budget, or a subtotal: only that has a `formula`."""
+
+    symbol: str
+    name: Text
+    u: float
+    source: Text = ""
+    distribution: Text = ""
+    formula: str = ""
 
 
 def scope_mark(point: Mapping[str, Any]) -> str:
@@ -53,17 +74,38 @@ def source_text(source: str) -> Text:
     )
 
 
+def with_unit(value: Figure, unit: str) -> Figure:
+    """A figure that carries its unit, for a column whose rows differ in it."""
+    return Figure(f"{value}\N{NO-BREAK SPACE}{unit}") if value and unit else value
+
+
+def root_sum_of(symbols: Sequence[str]) -> str:
+    return "√({})".format(" + ".join(f"{symbol}²" for symbol in symbols))
+
+
+def budget_lines(terms: Sequence[Mapping[str, Any]]) -> list[BudgetLine]:
+    """The terms, with each of the form's subtotals after its last term."""
+    groups: dict[str, list[BudgetLine]] = {}
+    for term in terms:
+        source, distribution = source_text(term["source"]), DISTRIBUTIONS[term["distribution"]]
+        line = BudgetLine(term["symbol"], _(term["name"]), term["contribution"], source, distribution)
+        groups.setdefault(line.symbol.rstrip("0123456789"), []).append(line)
+    lines = []
+    for symbol, group in groups.items():
+        lines += group
+        if symbol in SUBTOTALS:
+            u = math.hypot(*(line.u for line in group))
+            symbols = [line.symbol for line in group]
+            formula = root_sum_of(symbols) if len(symbols) <= 3 else f"√({symbols[0]}² + … + {symbols[-1]}²)"
+            lines.append(BudgetLine(symbol, SUBTOTALS[symbol], u, formula=formula))
+    return lines
+
+
 def budget_table(budget: Mapping[str, Any]) -> Table:
     headings = [_("Symbol"), _("Source of uncertainty"), _("Taken from"), _("Distribution")]
     rows = [
-        [
-            row["symbol"],
-            _(row["name"]),
-            source_text(row["source"]),
-            DISTRIBUTIONS[row["distribution"]],
-            digits(row["contribution"], 3),
-        ]
-        for row in budget["terms"]
+        [line.symbol, line.name, line.source, line.distribution, digits(line.u, 3)]
+        for line in budget_lines(budget["terms"])
     ]
     rows.append(["u_c", _("Combined standard uncertainty"), "", "", digits(budget["u"], 3)])
     rows.append(["U", phrase("Expanded uncertainty, k = %(k)s", k=budget["k"]), "", "", digits(budget["U"], 3)])
@@ -148,6 +190,49 @@ def standards_table(work: Work) -> Table:
     )
 
 
+def _along_the_points(sources: Sequence[Source]) -> Text:
+    """One figure's values side by side. Neighbouring places with the same value are joined into a span."""
+    stretches: list[list[Source]] = []
+    for source in sorted(sources, key=lambda source: -math.inf if source.at is None else source.at):
+        previous = stretches[-1][-1] if stretches else None
+        if previous and previous.at is not None and _value_of(previous) == _value_of(source):
+            stretches[-1].append(source)
+        else:
+            stretches.append([source])
+    parts = []
+    for stretch in stretches:
+        first, last = stretch[0], stretch[-1]
+        if first.at is None:
+            parts.append(joined("", _value_of(first)))
+            continue
+        ends = dict.fromkeys([figure(first.at), figure(last.at)])
+        place = joined("\N{NO-BREAK SPACE}", joined("…", *ends), first.at_unit)
+        parts.append(joined("\N{NO-BREAK SPACE}", _value_of(first), joined("", "(", place, ")")))
+    return joined("; ", *parts)
+
+
+def _value_of(source: Source) -> Figure:
+    """A typed figure keeps its digits, as a resistor's value must; an interpolated one gets four."""
+    is_typed = brief(source.value, 10) == brief(source.value, 13)
+    return with_unit(figure(brief(source.value, 10 if is_typed else 4)), source.unit)
+
+
+def sources_table(work: Work) -> Table:
+    """Each figure that was taken from a standard. It has no rows for a submission of the first release."""
+    by_standard: dict[str, dict[tuple[str, float | None, str], list[Source]]] = {}
+    for source in work.sources:
+        figures = by_standard.setdefault(source.standard, {})
+        figures.setdefault((source.figure, source.k, source.origin), []).append(source)
+    rows = []
+    for standard, figures in by_standard.items():
+        for index, ((name, k, origin), sources) in enumerate(figures.items()):
+            what = joined(", ", _(name), k and joined("", "k\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}", float(k)))
+            values = joined(" ", _along_the_points(sources), "" if sources[0].unit else _("(relative)"))
+            rows.append(["" if index else standard, what, values, _(origin) if origin else ""])
+    names = (_("Standard"), _("Quantity"), _("Value (where it was taken)"), _("Taken from"))
+    return Table(_("Figures taken from the standards"), [Heading(name) for name in names], rows)
+
+
 def standards_in_brief(work: Work) -> Table:
     rows = [
         [s.serial, s.number, joined("\N{NO-BREAK SPACE}", figure(s.U_at()), s.U_at() and s.unit), s.valid_until]
@@ -194,15 +279,15 @@ def reference_curves(curves: Sequence[Mapping[str, Any]]) -> list[Table]:
 
 
 def entries_table(work: Work, for_record: bool = False) -> Table:
-    """What was entered outside the grids. The record leaves out what its heading states, and plain ticks."""
+    """What was entered outside the grids. The record leaves out what its heading states, and the checklists."""
     rows = []
     for key, (_step, block, field, is_column) in work.layout.places.items():
         text = work.inputs.text(key)
         is_idle_waiver = field == block.waiver_field and work.is_filled(block)
         if not text or is_column or is_idle_waiver or field.kind in ("standard", "person", "date"):
             continue
-        is_ticked = key.startswith(("inspection.", "confirmations.")) and text in ("pass", "yes")
-        if not (for_record and (is_ticked or key in ("location", "environment.temperature", "environment.humidity"))):
+        is_listed = key.removeprefix(WAIVED).startswith(CHECKLISTS)
+        if not (for_record and (is_listed or key in ("location", "environment.temperature", "environment.humidity"))):
             value = (
                 joined(" ", Figure(digits_of(text)), field.unit)
                 if field.kind == "number"

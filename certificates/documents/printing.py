@@ -2,7 +2,7 @@
 
 import subprocess
 import threading
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -14,7 +14,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calibrations.entry.layout import EXCLUDED
 from calibrations.entry.work import Work
-from calibrations.procedures import PROCEDURES, exhibits
+from calibrations.procedures import PROCEDURES, exhibits, workings
 from certificates.models import certificate_title
 from common.models import StoredFile
 from common.tables import Quantities, Table
@@ -76,6 +76,10 @@ def context_of(facts: Mapping[str, Any], work: Work) -> dict[str, Any]:
     }
 
 
+def _budget_tables(budgets: Sequence[exhibits.Exhibit]) -> list[Table]:
+    return [exhibit for exhibit in budgets if isinstance(exhibit, Table)]
+
+
 def _record_context(facts: Mapping[str, Any], work: Work) -> dict[str, Any]:
     procedure, inspected = PROCEDURES[work.result["procedure"]], work.worksheet.get("inspection_passed")
     replaced = facts.get("replaces")
@@ -86,8 +90,9 @@ def _record_context(facts: Mapping[str, Any], work: Work) -> dict[str, Any]:
         if work.result["verdict"] == "pass"
         else phrase("Failed, by %(method)s.", method=method)
     )
+    form = procedure.record(work)
     return {
-        "form": procedure.record(work),
+        "form": form,
         "inspected": inspected,
         "replacing": replaced and phrase("This document replaces record %(number)s.", number=replaced["record_number"]),
         "rounded_singly": ROUNDED_SINGLY,
@@ -96,7 +101,9 @@ def _record_context(facts: Mapping[str, Any], work: Work) -> dict[str, Any]:
         "conclusion": conclusion,
         "readings": exhibits.readings_tables(work),
         "unused": exhibits.unused_table(work),
-        "budgets": [exhibit for exhibit in procedure.budgets(work) if isinstance(exhibit, Table)],
+        "sources": exhibits.sources_table(work),
+        "budgets": form["budgets"] if "budgets" in form else _budget_tables(procedure.budgets(work)),
+        "checklist": workings.checklist_table(work),
         "plots": procedure.plots(work),
         "other_entries": exhibits.entries_table(work, for_record=True),
     }

@@ -17,8 +17,9 @@ from common.wording import Excluded, Figure
 
 register = template.Library()
 register.filter("show", wording.show)
-_SUBSCRIPTED = re.compile(r"\b(u|R|t)_((?:ch|bk|A|B)\d|c|TPW|min|max)\b")
+_SUBSCRIPTED = re.compile(r"\b(u|R|t)_((?:ch|bk|A|B)\d?|c|TPW|min|max)(?![A-Za-z0-9_])")
 _FIGURE_SPACE, _POINT_SPACE = "\u2007", "\u2008"
+_UNIT_SPACE = "\N{NO-BREAK SPACE}"
 LONGEST_UNBROKEN, _SHORT = 16, ' class="short"'
 PRINTED_SIDE_BY_SIDE = 2
 PRINTED_ROWS_A_PAGE = 62
@@ -114,7 +115,10 @@ def _aligned(table: Table) -> list[list[tuple[Any, bool]]]:
     """Figures padded on the right, so that right-aligned cells line up on the decimal mark."""
 
     def decimals(value: Any) -> int:
-        return len(value.partition(".")[2]) if isinstance(value, Figure) and "E" not in value.upper() else 0
+        """The characters after the decimal mark. In a whole number with a unit, the space stands for the mark."""
+        if not isinstance(value, Figure) or "E" in value.upper():
+            return 0
+        return len(value.partition("." if "." in value else _UNIT_SPACE)[2])
 
     widest = [
         0 if isinstance(table, Quantities) else max(map(decimals, column)) for column in zip(*table.rows, strict=True)
@@ -123,7 +127,8 @@ def _aligned(table: Table) -> list[list[tuple[Any, bool]]]:
     def padded(value: Any, width: int) -> Any:
         if not isinstance(value, Figure) or not value or "E" in value.upper() or decimals(value) >= width:
             return value
-        return type(value)(value + _POINT_SPACE * ("." not in value) + _FIGURE_SPACE * (width - decimals(value)))
+        lacks_a_mark = "." not in value and _UNIT_SPACE not in value
+        return type(value)(value + _POINT_SPACE * lacks_a_mark + _FIGURE_SPACE * (width - decimals(value)))
 
     return [
         [(padded(v, width), isinstance(v, Figure)) for v, width in zip(row, widest, strict=True)] for row in table.rows

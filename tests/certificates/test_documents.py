@@ -85,7 +85,7 @@ FORMS = {
         "1 Kiểm tra bên ngoài",
         "2 Kiểm tra đo lường",
         "2.1 Số liệu và kết quả",
-        "(3)-(2)",
+        "(3)-(2a)",
         "35,5",
         "37,0",
         "41,5",

@@ -1,6 +1,5 @@
 """The results of DKD-R 5-1 on pages and paper."""
 
-import math
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
@@ -11,14 +10,15 @@ from calibrations.procedures import blocks, exhibits
 from calibrations.procedures.base import Response
 from calibrations.procedures.dkd_r_5_1 import checks
 from calibrations.procedures.dkd_r_5_1.entry import MATERIALS
-from calibrations.procedures.exhibits import DISTRIBUTIONS, Exhibit, reported
+from calibrations.procedures.dkd_r_5_1.record import annex_table
+from calibrations.procedures.dkd_r_5_1.record import record as record
+from calibrations.procedures.exhibits import Exhibit, reported
 from common.charts import Plot, Trace
 from common.listing import Badge
 from common.tables import Heading, Quantities, Table
-from common.wording import Figure, Text, digits, figure, joined, phrase, scientific
+from common.wording import Text, figure, joined, phrase
 from metrology.curves.characteristic import Characteristic
 from metrology.in_use import Calibration, corrections_by_reading
-from metrology.messages import brief
 from metrology.procedures.dkd_r_5_1.curve import RANGE_DECIMALS
 from metrology.report import Result
 
@@ -192,58 +192,13 @@ def plots(work: Work) -> list[Exhibit]:
     return found
 
 
-def _estimate(value: float, u: float) -> Figure:
-    """No further than the third digit of its uncertainty."""
-    return figure(brief(round(value, 2 - math.floor(math.log10(u))) if u else value, 9))
-
-
-def _annex_table(budget: dict[str, Any], point: dict[str, Any]) -> Table:
-    """Annex A's two tables in one: the temperature's terms (A.1), then the thermometer's."""
-
-    def line(row: dict[str, Any]) -> list[Any]:
-        figures = (
-            _estimate(row["estimate"], row["u"]),
-            digits(row["u"], 3),
-            figure(brief(row["sensitivity"])),
-            digits(row["contribution"], 3),
-        )
-        return [_(row["name"]), exhibits.source_text(row["source"]), DISTRIBUTIONS[row["distribution"]], *figures]
-
-    split, c = budget["reference_terms"], abs(point["sensitivity"])
-    temperature = (
-        _estimate(point["temperature"], point["u_temperature"]),
-        digits(point["u_temperature"], 3),
-        figure(brief(c)),
-    )
-    dof = "∞" if budget["dof"] is None or budget["dof"] > 9999 else figure(budget["dof"], 0)
-    rows = [
-        *map(line, budget["terms"][:split]),
-        [_("= Temperature of the thermometer"), "", "", *temperature, digits(c * point["u_temperature"], 3)],
-        *map(line, budget["terms"][split:]),
-        [_("= Result"), "", "", _estimate(point["value"], budget["u"]), "", "", digits(budget["u"], 3)],
-        [phrase("Expanded uncertainty, k = %(k)s", k=budget["k"]), "", "", "", "", "", digits(budget["U"], 3)],
-    ]
-    names: tuple[Text, ...] = (
-        _("Source of uncertainty"),
-        _("Taken from"),
-        _("Distribution"),
-        _("Estimate"),
-        "u",
-        _("Sensitivity"),
-    )
-    headings = [*map(Heading, names), Heading(_("Contribution"), budget["unit"])]
-    return Table(
-        exhibits.budget_title(budget), headings, rows, [phrase("Effective degrees of freedom: %(dof)s.", dof=dof)]
-    )
-
-
 def budgets(work: Work) -> list[Exhibit]:
     """The point with the largest U comes first, with its chart; the others follow in the plan's order."""
     pairs = list(zip(work.result["budgets"], _evaluated(work.result, None), strict=True))
     if not pairs:
         return []
     worst = max(pairs, key=lambda pair: pair[1]["U_kelvin"])
-    first, others = _annex_table(*worst), [_annex_table(*pair) for pair in pairs if pair is not worst]
+    first, others = annex_table(*worst), [annex_table(*pair) for pair in pairs if pair is not worst]
     if others:
         first.title = joined(" · ", first.title, _("the largest U"))
     return [first, exhibits.budget_chart(worst[0]), *others]
@@ -298,23 +253,6 @@ def statements(work: Work) -> list[Text]:
             )
         )
     return found
-
-
-def record(work: Work) -> dict[str, Any]:
-    tables = exhibits.reference_curves(work.worksheet.get("reference_characteristics", ()))
-    if curve := work.result.get("curve"):
-        unit = work.result["unit"]
-        rows = [[figure(row["t"], 3), digits(row["residual"]), digits(row["kelvin"])] for row in curve["residuals"]]
-        tables.append(
-            Table(_("Residuals"), [Heading("t", "°C"), Heading(_("Residual"), unit), Heading(_("Residual"), "K")], rows)
-        )
-        tables.append(
-            Quantities(
-                _("Standard uncertainties of the coefficients"),
-                [[name, scientific(u, 2), ""] for name, u in curve["uncertainties"].items()],
-            )
-        )
-    return {"tables": tables}
 
 
 def responses(result: Result) -> list[Response]:

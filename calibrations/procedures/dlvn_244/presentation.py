@@ -8,10 +8,11 @@ from calibrations.entry.layout import Step
 from calibrations.entry.work import Work
 from calibrations.procedures import exhibits
 from calibrations.procedures.base import Response
+from calibrations.procedures.dlvn_244.record import record as record
 from calibrations.procedures.exhibits import Exhibit, reported
 from common.tables import Heading, Quantities, Table
 from common.wording import Text, figure, phrase
-from metrology.procedures.dlvn_244 import ERROR_LIMIT, NOMINALS
+from metrology.procedures.dlvn_244 import ERROR_LIMIT
 from metrology.report import Result
 
 EMISSIVITY = _("ε by §7.2.1.2 e")
@@ -75,30 +76,6 @@ def statements(work: Work) -> list[Text]:
             "Decision rule: the largest error plus U must not exceed 0.05 °C."
         )
     ]
-
-
-def record(work: Work) -> dict[str, Any]:
-    points = work.result.get("points") or [{"nominal": t} for t in NOMINALS]
-    keys = ("reference", "reading", "radiation", "error")
-    failures = {finding["code"] for finding in work.findings("failure")}
-    corrections = [
-        [figure(t, 1), figure(point["reference_correction"], 4), figure(point["radiation_correction"], 4)]
-        for t, point in zip(NOMINALS, work.worksheet["points"], strict=True)
-    ]
-    headings = [Heading(text, "°C") for text in (_("Point"), _("Reference"), _("Radiation thermometer"))]
-    curves = work.worksheet.get("reference", {}).get("characteristics", ())
-    return {
-        "rows": [[figure(point["nominal"], 1), *(reported(point, key) for key in keys)] for point in points],
-        "emissivity": reported(work.result, "emissivity", 5),
-        "emissivity_passed": "emissivity" not in failures if "emissivity" in work.result else None,
-        "total_error": reported(work.result, "total_error"),
-        "tables": []
-        if work.result["stopped"]
-        else [
-            Table(_("Corrections applied to the standards"), headings, corrections),
-            *exhibits.reference_curves(curves),
-        ],
-    }
 
 
 def responses(result: Result) -> list[Response]:

@@ -8,20 +8,16 @@ from calibrations.entry.layout import Step
 from calibrations.entry.work import Work
 from calibrations.procedures import exhibits
 from calibrations.procedures.base import Response
-from calibrations.procedures.dlvn_302.entry import CURRENTS, POINT_NAMES, anneal_count, before_path
-from calibrations.procedures.exhibits import DISTRIBUTIONS, Exhibit
+from calibrations.procedures.dlvn_302.entry import POINT_NAMES
+from calibrations.procedures.dlvn_302.record import READINGS_A_LINE as READINGS_A_LINE
+from calibrations.procedures.dlvn_302.record import budget_table, millikelvin
+from calibrations.procedures.dlvn_302.record import record as record
+from calibrations.procedures.exhibits import Exhibit
 from common.tables import Heading, Quantities, Table
-from common.wording import Figure, Text, digits, figure, joined, phrase, scientific
+from common.wording import Figure, Text, figure, joined, phrase, scientific
 from metrology.curves.characteristic import Characteristic
 from metrology.in_use import Calibration
-from metrology.procedures.dlvn_302.worksheet import SEQUENCE
 from metrology.report import Result
-
-READINGS_A_LINE = 4
-
-
-def _millikelvin(kelvins: float | None, decimals: int = 3) -> Figure:
-    return figure(None if kelvins is None else kelvins * 1000, decimals)
 
 
 def _points(result: Result) -> list[tuple[str, dict[str, Any]]]:
@@ -35,12 +31,12 @@ def live(step: Step, work: Work) -> list[Exhibit]:
         if series := result.get("series", {}).get(path):
             name = {"before": "TPW0", "after": "TPW1"}.get(last := path.rpartition(".")[2], last)
             rows.append([f"{name} · R (0 mA)", figure(series["R"], 7), "Ω"])
-            rows.append([joined(" · ", name, _("Self-heating")), _millikelvin(series["self_heating"], 2), "mK"])
+            rows.append([joined(" · ", name, _("Self-heating")), millikelvin(series["self_heating"], 2), "mK"])
     if point := result.get("points", {}).get(step.path):
         rows.append([f"W({step.path})", figure(point["W"], 8), ""])
     for index, attempt in enumerate(result.get("anneals", ())):
         if step.path == f"anneals.{index}" and attempt["stability"] is not None:
-            rows.append([_("Change on annealing"), _millikelvin(attempt["stability"]), "mK"])
+            rows.append([_("Change on annealing"), millikelvin(attempt["stability"]), "mK"])
     return [Quantities(_("Results so far"), rows)] if rows else []
 
 
@@ -90,7 +86,7 @@ def results(work: Work) -> list[Table]:
         Table(_("At the fixed points"), headings, rows), [point for _name, point in points]
     )
     if "stability" in result:
-        change, limit = _millikelvin(result["stability"], 2), result["stability_limit"] * 1000
+        change, limit = millikelvin(result["stability"], 2), result["stability_limit"] * 1000
         table.notes.append(
             phrase("Stability at the TPW on annealing: %(change)s mK (limit %(limit)s mK).", change=change, limit=limit)
         )
@@ -107,31 +103,13 @@ def budgets(work: Work) -> list[Exhibit]:
     found = work.result["budgets"]
     if not found:
         return []
-    rows = [
-        [
-            row["symbol"],
-            _(row["name"]),
-            DISTRIBUTIONS[row["distribution"]],
-            *(_millikelvin(b["terms"][i]["contribution"]) for b in found),
-        ]
-        for i, row in enumerate(found[0]["terms"])
-    ]
-    rows.append(["u_c", _("Combined standard uncertainty"), "", *(_millikelvin(b["u"]) for b in found)])
-    rows.append(["U", phrase("Expanded uncertainty, k = %(k)s", k=2), "", *(_millikelvin(b["U"]) for b in found)])
-    headings = [
-        *map(Heading, (_("Symbol"), _("Source of uncertainty"), _("Distribution"))),
-        *(Heading(b["name"], "mK") for b in found),
-    ]
     sources: dict[str, list[str]] = {}
     for row in (row for b in found for row in b["terms"] if row["source"]):
         sources.setdefault(row["symbol"], []).append(row["source"])
-    notes = [
-        joined(": ", symbol, exhibits.source_text("; ".join(dict.fromkeys(texts)))) for symbol, texts in sources.items()
-    ]
-    return [
-        Table(_("Uncertainty budget"), headings, rows, notes),
-        exhibits.budget_chart(max(found, key=lambda b: b["U"])),
-    ]
+    table = budget_table(work)
+    for symbol, texts in sources.items():
+        table.notes.append(joined(": ", symbol, exhibits.source_text("; ".join(dict.fromkeys(texts)))))
+    return [table, exhibits.budget_chart(max(found, key=lambda budget: budget["U"]))]
 
 
 def specification(work: Work) -> Text:
@@ -149,53 +127,6 @@ def statements(work: Work) -> list[Text]:
             "Decision rule: each value is compared directly with its limit."
         ),
     ]
-
-
-def record(work: Work) -> dict[str, Any]:
-    """The rows of Phụ lục 1. Earlier anneals stand above the last, whose series are TPW0 and TPW1."""
-    inputs, result, last = work.inputs, work.result, anneal_count(work.inputs) - 1
-    names = [
-        (
-            name if index == last else joined(", ", name, phrase("Anneal %(number)s", number=index + 1)),
-            path,
-            f"anneals.{index}.{side}",
-        )
-        for index in range(last + 1)
-        for name, side, path in (
-            ("TPW0", "before", before_path(inputs, index)),
-            ("TPW1", "after", f"anneals.{index}.after"),
-        )
-    ]
-    names += [(name, f"series.{name}", f"series.{name}") for pair in SEQUENCE.values() for name in pair]
-    rows = []
-    for name, key, path in names:
-        series = result.get("series", {}).get(path, {})
-        sides = [
-            {
-                "lines": exhibits.readings_by_line(inputs, f"{key}.{current}", READINGS_A_LINE)
-                if f"{key}.i1" in work.layout.places
-                else [],
-                "mean": figure(series.get(f"R{current[1]}"), 7),
-                "s": digits(series.get(f"s{current[1]}")),
-            }
-            for current in CURRENTS
-        ]
-        rows.append({"name": name, "sides": sides, "R": figure(series.get("R"), 7)})
-    failures = {finding["code"] for finding in work.findings("failure")}
-    attempts = [
-        sheet | {"change": _millikelvin(found["stability"])}
-        for sheet, found in zip(work.worksheet["anneals"], result.get("anneals", ()), strict=False)
-    ]
-    return {
-        "rows": rows,
-        "resistor": work.worksheet.get("resistor", {}).get("value")
-        if work.worksheet.get("readings_in") == "ratio"
-        else None,
-        "W": {name: figure(point["W"], 8) for name, point in _points(result)},
-        "technical": None if "inspection" in failures else not failures & {"insulation", "stability"},
-        "insulation": inputs.numbers("insulation", "measured", "required"),
-        "anneals": attempts,
-    }
 
 
 def responses(result: Result) -> list[Response]:

@@ -8,7 +8,8 @@ from calibrations.entry.layout import Step
 from calibrations.entry.work import Work
 from calibrations.procedures import exhibits
 from calibrations.procedures.base import Response
-from calibrations.procedures.dlvn_303.entry import own_points
+from calibrations.procedures.dlvn_303.record import permitted_errors, visits
+from calibrations.procedures.dlvn_303.record import record as record
 from calibrations.procedures.exhibits import Exhibit, reported
 from common.tables import Heading, Quantities, Table
 from common.wording import Text, figure, joined, phrase
@@ -17,38 +18,14 @@ from metrology.limits import above
 from metrology.report import Result
 
 
-def _visits(work: Work) -> dict[str, dict[str, Any]]:
-    """Each point's figures, by the path of its entries."""
-    paths = [f"points.{row}" for row in own_points(work.inputs)]
-    visits = dict(zip(paths, work.result.get("points", ()), strict=False))
-    return visits | ({"recheck": work.result["recheck"]} if "recheck" in work.result else {})
-
-
 def _measured(result: Result) -> list[dict[str, Any]]:
     return sorted((point for point in result.get("points", ()) if "error" in point), key=lambda point: point["nominal"])
 
 
-def _row_used(point: dict[str, Any]) -> Text:
-    if row := point.get("table_row"):
-        return phrase(
-            "Phụ lục 3: %(low)s to %(high)s °C, division %(division)s °C",
-            **{k: float(row[k]) for k in ("low", "high", "division")},
-        )
-    return _("Stated, not from Phụ lục 3") if "permitted_error" in point else ""
-
-
-def _limits(work: Work) -> Table:
-    rows = [
-        [figure(p["nominal"]), figure(p.get("permitted_error")), _row_used(p)] for p in work.result.get("points", ())
-    ]
-    headings = [Heading(_("Point"), "°C"), Heading(_("Permitted error ±"), "°C"), Heading(_("Taken from"))]
-    return Table(_("Permitted errors"), headings, rows)
-
-
 def live(step: Step, work: Work) -> list[Exhibit]:
     if step.slug == "plan":
-        return [_limits(work)]
-    point = _visits(work).get(step.path, {})
+        return [permitted_errors(work)]
+    point = visits(work).get(step.path, {})
     names = {"reference": _("True temperature"), "error": _("Error"), "permitted_error": _("Permitted error ±")}
     rows = [[name, figure(point[key], 3), "°C"] for key, name in names.items() if key in point]
     if step.path == "recheck" and "hysteresis" in work.result:
@@ -114,23 +91,6 @@ def statements(work: Work) -> list[Text]:
             limit=limit,
         ),
     ]
-
-
-def record(work: Work) -> dict[str, Any]:
-    rows = [
-        {key: reported(point, key) for key in ("reference", "reading", "error")} | {"is_recheck": path == "recheck"}
-        for path, point in _visits(work).items()
-        if "error" in point
-    ]
-    corrections = [[figure(p["nominal"]), figure(p.get("reference_correction"), 4)] for p in work.worksheet["points"]]
-    headings = [Heading(_("Point"), "°C"), Heading(_("Correction"), "°C")]
-    curves = exhibits.reference_curves(work.worksheet.get("reference", {}).get("characteristics", ()))
-    of_reference = [Table(_("Corrections of the reference"), headings, corrections), *curves]
-    return {
-        "rows": rows,
-        "tables": [_limits(work), *of_reference] if rows else [],
-        "hysteresis": figure(work.result.get("hysteresis"), 4),
-    }
 
 
 def responses(result: Result) -> list[Response]:
