@@ -3,21 +3,14 @@
 import math
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from itertools import pairwise
 from statistics import fmean
 from typing import NamedTuple
 
 from metrology.budget import COVERAGE_FACTOR, DIVISORS
+from metrology.chain.tables import END_MARGIN, Table, look_up, reach_of
 from metrology.curves.characteristic import Characteristic, OutOfRangeError, invert, temperature_of
 from metrology.curves.interpolation import interpolate
 from metrology.limits import inside
-
-# Beyond an end of a table, that end's correction holds for this share of its last interval, or for the least margin.
-END_SHARE = 0.01
-LEAST_END_MARGIN = 0.1  # K
-
-Corrections = Sequence[tuple[float, float]]
-"""(reading, correction) pairs."""
 
 
 class Calibration(NamedTuple):
@@ -28,15 +21,16 @@ class Calibration(NamedTuple):
     k: float = COVERAGE_FACTOR
     curves: Sequence[Characteristic] = ()
     correction_curve: Characteristic | None = None
-    corrections: Corrections = ()
+    corrections: Table = ()
+    """(reading, correction) pairs."""
     current: float | None = None
     """The measuring current in mA that the curves hold for, if they depend on one."""
     range_rounding: float = 0.0
     """How far, in kelvin, the stated ends of the range may lie inside the measured ones."""
-    as_found: Corrections = ()
+    as_found: Table = ()
     """The corrections before an adjustment, where they were measured."""
     adjusted: bool = False
-    auxiliary: Corrections = ()
+    auxiliary: Table = ()
     """A glass thermometer's auxiliary 0 °C mark. It is a table of its own: no scale joins it to the others."""
     zero_current_curves: Sequence[Characteristic] = ()
     """Where the certificate has these beside the curves for `current`."""
@@ -64,19 +58,10 @@ def corrections_by_reading(printed: Iterable[tuple[str, str]]) -> list[tuple[flo
     return [(reading, fmean(found[reading])) for reading in sorted(found)]
 
 
-def reach_of(corrections: Corrections) -> tuple[float, float]:
-    """The lowest and the highest reading that a table serves."""
-    readings = sorted(reading for reading, _correction in corrections)
-    intervals = [later - earlier for earlier, later in pairwise(readings)] or [0.0]
-    below = max(END_SHARE * intervals[0], LEAST_END_MARGIN)
-    above = max(END_SHARE * intervals[-1], LEAST_END_MARGIN)
-    return readings[0] - below, readings[-1] + above
-
-
-def reaching_marks(corrections: Corrections, marks: Sequence[float]) -> list[tuple[float, float]]:
+def reaching_marks(corrections: Table, marks: Sequence[float]) -> list[tuple[float, float]]:
     """The table, with an end's correction repeated at a calibrated scale mark that it would not serve otherwise."""
     table = sorted(corrections)
-    low, high = reach_of(table)
+    low, high = reach_of(table, END_MARGIN)
     if min(marks) < low:
         table.insert(0, (min(marks), table[0][1]))
     if max(marks) > high:
@@ -98,8 +83,8 @@ def _temperature(calibration: Calibration, reading: float) -> float:
 
         return invert(indication_at, reading, curve.low - margin, curve.high + margin)
     for table in (calibration.corrections, calibration.auxiliary):
-        if table and inside(reading, *reach_of(table)):
-            return reading + interpolate(table, reading, margin=math.inf)
+        if table and inside(reading, *reach_of(table, END_MARGIN)):
+            return reading + look_up(table, reading, END_MARGIN)
     raise OutOfRangeError
 
 
