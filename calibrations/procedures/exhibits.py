@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 from django.utils.text import capfirst
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
-from metrology.chain import Source
 
 from calibrations.entry.inputs import Inputs, digits_of
 from calibrations.entry.layout import WAIVED, Block, Field, Layout, Step
@@ -18,6 +17,7 @@ from common.tables import Heading, Quantities, Table
 from common.wording import Excluded, Figure, Text, digits, figure, joined, lazy_text, phrase, say, scientific
 from instruments.figures import FROM_HISTORY, FROM_MAKER
 from instruments.models.standards import CURVE_NAMES
+from metrology.chain import Source
 from metrology.messages import brief
 from metrology.monte_carlo import covers_too_little
 from metrology.series import summarise
@@ -212,8 +212,8 @@ def _along_the_points(sources: Sequence[Source]) -> Text:
 
 
 def _value_of(source: Source) -> Figure:
-    """A typed figure keeps its digits, as a resistor's value must; an interpolated one gets four."""
-    is_typed = brief(source.value, 10) == brief(source.value, 13)
+    """A typed figure keeps its digits, as a resistor's value must; a computed one gets four."""
+    is_typed = source.at is None and brief(source.value, 10) == brief(source.value, 13)
     return with_unit(figure(brief(source.value, 10 if is_typed else 4)), source.unit)
 
 

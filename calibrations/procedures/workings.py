@@ -131,7 +131,7 @@ class SeriesTable:
                 exhibits.with_unit(mean, read_in),
                 exhibits.with_unit(converted, unit),
                 exhibits.with_unit(digits(series["s"], 3), of_a_difference),
-                exhibits.with_unit(figure(correction, 5), of_a_difference),
+                exhibits.with_unit(figure(correction or None, 5), of_a_difference),
             ]
         )
 

@@ -20,7 +20,6 @@ from certificates.models import stored_document
 from common import jobs
 from common.models import Job
 from metrology.chain import Source
-from operations.sample import readings
 from tests.documents import in_order, run_on
 
 NUMBER = r"(-?\d+(?:\.\d+)?(?:[eE]-?\d+)?)"
@@ -171,7 +170,9 @@ def test_an_sprts_U_at_each_fixed_point(lab):
     u_bk1 = hypot(*(at[point][2] / c[point] / sqrt(at[point][0]) for point in measured))
     u_bk5 = (zero_current["TPW0"] - zero_current["TPW"]) / (2 * ROOT_3 * c["TPW"])
     bath = hypot(paper.of_standard("BATH-RS", STABILITY), paper.of_standard("BATH-RS", UNIFORMITY)) / ROOT_3
-    relative = hypot(paper.of_standard("BRIDGE-1", U_OF), paper.of_standard("RS-25", U_OF), paper.number("α = #") * bath)
+    relative = hypot(
+        paper.of_standard("BRIDGE-1", U_OF), paper.of_standard("RS-25", U_OF), paper.number("α = #") * bath
+    )
     budgets = {budget["name"]: budget["U"] for budget in session.submission.outcome.result["budgets"]}
     for point in measured:
         cell = paper.of_standard(f"CELL-{point}", U_OF), paper.of_standard(f"CELL-{point}", DRIFT) / ROOT_3
@@ -193,7 +194,13 @@ def test_a_pt100s_U_in_a_dry_block_against_a_bridges_ratios(lab):
         "resistor": lab.add_standard("resistor", "RS-9", {"nominal": 100, "maker_drift": 1e-5}, U=3e-5, value=100.0123),
         "bath": lab.add_standard("dry-block", "BLOCK-9", {}, **block),
     }
-    term = {"name": "Gradient", "quantity": "reference", "distribution": "triangular", "width": "4", "sensitivity": "0,003"}
+    term = {
+        "name": "Gradient",
+        "quantity": "reference",
+        "distribution": "triangular",
+        "width": "4",
+        "sensitivity": "0,003",
+    }
     session = lab.draft("dkd-r-5-1", {f"terms.{name}.0": text for name, text in term.items()})
     lab.enter(session, {"reference_in": "ratio"} | {f"standard.{role}": str(s.pk) for role, s in chosen.items()})
     session.refresh_from_db()
@@ -225,7 +232,7 @@ def test_a_pt100s_U_in_a_dry_block_against_a_bridges_ratios(lab):
     heating = (R2 - R1) * I1**2 / (I2**2 - I1**2) * (R / R1) * (c / c_at_zero)
     of_checks = hypot(full - reduced, (forward - reverse) / 2, heating, R**2 / insulation) / ROOT_3
     U = 2 * hypot(c * u_t, u_indication, paper.of_meter("OHM-1", R), of_checks)
-    assert U == pytest.approx(session.submission.outcome.result["budgets"][-1]["U"], rel=PRINTED)
+    assert pytest.approx(session.submission.outcome.result["budgets"][-1]["U"], rel=PRINTED) == U
 
     # The bridge's terms are in ohms, the block's in kelvin, and a typed term with a sensitivity in its own unit.
     cells = (r"BR-9.*? [\d.]+ Ω [\d.]+ Ω/Ω", r"BLOCK-9.*? [\d.]+ K [\d.]+ Ω/K", r"1.63 \[x\] [\d.]+ Ω/\[x\]")
