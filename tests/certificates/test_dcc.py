@@ -154,3 +154,26 @@ def test_a_curves_corrections_are_differences_and_its_temperatures_are_not(lab):
     table = "//dcc:result[dcc:name/dcc:content='Table of the curve']//dcc:quantity"
     t, corrections, U = (found(xml, f"({table}[{n}]//si:valueXMLList)[1]/text()")[0].split() for n in (1, 2, 3))
     assert t[0] == "273.15" and all(abs(float(value)) < 0.2 for value in (*corrections, *U))
+
+
+def test_an_its90_fit_keeps_its_subrange_on_paper_in_the_dcc_and_in_the_converter(lab, sign_in):
+    chosen = {
+        "reference": lab.add_standard(
+            "thermometer", "COLD-1", {"maker_drift": 0.003}, U=0.008, corrections=[[-200, 0.004], [10, -0.002]]
+        ),
+        "bath": lab.add_standard("bath", "CRYOSTAT-1", {}, stability=0.004, uniformity=0.006),
+    }
+    typed = readings.pt100(lab.random, 100.01, (-189, -100, -39, 0)) | {"curve": "its-90"}
+    session = lab.open(lab.instrument("dkd-r-5-1"), typed | {"curve_options.subrange": "4"})
+    lab.enter(session, {f"standard.{role}": str(standard.pk) for role, standard in chosen.items()})
+    lab.enter(session, {"conformity.tolerance_class": "B"})
+    certificate = lab.finish(session).certificate
+    xml = xml_of(certificate)
+    assert found(xml, "//si:label/text()") == ["R_TPW", "a4", "b4", "t_min", "t_max"]
+    assert read_dcc(xml)["curves"][0]["subrange"] == 4
+
+    client, page = sign_in(lab.customer), f"/portal/certificates/{certificate.pk}/"
+    assert "Sub-range 4" in client.get(page).text and "a4·(W − 1) + b4·(W − 1)·ln W" in client.get(page).text
+    coldest = approved_work(session).result["curve"]["table"][0]
+    converted = client.get(page, {"reading": coldest["reported"]["value"]}).context["converted"]
+    assert float(converted["value"]) == pytest.approx(coldest["t"], abs=0.02)

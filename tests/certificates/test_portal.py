@@ -187,7 +187,6 @@ LEADS = {
     "connection.loop_resistance": "0,42",
     "connection.lead_temperature": "24",
     "connection.lead_temperature_variation": "1",
-    "connection.leads_in_reading": "0",
 }
 
 
@@ -195,7 +194,10 @@ LEADS = {
     ("changes", "said"),
     [
         ({"connection.wires": "2", "current": "0,5"}, ["taken at 0.5 mA", "own leads (0.42 Ω at 24 °C)"]),
-        ({"connection.wires": "3", "self_heating.extrapolate": "yes"}, ["to zero current", "0.42 Ω) were taken out"]),
+        (
+            {"connection.wires": "3", "connection.leads_in_reading": "0", "self_heating.extrapolate": "yes"},
+            ["to zero current", "0.42 Ω) were taken out"],
+        ),
     ],
 )
 def test_the_converter_says_which_current_and_leads_it_assumes(lab, sign_in, changes, said):
