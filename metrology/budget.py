@@ -2,30 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, Literal, TypedDict
+from typing import Literal
 
 from metrology.messages import Message
+from metrology.results import Budget
+from metrology.results import Term as Term
 
 Distribution = Literal["normal", "rectangular", "triangular", "u-shaped"]
 DIVISORS = {"rectangular": math.sqrt(3), "triangular": math.sqrt(6), "u-shaped": math.sqrt(2)}
 COVERAGE_FACTOR = 2.0
 COVERAGE_PROBABILITY = 0.95
 LEAST_COVERAGE = 0.94
-
-
-class Term(TypedDict):
-    """`u` is in the input's unit; `contribution` = |sensitivity| · u is in the budget's."""
-
-    symbol: str
-    name: str
-    distribution: str
-    estimate: float
-    u: float
-    sensitivity: float
-    contribution: float
-    dof: float | None
-    source: str
-    parts: list[float]
 
 
 def term(
@@ -75,7 +62,7 @@ def components(terms: Sequence[Term]) -> dict[str, float]:
     return {row["symbol"]: row["contribution"] for row in terms}
 
 
-def budget(name: Message | str, unit: str, terms: list[Term], k: float = COVERAGE_FACTOR) -> dict[str, Any]:
+def budget(name: Message | str, unit: str, terms: list[Term], k: float = COVERAGE_FACTOR) -> Budget:
     u = combined(terms)
     dof = _welch_satterthwaite(u, [(row["contribution"], row["dof"]) for row in terms if row["dof"]])
     return {"name": name, "unit": unit, "terms": terms, "u": u, "dof": dof, "k": k, "U": k * u}

@@ -1,20 +1,27 @@
 """What an evaluation gathers as it goes: figures, findings, limits and budgets."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, Generic, cast
+
+from typing_extensions import TypeVar
 
 from metrology.limits import above, below
 from metrology.messages import Message
+from metrology.results import Budget, Finding, FindingKind, Limit, Verdict
 
 Result = dict[str, Any]
+"""A result whose keys are not checked. `metrology.results` has each procedure's own type."""
+
+Figures = TypeVar("Figures", bound=Mapping[str, object], default=Any)
 
 
-class Report:
+class Report(Generic[Figures]):
     def __init__(self, procedure: str) -> None:
         self.procedure = procedure
-        self.figures: dict[str, Any] = {}
-        self.findings: list[dict[str, Any]] = []
-        self.limits: list[dict[str, Any]] = []
-        self.budgets: list[dict[str, Any]] = []
+        self.figures = cast(Figures, {})
+        self.findings: list[Finding] = []
+        self.limits: list[Limit] = []
+        self.budgets: list[Budget] = []
         self.stopped = False
 
     def failure(self, code: str, field: str, text: Message, *, stop: bool = False) -> None:
@@ -36,7 +43,9 @@ class Report:
         self, name: Message, value: float, unit: str, *, low: float | None = None, high: float | None = None
     ) -> bool:
         """Compare a value with its limits, and keep the comparison for the reviewer."""
-        met = not (low is not None and below(value, low)) and not (high is not None and above(value, high))
+        too_low = low is not None and below(value, low)
+        too_high = high is not None and above(value, high)
+        met = not too_low and not too_high
         self.limits.append({"name": name, "value": value, "unit": unit, "low": low, "high": high, "met": met})
         return met
 
@@ -45,11 +54,16 @@ class Report:
         report.findings = self.findings
         return report
 
-    def result(self) -> Result:
+    def verdict(self) -> Verdict:
         kinds = {finding["kind"] for finding in self.findings}
+        if "failure" in kinds:
+            return "fail"
+        return "incomplete" if "missing" in kinds else "pass"
+
+    def result(self) -> Result:
         return {
             "procedure": self.procedure,
-            "verdict": "fail" if "failure" in kinds else "incomplete" if "missing" in kinds else "pass",
+            "verdict": self.verdict(),
             "stopped": self.stopped,
             "findings": self.findings,
             **self.figures,
@@ -57,5 +71,5 @@ class Report:
             "budgets": self.budgets,
         }
 
-    def _find(self, kind: str, code: str, field: str, text: Message, **details: Any) -> None:
-        self.findings.append({"kind": kind, "code": code, "field": field, **text, **details})
+    def _find(self, kind: FindingKind, code: str, field: str, text: Message, **details: Any) -> None:
+        self.findings.append(cast(Finding, {"kind": kind, "code": code, "field": field, **text, **details}))

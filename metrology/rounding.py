@@ -35,6 +35,10 @@ def decimals_of(U: Decimal) -> int:
     return 1 - U.adjusted() if U else -_PLACE_WITHOUT_UNCERTAINTY
 
 
+def reported_value(value: float, U: float, floor: float = 0.0) -> str:
+    """The value to the last place of its rounded uncertainty."""
+    return fixed(value, decimals_of(round_uncertainty(U, floor)))
+
+
 def reported(value: float, U: float, floor: float = 0.0) -> dict[str, str]:
-    rounded = round_uncertainty(U, floor)
-    return {"value": fixed(value, decimals_of(rounded)), "U": format(rounded, "f")}
+    return {"value": reported_value(value, U, floor), "U": format(round_uncertainty(U, floor), "f")}

@@ -8,6 +8,7 @@ import numpy as np
 
 from metrology.messages import Message, brief, message
 from metrology.report import Report
+from metrology.results import SeriesFigures
 
 FEWEST_READINGS = 2
 FEWEST_FOR_OUTLIERS = 5
@@ -25,6 +26,11 @@ class Series(NamedTuple):
     @property
     def u(self) -> float:
         return self.s / math.sqrt(self.n)
+
+
+def figures_of(**named: Series | None) -> dict[str, SeriesFigures]:
+    """The statistics, as a result holds them, of those series that have enough readings."""
+    return {name: {"n": series.n, "mean": series.mean, "s": series.s} for name, series in named.items() if series}
 
 
 def summarise(readings: Sequence[float]) -> Series | None:

@@ -40,8 +40,10 @@ def check_environment(
         value, field = getattr(room, key), f"environment.{key}"
         if value is None:
             need(report, field, name)
-        for limits in filter(None, [own and (own.low, own.high), None if own and own_limits_rule else standard]):
-            check_condition(report, "environment", field, name, value, unit, clause, *limits)
+        if own:
+            check_condition(report, "environment", field, name, value, unit, clause, own.low, own.high)
+        if standard and not (own and own_limits_rule):
+            check_condition(report, "environment", field, name, value, unit, clause, *standard)
 
 
 def check_condition(

@@ -1,11 +1,11 @@
 """ĐLVN 244:2011: verification of low-temperature blackbody sources."""
 
 import math
-from typing import Any, Literal
+from typing import Literal
 
 from pydantic import Field
 
-from metrology.budget import budget, components, rectangular, scatter, term
+from metrology.budget import Term, budget, components, rectangular, scatter, term
 from metrology.curves.characteristic import Characteristic
 from metrology.its90 import KELVIN
 from metrology.limits import above
@@ -27,9 +27,10 @@ from metrology.procedures.common import (
     warn_of_a_short_budget,
 )
 from metrology.report import Report
-from metrology.rounding import fixed, reported
+from metrology.results.dlvn_244 import BlackbodyFigures, BlackbodyPoint
+from metrology.rounding import fixed, reported_value
 from metrology.schema import BaseWorksheet, Bath, Celsius, Drifting, Positive, Real, Strict
-from metrology.series import examine
+from metrology.series import examine, figures_of
 
 CODE, STANDARD = "dlvn-244", "ĐLVN 244:2011"
 SUBJECT = translatable("Low-temperature blackbody source")
@@ -41,6 +42,7 @@ NOMINALS, NOMINAL_TOLERANCE = (35.5, 37.0, 41.5), 0.5  # °C, §7.2.1.1 a
 FEWEST_READINGS = {"reference": 10, "readings": 10, "radiation": 3}  # §7.2.1.1 b, c
 C2, WAVELENGTH = 14387.69, 9.25  # µm·K and µm, §7.2.1.2 e
 LEAST_EMISSIVITY = 0.9995  # §7.2.1.2 e
+EMISSIVITY_DECIMALS = 5
 ERROR_LIMIT = 0.05  # K, §7.2.3
 
 CONFIRMATIONS = {
@@ -80,7 +82,7 @@ class Worksheet(BaseWorksheet):
     )
 
 
-def evaluate(sheet: Worksheet, report: Report) -> None:
+def evaluate(sheet: Worksheet, report: Report[BlackbodyFigures]) -> None:
     report.figures["points"] = []
     check_environment(sheet.environment, report, ROOM_TEMPERATURE, ROOM_HUMIDITY, "§5.3", own_limits_rule=True)
     if not inspection_passes(sheet, report, "§7.1"):
@@ -112,11 +114,11 @@ def emissivity(t_radiation: float, t_true: float) -> float:
     return math.exp(C2 * (T_bx - T_th) / (WAVELENGTH * T_bx * T_th))
 
 
-def _verify_point(sheet: Worksheet, index: int, report: Report) -> dict[str, Any]:
+def _verify_point(sheet: Worksheet, index: int, report: Report[BlackbodyFigures]) -> BlackbodyPoint:
     nominal, field = NOMINALS[index], f"points.{index}"
     point = sheet.points[index] if index < len(sheet.points) else Point()
     place = message("Point %(t)s °C", t=nominal)
-    figures: dict[str, Any] = {"nominal": nominal, "accredited": accredited(nominal, sheet.scope), "series": {}}
+    figures: BlackbodyPoint = {"nominal": nominal, "accredited": accredited(nominal, sheet.scope), "series": {}}
     if not (point.reference or point.readings or point.radiation):
         report.missing("readings", f"{field}.reference", message("%(place)s: no readings yet.", place=place))
         return figures
@@ -129,17 +131,17 @@ def _verify_point(sheet: Worksheet, index: int, report: Report) -> dict[str, Any
     reference = examine_reference(point.reference, curves, names["reference"], f"{field}.reference", report)
     readings = examine(point.readings, names["readings"], f"{field}.readings", report)
     radiation = examine(point.radiation, names["radiation"], f"{field}.radiation", report)
-    for key, series in (("reference", reference), ("readings", readings), ("radiation", radiation)):
-        if series:
-            figures["series"][key] = series._asdict()
-            check_count(report, f"{field}.{key}", names[key], series.n, FEWEST_READINGS[key], "§7.2.1.1")
+    figures["series"] = figures_of(reference=reference, readings=readings, radiation=radiation)
+    for key, series in figures["series"].items():
+        check_count(report, f"{field}.{key}", names[key], series["n"], FEWEST_READINGS[key], "§7.2.1.1")
     if not reference:
         return figures
     figures["reference"] = true = reference.mean + point.reference_correction
     low, high = nominal - NOMINAL_TOLERANCE, nominal + NOMINAL_TOLERANCE
     check_condition(report, "point-plan", f"{field}.reference", names["reference"], true, "°C", "§7.2.1.1", low, high)
     if readings:
-        figures |= {"reading": readings.mean, "error": readings.mean - true}
+        figures["reading"] = readings.mean
+        figures["error"] = readings.mean - true
     if radiation:
         figures["radiation"] = radiation.mean + point.radiation_correction
         figures["emissivity"] = emissivity(figures["radiation"], true)
@@ -149,7 +151,7 @@ def _verify_point(sheet: Worksheet, index: int, report: Report) -> dict[str, Any
     return figures
 
 
-def _check_emissivity(smallest: float, report: Report) -> None:
+def _check_emissivity(smallest: float, report: Report[BlackbodyFigures]) -> None:
     report.figures["emissivity"] = smallest
     if not report.within(message("emissivity ε"), smallest, "", low=LEAST_EMISSIVITY):
         index = next(i for i, point in enumerate(report.figures["points"]) if point.get("emissivity") == smallest)
@@ -161,7 +163,7 @@ def _check_emissivity(smallest: float, report: Report) -> None:
         report.failure("emissivity", f"points.{index}.radiation", text)
 
 
-def _warn_of_large_errors(points: list[dict[str, Any]], report: Report) -> None:
+def _warn_of_large_errors(points: list[BlackbodyPoint], report: Report[BlackbodyFigures]) -> None:
     """The verdict waits for U, but the technician should not measure on unaware."""
     for index, point in enumerate(points):
         if above(abs(point.get("error", 0.0)), ERROR_LIMIT):
@@ -173,53 +175,80 @@ def _warn_of_large_errors(points: list[dict[str, Any]], report: Report) -> None:
             report.warning("error-limit", f"points.{index}.readings", text)
 
 
-def _evaluate_uncertainty(sheet: Worksheet, report: Report) -> None:
-    """§8, then the limit of §7.2.3."""
-    points = report.figures["points"]
-    reference, indicator = sheet.reference or Reference(), sheet.indicator or Drifting()
-    radiation, bath = sheet.radiation_thermometer or Drifting(), sheet.bath or Bath()
+def _means(points: list[BlackbodyPoint], key: str) -> list[tuple[float, int]]:
+    """The (u, n) of one series at each point. §8 averages the points' variances, so each u is over √(points)."""
+    means = []
+    for point in points:
+        series = point["series"][key]
+        means.append((series["s"] / math.sqrt(series["n"] * len(points)), series["n"]))
+    return means
 
-    def means(*keys: str) -> list[tuple[float, int]]:
-        series = [point["series"][key] for key in keys for point in points]
-        return [(found["s"] / math.sqrt(found["n"] * len(points)), found["n"]) for found in series]
 
-    def sources(key: str) -> str:
-        return "; ".join(filter(None, (getattr(reference, key), getattr(radiation, key))))
+def _both(first: str, second: str) -> str:
+    return "; ".join(source for source in (first, second) if source)
 
-    u_thermometers, drifts = math.hypot(reference.u, radiation.u), (reference.drift or 0.0, radiation.drift or 0.0)
-    widths = bath.half_widths()
+
+def _budget_terms(sheet: Worksheet, points: list[BlackbodyPoint]) -> list[Term]:
+    """The rows of §8, from a worksheet that has all their figures."""
+    reference, radiation, indicator, bath = sheet.reference, sheet.radiation_thermometer, sheet.indicator, sheet.bath
+    assert reference and radiation and indicator and bath and sheet.resolution
+    of_standards = _means(points, "reference") + _means(points, "radiation")
     largest_gap = max(abs(point["radiation"] - point["reference"]) for point in points)
-    terms = [
-        scatter("u_A1", translatable("Scatter of the standards' readings"), means("reference", "radiation")),
-        scatter("u_A2", translatable("Scatter of the source's readings"), means("readings")),
-        term("u_B1", translatable("Standard thermometers"), u_thermometers, source=sources("source")),
+    return [
+        scatter("u_A1", translatable("Scatter of the standards' readings"), of_standards),
+        scatter("u_A2", translatable("Scatter of the source's readings"), _means(points, "readings")),
+        term(
+            "u_B1",
+            translatable("Standard thermometers"),
+            math.hypot(reference.u, radiation.u),
+            source=_both(reference.source, radiation.source),
+        ),
         rectangular(
-            "u_B2", translatable("Drift of the standard thermometers"), *drifts, source=sources("drift_source")
+            "u_B2",
+            translatable("Drift of the standard thermometers"),
+            reference.drift or 0.0,
+            radiation.drift or 0.0,
+            source=_both(reference.drift_source, radiation.drift_source),
         ),
         term("u_B3", translatable("Temperature indicator"), indicator.u, source=indicator.source),
         rectangular(
             "u_B4", translatable("Drift of the indicator"), indicator.drift or 0, source=indicator.drift_source
         ),
-        rectangular("u_B5", translatable("Stability and uniformity of the bath"), *widths, source=bath.source),
+        rectangular(
+            "u_B5", translatable("Stability and uniformity of the bath"), *bath.half_widths(), source=bath.source
+        ),
         rectangular("u_B6", translatable("Radiation temperature against true temperature"), largest_gap / 2),
-        rectangular("u_B7", translatable("Resolution"), (sheet.resolution or 0.0) / 2),
+        rectangular("u_B7", translatable("Resolution"), sheet.resolution / 2),
     ]
+
+
+def _evaluate_uncertainty(sheet: Worksheet, report: Report[BlackbodyFigures]) -> None:
+    """§8, then the limit of §7.2.3."""
+    points = report.figures["points"]
     whole_range = message("Whole range")
-    report.budgets.append(found := budget(whole_range, "K", terms))
+    found = budget(whole_range, "K", _budget_terms(sheet, points))
+    report.budgets.append(found)
     cmc = max(cmc_at(nominal, sheet.scope) or 0.0 for nominal in NOMINALS)
     U = not_below_cmc(found["U"], cmc, whole_range, "points", report)
     warn_of_a_short_budget(sheet, found["u"], U, report)
-    worst = max(range(len(points)), key=lambda index: abs(points[index]["error"]))
-    total = abs(points[worst]["error"]) + U
+    errors = [abs(point["error"]) for point in points]
+    worst = errors.index(max(errors))
+    total = errors[worst] + U
     for point in points:
-        keys = ("reference", "reading", "radiation", "error")
-        point["reported"] = {key: reported(point[key], U, cmc)["value"] for key in keys}
-        point["reported"]["emissivity"] = fixed(point["emissivity"], 5)
-    report.figures.update(components=components(terms), U=U, total_error=total)
+        point["reported"] = {
+            "reference": reported_value(point["reference"], U, cmc),
+            "reading": reported_value(point["reading"], U, cmc),
+            "radiation": reported_value(point["radiation"], U, cmc),
+            "error": reported_value(point["error"], U, cmc),
+            "emissivity": fixed(point["emissivity"], EMISSIVITY_DECIMALS),
+        }
+    report.figures["components"] = components(found["terms"])
+    report.figures["U"] = U
+    report.figures["total_error"] = total
     report.figures["reported"] = {
         "U": stated(U, cmc),
-        "total_error": reported(total, U, cmc)["value"],
-        "emissivity": fixed(report.figures["emissivity"], 5),
+        "total_error": reported_value(total, U, cmc),
+        "emissivity": fixed(report.figures["emissivity"], EMISSIVITY_DECIMALS),
     }
     if not report.within(message("largest error plus U"), total, "°C", high=ERROR_LIMIT):
         text = message(

@@ -1,8 +1,5 @@
 """The checks of §5 to §8. Each becomes figures for the certificate, findings, and terms of the points' budgets."""
 
-from collections.abc import Callable
-from typing import Any
-
 from metrology.budget import rectangular
 from metrology.limits import above
 from metrology.messages import brief, message, translatable
@@ -10,6 +7,7 @@ from metrology.procedures.common import check_condition, has_figures, need
 from metrology.procedures.dkd_r_5_1.points import MeasuredPoint
 from metrology.procedures.dkd_r_5_1.worksheet import Worksheet
 from metrology.report import Report
+from metrology.results.dkd_r_5_1 import BathLogCheck, DifferenceCheck, DkdFigures
 from metrology.schema import Bath
 
 AGEING_SHARE, MOST_AGEING_RUNS = 0.3, 2  # of the target uncertainty, §6
@@ -26,17 +24,16 @@ BATH_TERMS = (
     ("stability", translatable("Bath stability"), "stability"),
 )
 BLOCK_TERMS = (
-    ("axial", translatable("Axial uniformity of the block"), None),
+    ("axial", translatable("Axial uniformity of the block"), ""),
     ("radial", translatable("Radial uniformity of the block"), "uniformity"),
-    ("loading", translatable("Loading of the block"), None),
+    ("loading", translatable("Loading of the block"), ""),
     ("stability", translatable("Stability of the block"), "stability"),
 )
 
 Points = list[MeasuredPoint]
-Figures = dict[str, Any] | None
 
 
-def check_on_receipt(sheet: Worksheet, report: Report) -> None:
+def check_on_receipt(sheet: Worksheet, report: Report[DkdFigures]) -> None:
     """§5 and §6, which come before any point is measured."""
     if sheet.insulation:
         required = ROOM_INSULATION if sheet.insulation.required is None else sheet.insulation.required
@@ -47,7 +44,7 @@ def check_on_receipt(sheet: Worksheet, report: Report) -> None:
         _ageing(sheet, report)
 
 
-def _ageing(sheet: Worksheet, report: Report) -> None:
+def _ageing(sheet: Worksheet, report: Report[DkdFigures]) -> None:
     assert sheet.ageing
     ageing, nominal = sheet.ageing, sheet.nominal_curve
     sensitivity = ageing.sensitivity or (1.0 if sheet.reads_temperature else nominal and nominal.at(0)[1])
@@ -67,8 +64,13 @@ def _ageing(sheet: Worksheet, report: Report) -> None:
     runs = len(values) - 1
     change = (values[-1] - (values[-2] if runs else ageing.previous or 0.0)) / abs(sensitivity)
     stable = report.within(message("change of the ice point"), abs(change), "K", high=limit)
-    figures = {"before": values[0], "after": values[-1], "runs": runs, "change": change, "waived": stable and not runs}
-    report.figures["checks"]["ageing"] = figures
+    report.figures["checks"]["ageing"] = {
+        "before": values[0],
+        "after": values[-1],
+        "runs": runs,
+        "change": change,
+        "waived": stable and not runs,
+    }
     if not stable and runs < MOST_AGEING_RUNS:
         text = message(
             "§6: the ice point moved by %(change)s K, over the limit of %(limit)s K. Age the sensor and measure again.",
@@ -96,7 +98,7 @@ def _ageing(sheet: Worksheet, report: Report) -> None:
 
 def _slope_near(points: Points, value: float) -> float:
     """The sensitivity where a check was made: at the point whose indication is nearest."""
-    return abs(min(points, key=lambda point: abs(point.indication.terms[0]["estimate"] - value)).slope)
+    return abs(min(points, key=lambda point: abs(point.indication.as_read - value)).slope)
 
 
 def _add_kelvins(points: Points, name: str, half_width: float, clause: str, correction: float = 0.0) -> None:
@@ -110,26 +112,28 @@ def _add_ohms(sheet: Worksheet, points: Points, name: str, half_width: float, cl
         point.indication.add(rectangular("", name, half_width, source=clause, estimate=offset))
 
 
-def _add_bath_terms(point: MeasuredPoint, bath: Bath, logged: dict[str, float] | None) -> None:
+def _add_bath_terms(point: MeasuredPoint, bath: Bath, logged: BathLogCheck | None) -> None:
     recorded = bath.figures()
+    in_log = {"stability": logged["stability"], "uniformity": logged["uniformity"]} if logged else {}
     is_a_block = "uniformity" not in recorded
     for key, name, key_in_log in BLOCK_TERMS if is_a_block else BATH_TERMS:
         width, source = recorded[key] or 0.0, bath.source
-        if logged and key_in_log and logged[key_in_log] > width:
-            width, source = logged[key_in_log], "§7"
+        if key_in_log in in_log and in_log[key_in_log] > width:
+            width, source = in_log[key_in_log], "§7"
         # A gradient stays where it is from point to point; the fluctuation in time is new at each.
         point.reference.add(rectangular("", name, width, source=source), shared=key != "stability")
 
 
-def _bath(sheet: Worksheet, points: Points, report: Report) -> Figures:
+def _bath(sheet: Worksheet, points: Points, report: Report[DkdFigures]) -> None:
     """§7. Where a log was taken, the worse of its figure and the bath's record counts."""
-    logged = None
+    logged: BathLogCheck | None = None
     if log := sheet.bath_log:
         logged = {
             "minutes": log.minutes,
             "stability": max(max(values) - min(values) for values in log.thermometers) / 2,
             "uniformity": max(max(instant) - min(instant) for instant in zip(*log.thermometers, strict=False)),
         }
+        report.figures["checks"]["bath_log"] = logged
         if not above(log.minutes, LOG_MINUTES):
             text = message("§7: the bath's log covers %(minutes)s min; it must cover over 20.", minutes=log.minutes)
             report.deviation("bath-log", "bath_log.minutes", text)
@@ -140,12 +144,11 @@ def _bath(sheet: Worksheet, points: Points, report: Report) -> Figures:
         if not logged:
             has_figures(bath, f"{point.path}.bath", message("the bath"), report)
         _add_bath_terms(point, bath or Bath(), logged)
-    return logged
 
 
-def _immersion(sheet: Worksheet, points: Points, report: Report) -> Figures:
+def _immersion(sheet: Worksheet, points: Points, report: Report[DkdFigures]) -> None:
     if not (test := sheet.immersion):
-        return None
+        return
     change = abs(test.reduced - test.full) / _slope_near(points, test.full)
     _add_kelvins(points, translatable("Heat conduction along the stem"), change, "§8.2")
     if sheet.target_uncertainty:
@@ -153,13 +156,13 @@ def _immersion(sheet: Worksheet, points: Points, report: Report) -> Figures:
         check_condition(report, "immersion", "immersion", name, change, "K", "§8.2", high=limit)
     else:
         need(report, "target_uncertainty", message("the target uncertainty"))
-    return {"depth": test.depth, "change": change}
+    report.figures["checks"]["immersion"] = {"depth": test.depth, "change": change}
 
 
-def _connection(sheet: Worksheet, points: Points, report: Report) -> Figures:
+def _connection(sheet: Worksheet, points: Points, report: Report[DkdFigures]) -> None:
     """Two wires: the leads stay in the result. Three: they are taken out by calculation. Four: they don't count."""
     if not (connection := sheet.connection):
-        return None
+        return
     loop = connection.loop_resistance or 0.0
     if connection.wires != 4:
         if connection.loop_resistance is None:
@@ -170,33 +173,43 @@ def _connection(sheet: Worksheet, points: Points, report: Report) -> Figures:
         width = in_series * COPPER_PER_KELVIN * connection.lead_temperature_variation
         offset = 0.0 if connection.wires == 2 else -in_series
         _add_ohms(sheet, points, translatable("Lead resistance"), width, f"§8.4.{connection.wires - 1}", offset)
-    return connection.model_dump()
+    report.figures["checks"]["connection"] = {
+        "wires": connection.wires,
+        "loop_resistance": connection.loop_resistance,
+        "leads_in_reading": connection.leads_in_reading,
+        "lead_temperature": connection.lead_temperature,
+        "lead_temperature_variation": connection.lead_temperature_variation,
+    }
 
 
-def _thermal_emf(sheet: Worksheet, points: Points, report: Report) -> Figures:
+def _thermal_emf(sheet: Worksheet, points: Points, report: Report[DkdFigures]) -> None:
     if not (test := sheet.thermal_emf):
-        return None
+        return
     ohms = (test.forward - test.reverse) / 2
     _add_ohms(sheet, points, translatable("Thermal EMF"), ohms, "§8.4.4")
-    return {"ohms": ohms, "microvolts": ohms * test.current * 1000, "current": test.current}
+    report.figures["checks"]["thermal_emf"] = {
+        "ohms": ohms,
+        "microvolts": ohms * test.current * 1000,
+        "current": test.current,
+    }
 
 
-def _self_heating(sheet: Worksheet, points: Points, report: Report) -> Figures:
+def _self_heating(sheet: Worksheet, points: Points, report: Report[DkdFigures]) -> None:
     """§8.4.5. The warming goes with I²·R. Heat leaves differently in each bath, so a correction keeps half as doubt."""
     if not (test := sheet.self_heating):
-        return None
+        return
     current = sheet.current or test.current_1
     per_square = (test.value_2 - test.value_1) / (test.current_2**2 - test.current_1**2)
     kelvins = per_square * current**2 / _slope_near(points, test.value_1)
     for point in points:
-        power = point.indication.terms[0]["estimate"] / test.value_1 if sheet.unit == "Ω" else 1.0
+        power = point.indication.as_read / test.value_1 if sheet.unit == "Ω" else 1.0
         effect = kelvins * power
         width, correction = (effect / 2, -effect) if test.extrapolate else (effect, 0.0)
         _add_kelvins([point], translatable("Self-heating"), width, "§8.4.5", correction)
     if kelvins * points[0].slope < 0:
         text = message("§8.4.5: the sensor seems cooler at the higher current. Are the two values swapped?")
         report.warning("currents-swapped", "self_heating", text)
-    return {
+    report.figures["checks"]["self_heating"] = {
         "current": current,
         "kelvins": abs(kelvins),
         "at_zero_current": test.value_1 - per_square * test.current_1**2,
@@ -204,10 +217,10 @@ def _self_heating(sheet: Worksheet, points: Points, report: Report) -> Figures:
     }
 
 
-def _hot_insulation(sheet: Worksheet, points: Points, report: Report) -> Figures:
+def _hot_insulation(sheet: Worksheet, points: Points, report: Report[DkdFigures]) -> None:
     """§8.4.6. The insulation lies in parallel with the sensor, and can lower its resistance by R²/R_iso."""
     if not (test := sheet.hot_insulation):
-        return None
+        return
     hottest = max(point.reference.value if point.given.nominal is None else point.given.nominal for point in points)
     required = test.required
     if required is None:
@@ -217,41 +230,29 @@ def _hot_insulation(sheet: Worksheet, points: Points, report: Report) -> Figures
     for point in points:
         shunted = point.indication.value**2 / test.measured
         _add_ohms(sheet, [point], translatable("Leakage through the insulation"), shunted, "§8.4.6")
-    return {"measured": test.measured, "required": required, "temperature": hottest}
+    report.figures["checks"]["hot_insulation"] = {
+        "measured": test.measured,
+        "required": required,
+        "temperature": hottest,
+    }
 
 
-def _half_the_difference(points: Points, first: float, second: float, name: str, clause: str) -> Figures:
+def _half_the_difference(points: Points, first: float, second: float, name: str, clause: str) -> DifferenceCheck:
     kelvins = abs(first - second) / _slope_near(points, first)
     _add_kelvins(points, name, kelvins / 2, clause)
     return {"difference": abs(first - second), "kelvins": kelvins}
 
 
-def _asymmetry(sheet: Worksheet, points: Points, report: Report) -> Figures:
-    if not (test := sheet.asymmetry):
-        return None
-    return _half_the_difference(points, test.forward, test.reverse, translatable("Asymmetry"), "§8.4.7")
-
-
-def _hysteresis(sheet: Worksheet, points: Points, report: Report) -> Figures:
-    if not (test := sheet.hysteresis):
-        return None
-    return _half_the_difference(points, test.rising, test.falling, translatable("Hysteresis"), "§8.4.8")
-
-
-_CHECKS: dict[str, Callable[[Worksheet, Points, Report], Figures]] = {
-    "bath_log": _bath,
-    "immersion": _immersion,
-    "connection": _connection,
-    "thermal_emf": _thermal_emf,
-    "self_heating": _self_heating,
-    "hot_insulation": _hot_insulation,
-    "asymmetry": _asymmetry,
-    "hysteresis": _hysteresis,
-}
-
-
-def apply_checks(sheet: Worksheet, points: Points, report: Report) -> None:
+def apply_checks(sheet: Worksheet, points: Points, report: Report[DkdFigures]) -> None:
     """§7 and §8, on points whose sensitivity is known."""
-    for key, check in _CHECKS.items() if points else ():
-        if figures := check(sheet, points, report):
-            report.figures["checks"][key] = figures
+    if not points:
+        return
+    for check in (_bath, _immersion, _connection, _thermal_emf, _self_heating, _hot_insulation):
+        check(sheet, points, report)
+    checks = report.figures["checks"]
+    if sheet.asymmetry:
+        forward, reverse = sheet.asymmetry.forward, sheet.asymmetry.reverse
+        checks["asymmetry"] = _half_the_difference(points, forward, reverse, translatable("Asymmetry"), "§8.4.7")
+    if sheet.hysteresis:
+        rising, falling = sheet.hysteresis.rising, sheet.hysteresis.falling
+        checks["hysteresis"] = _half_the_difference(points, rising, falling, translatable("Hysteresis"), "§8.4.8")

@@ -1,7 +1,5 @@
 """DKD-R 5-1 from receipt to result: checks, each point's budget, the curve and the statement of conformity."""
 
-from typing import Any
-
 from metrology import conformity, monte_carlo
 from metrology.budget import COVERAGE_FACTOR, LEAST_COVERAGE, Term, budget, student_coverage, student_factor
 from metrology.curves.characteristic import OutOfRangeError
@@ -23,16 +21,19 @@ from metrology.procedures.dkd_r_5_1.curve import fit_curve, report_curve
 from metrology.procedures.dkd_r_5_1.points import MeasuredPoint, measure_points
 from metrology.procedures.dkd_r_5_1.worksheet import CONFIRMATIONS, Worksheet
 from metrology.report import Report
-from metrology.rounding import reported
+from metrology.results import Budget
+from metrology.results.dkd_r_5_1 import DkdFigures
+from metrology.rounding import reported_value
 
 AMPLE_DOF = 20  # from here up, k = 2 covers 94 % of Student's t
 TRIALS_FOR_K = 200_000  # settles k to about 0.005, and is quick enough to run while typing
 FAR_FROM_NOMINAL = 5.0  # K
+FAR_PER_DEGREE = 0.02  # K more for each degree from 0 °C
 MOST_MILLIWATTS = 2.0
 
 
-def evaluate(sheet: Worksheet, report: Report) -> None:
-    report.figures.update(unit=sheet.unit, points=[], checks={})
+def evaluate(sheet: Worksheet, report: Report[DkdFigures]) -> None:
+    report.figures.update({"unit": sheet.unit, "points": [], "checks": {}})
     check_environment(sheet.environment, report, None, None, "§4")
     if not inspection_passes(sheet, report, "§5"):
         return
@@ -59,14 +60,14 @@ def evaluate(sheet: Worksheet, report: Report) -> None:
     if sheet.conformity and points:
         _state_conformity(sheet, points, report)
     if final:
+        widest = max(final, key=lambda point: point.figures["U_kelvin"])
         # Rounding up to a CMC can lift a point above the one whose U was largest.
         largest = max((point.figures["reported"]["U_kelvin"] for point in final), key=float)
-        report.figures.update(U=max(point.figures["U_kelvin"] for point in final), reported={"U": largest})
-        widest = max(final, key=lambda point: point.figures["U_kelvin"])
+        report.figures.update({"U": widest.figures["U_kelvin"], "reported": {"U": largest}})
         warn_of_a_short_budget(sheet, widest.figures["u"] / abs(widest.slope), widest.figures["U_kelvin"], report)
 
 
-def _warn_of_a_strong_current(sheet: Worksheet, points: list[MeasuredPoint], report: Report) -> None:
+def _warn_of_a_strong_current(sheet: Worksheet, points: list[MeasuredPoint], report: Report[DkdFigures]) -> None:
     """Most often a Pt100's current that was left standing for a thermistor. It is printed on the certificate."""
     if sheet.unit == "Ω" and sheet.current and points:
         milliwatts = sheet.current**2 * max(point.indication.value for point in points) / 1000
@@ -79,7 +80,7 @@ def _warn_of_a_strong_current(sheet: Worksheet, points: list[MeasuredPoint], rep
             report.warning("implausible", "current", text)
 
 
-def _with_sensitivity(sheet: Worksheet, points: list[MeasuredPoint], report: Report) -> list[MeasuredPoint]:
+def _with_sensitivity(sheet: Worksheet, points: list[MeasuredPoint], report: Report[DkdFigures]) -> list[MeasuredPoint]:
     """Each point's own sensitivity, else the fitted curve's, else the nominal curve's or the span's."""
     fit = None
     if sheet.curve and not sheet.reads_temperature and any(point.given.sensitivity is None for point in points):
@@ -89,16 +90,18 @@ def _with_sensitivity(sheet: Worksheet, points: list[MeasuredPoint], report: Rep
         point.figures["temperature"] = point.reference.value
         if sheet.reads_temperature:
             point.slope = 1.0
-        elif point.given.sensitivity or curve:
-            point.slope = point.given.sensitivity or (curve.at(point.reference.value)[1] if curve else 0.0)
+        elif point.given.sensitivity:
+            point.slope = point.given.sensitivity
+        elif curve:
+            point.slope = curve.at(point.reference.value)[1]
         if not point.slope:
             need(report, f"{point.path}.sensitivity", message("%(place)s, the sensitivity", place=point.place))
     return [point for point in points if point.slope]
 
 
-def _evaluate_point(sheet: Worksheet, point: MeasuredPoint, report: Report) -> None:
+def _budget_of(sheet: Worksheet, point: MeasuredPoint, report: Report[DkdFigures]) -> Budget:
     """Annex A: u = u(indication) ⊕ c·u(reference)."""
-    c, t, value = abs(point.slope), point.reference.value, point.value(sheet)
+    c = abs(point.slope)
     of_reference: list[Term] = [
         {**row, "sensitivity": c * row["sensitivity"], "contribution": c * row["contribution"]}
         for row in point.reference.terms
@@ -107,51 +110,63 @@ def _evaluate_point(sheet: Worksheet, point: MeasuredPoint, report: Report) -> N
     found["k"] = _coverage_factor(sheet, found, point, report)
     found["U"] = found["k"] * found["u"]
     found["reference_terms"] = len(of_reference)
+    return found
+
+
+def _evaluate_point(sheet: Worksheet, point: MeasuredPoint, report: Report[DkdFigures]) -> None:
+    c, t, value = abs(point.slope), point.reference.value, point.value(sheet)
+    found = _budget_of(sheet, point, report)
     report.budgets.append(found)
     in_scope = cmc_of_point(t, point.given.nominal, sheet.scope)
     cmc = max((known for known in (in_scope, point.given.cmc) if known is not None), default=None)
     floor = c * (cmc or 0.0)
     U = not_below_cmc(found["U"], floor, point.place, point.path, report, found["unit"])
-    U_kelvin = stated(U / c, cmc)
-    if not U:
-        report.warning(
-            "implausible", point.path, message("%(place)s: U is zero. Add the budget's terms.", place=point.place)
-        )
-    if sheet.target_uncertainty and above(U / c, sheet.target_uncertainty):
-        text = message(
-            "%(place)s: U = %(U)s K exceeds the target uncertainty of %(target)s K.",
-            place=point.place,
-            U=beyond(U / c, sheet.target_uncertainty),
-            target=sheet.target_uncertainty,
-        )
-        report.warning("target-uncertainty", "target_uncertainty", text)
-    if sheet.unit == "Ω" and value <= 0:
-        text = message("%(place)s: a resistance can't be zero or less.", place=point.place)
-        report.warning("implausible", f"{point.path}.indication", text)
     point.figures.update(
-        u_temperature=point.reference.u,
-        indication=point.indication.value,
-        value=value,
-        sensitivity=point.slope,
-        u=found["u"],
-        dof=found["dof"],
-        k=found["k"],
-        U=U,
-        U_kelvin=U / c,
-        cmc=cmc,
-        accredited=None if sheet.scope is None else cmc is not None,
-        reported={
-            **reported(value, U, floor),
-            "U_kelvin": U_kelvin,
-            "temperature": reported(t, U / c, cmc or 0.0)["value"],
-        },
+        {
+            "u_temperature": point.reference.u,
+            "indication": point.indication.value,
+            "value": value,
+            "sensitivity": point.slope,
+            "u": found["u"],
+            "dof": found["dof"],
+            "k": found["k"],
+            "U": U,
+            "U_kelvin": U / c,
+            "cmc": cmc,
+            "accredited": None if sheet.scope is None else cmc is not None,
+        }
     )
+    point.figures["reported"] = {
+        "value": reported_value(value, U, floor),
+        "U": stated(U, floor),
+        "U_kelvin": stated(U / c, cmc),
+        "temperature": reported_value(t, U / c, cmc or 0.0),
+    }
     if sheet.reads_temperature:
-        point.figures["reported"]["indication"] = reported(point.indication.value, U, floor)["value"]
+        point.figures["reported"]["indication"] = reported_value(point.indication.value, U, floor)
+    _warn_of_odd_figures(sheet, point, report)
     _compare_with_nominal(sheet, point, report)
 
 
-def _coverage_factor(sheet: Worksheet, found: dict[str, Any], point: MeasuredPoint, report: Report) -> float:
+def _warn_of_odd_figures(sheet: Worksheet, point: MeasuredPoint, report: Report[DkdFigures]) -> None:
+    U_kelvin, target = point.figures["U_kelvin"], sheet.target_uncertainty
+    if not U_kelvin:
+        text = message("%(place)s: U is zero. Add the budget's terms.", place=point.place)
+        report.warning("implausible", point.path, text)
+    if target and above(U_kelvin, target):
+        text = message(
+            "%(place)s: U = %(U)s K exceeds the target uncertainty of %(target)s K.",
+            place=point.place,
+            U=beyond(U_kelvin, target),
+            target=target,
+        )
+        report.warning("target-uncertainty", "target_uncertainty", text)
+    if sheet.unit == "Ω" and point.figures["value"] <= 0:
+        text = message("%(place)s: a resistance can't be zero or less.", place=point.place)
+        report.warning("implausible", f"{point.path}.indication", text)
+
+
+def _coverage_factor(sheet: Worksheet, found: Budget, point: MeasuredPoint, report: Report[DkdFigures]) -> float:
     """Footnote 1 of Annex A."""
     if sheet.coverage == "student":
         return round(student_factor(found["dof"]), 2)
@@ -170,7 +185,7 @@ def _coverage_factor(sheet: Worksheet, found: dict[str, Any], point: MeasuredPoi
     return COVERAGE_FACTOR
 
 
-def _compare_with_nominal(sheet: Worksheet, point: MeasuredPoint, report: Report) -> None:
+def _compare_with_nominal(sheet: Worksheet, point: MeasuredPoint, report: Report[DkdFigures]) -> None:
     """The error in kelvin against the nominal curve, which also shows up readings under the wrong point."""
     t, value, nominal = point.figures["temperature"], point.figures["value"], sheet.nominal_curve
     check_point(t, point.given.nominal, FAR_FROM_NOMINAL, point.place, f"{point.path}.reference", report)
@@ -184,8 +199,8 @@ def _compare_with_nominal(sheet: Worksheet, point: MeasuredPoint, report: Report
     else:
         return
     point.figures["error"] = error
-    point.figures["reported"]["error"] = reported(error, point.figures["U_kelvin"], point.figures["cmc"] or 0)["value"]
-    if abs(error) > FAR_FROM_NOMINAL + 0.02 * abs(t):
+    point.figures["reported"]["error"] = reported_value(error, point.figures["U_kelvin"], point.figures["cmc"] or 0)
+    if abs(error) > FAR_FROM_NOMINAL + FAR_PER_DEGREE * abs(t):
         text = message(
             "%(place)s: the thermometer is %(kelvin)s K off. Check the point, the unit and the decimal mark.",
             place=point.place,
@@ -194,7 +209,7 @@ def _compare_with_nominal(sheet: Worksheet, point: MeasuredPoint, report: Report
         report.warning("implausible", f"{point.path}.indication", text)
 
 
-def _state_conformity(sheet: Worksheet, points: list[MeasuredPoint], report: Report) -> None:
+def _state_conformity(sheet: Worksheet, points: list[MeasuredPoint], report: Report[DkdFigures]) -> None:
     """Out of tolerance is a statement on the certificate, not a failed calibration."""
     assert sheet.conformity
     requirement = sheet.conformity
@@ -214,4 +229,10 @@ def _state_conformity(sheet: Worksheet, points: list[MeasuredPoint], report: Rep
             text = message("%(place)s lies outside the range of class %(name)s.", place=point.place, name=name)
             report.deviation("class-range", "conformity", text)
     if outcomes := [point.figures["conformity"] for point in points if not point.given.before_adjustment]:
-        report.figures["conformity"] = {**requirement.model_dump(), "outcome": conformity.worst(outcomes)}
+        report.figures["conformity"] = {
+            "rule": requirement.rule,
+            "tolerance_class": requirement.tolerance_class,
+            "tolerance": requirement.tolerance,
+            "tolerance_per_degree": requirement.tolerance_per_degree,
+            "outcome": conformity.worst(outcomes),
+        }

@@ -1,26 +1,33 @@
 """A calibration point's two quantities, each a mean with the terms of its budget (Annex A)."""
 
 import math
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
 
 from metrology.budget import DIVISORS, Term, combined, term
 from metrology.curves.characteristic import Characteristic
+from metrology.its90 import KELVIN
 from metrology.messages import Message, message, translatable
 from metrology.procedures.common import examine_reference, need
 from metrology.procedures.dkd_r_5_1.worksheet import Point, Quantity, Worksheet
 from metrology.report import Report
+from metrology.results.dkd_r_5_1 import DkdFigures, DkdPoint
+from metrology.series import Series, figures_of
 
 
 @dataclass(slots=True)
 class Measured:
     terms: list[Term]
     shared: list[bool]
-    series: dict[str, Any] | None = None
+    series: Series | None = None
 
     @property
     def value(self) -> float:
         return math.fsum([row["sensitivity"] * row["estimate"] for row in self.terms])
+
+    @property
+    def as_read(self) -> float:
+        """The mean of the readings, before any correction."""
+        return self.terms[0]["estimate"]
 
     @property
     def u(self) -> float:
@@ -38,7 +45,7 @@ class MeasuredPoint:
     place: Message
     reference: Measured
     indication: Measured
-    figures: dict[str, Any] = field(default_factory=dict)
+    figures: DkdPoint
     slope: float = 0.0
     """Output per kelvin, with its sign; 0 until it is known."""
 
@@ -46,7 +53,7 @@ class MeasuredPoint:
         return self.reference.value - self.indication.value if sheet.reads_temperature else self.indication.value
 
 
-def measure_points(sheet: Worksheet, report: Report) -> list[MeasuredPoint]:
+def measure_points(sheet: Worksheet, report: Report[DkdFigures]) -> list[MeasuredPoint]:
     """The points that have both their quantities. Every point gets its place in the result."""
     measured = []
     for index, point in enumerate(sheet.points):
@@ -58,7 +65,7 @@ def measure_points(sheet: Worksheet, report: Report) -> list[MeasuredPoint]:
         )
         if point.before_adjustment:
             place = message("%(place)s before adjustment", place=place)
-        figures: dict[str, Any] = {
+        figures: DkdPoint = {
             "nominal": point.nominal,
             "fixed_point": point.fixed_point,
             "before_adjustment": point.before_adjustment,
@@ -68,10 +75,11 @@ def measure_points(sheet: Worksheet, report: Report) -> list[MeasuredPoint]:
         indication = _measure(point.indication, False, [], place, path, report)
         if reference and point.fixed_point:
             reference.terms[0]["name"] = translatable("Defined temperature of the fixed point")
-        pairs = (("reference", reference), ("indication", indication))
-        figures["series"] = {key: found.series for key, found in pairs if found and found.series}
+        figures["series"] = figures_of(
+            reference=reference.series if reference else None, indication=indication.series if indication else None
+        )
         if reference and indication:
-            if reference.value <= -273.15:
+            if reference.value <= -KELVIN:
                 raise ArithmeticError("a temperature below absolute zero")
             measured.append(MeasuredPoint(point, path, place, reference, indication, figures))
     if not sheet.points:
@@ -80,7 +88,12 @@ def measure_points(sheet: Worksheet, report: Report) -> list[MeasuredPoint]:
 
 
 def _measure(
-    given: Quantity | None, is_reference: bool, curves: list[Characteristic], place: Message, path: str, report: Report
+    given: Quantity | None,
+    is_reference: bool,
+    curves: list[Characteristic],
+    place: Message,
+    path: str,
+    report: Report[DkdFigures],
 ) -> Measured | None:
     given = given or Quantity()
     name = translatable("Reading of the reference") if is_reference else translatable("Reading of the thermometer")
@@ -96,9 +109,7 @@ def _measure(
         series = examine_reference(given.readings or [], curves, place, f"{path}.readings", report)
         if series is None:
             return None
-        measured = Measured(
-            [term("", name, series.u, estimate=series.mean, dof=series.n - 1)], [False], series._asdict()
-        )
+        measured = Measured([term("", name, series.u, estimate=series.mean, dof=series.n - 1)], [False], series)
     for index, row in enumerate(given.terms):
         if row.U is None and row.half_width is None:
             need(

@@ -15,11 +15,13 @@ from metrology.procedures.dlvn_302.worksheet import (
     SEQUENCE,
     SOLVED_FROM,
     SPANS,
+    Anneal,
     Insulation,
     Worksheet,
     points_for,
 )
 from metrology.report import Report
+from metrology.results.dlvn_302 import SprtAnneal, SprtFigures, SprtSubrange, SprtTableRow
 
 ROOM_TEMPERATURE, ROOM_HUMIDITY = (18.0, 28.0), (0.0, 70.0)  # §5
 NOMINAL_RESISTANCES = (25, 25.5, 100)  # §2.1
@@ -33,8 +35,8 @@ SLOPE_DISAGREEMENT = 1.5e-4  # of (W - 1)/(W_r - 1): 6 mK at mercury
 TPW_SLOPE = its90.reference(FIXED_POINTS["TPW"])[1]
 
 
-def evaluate(sheet: Worksheet, report: Report) -> None:
-    report.figures.update(series={}, points={}, subranges={})
+def evaluate(sheet: Worksheet, report: Report[SprtFigures]) -> None:
+    report.figures.update({"series": {}, "points": {}, "subranges": {}})
     check_environment(sheet.environment, report, ROOM_TEMPERATURE, ROOM_HUMIDITY, "§5")
     if not inspection_passes(sheet, report, "§7.1") or not _insulation_passes(sheet.insulation, report):
         return
@@ -45,33 +47,35 @@ def evaluate(sheet: Worksheet, report: Report) -> None:
         return
     points = points_for(sheet.subranges)
     standards_complete = check_standards(sheet, [*points, "TPW"], report)
-    measured = {
-        name: found
-        for point in points
-        for name, at in zip(SEQUENCE[point], (point, "TPW"), strict=True)
-        if (found := measure(sheet, sheet.series.get(name), at, name, f"series.{name}", report))
-    }
+    tpw = None  # in the end, the last TPW that the sub-ranges need
+    pairs = {}
+    for point in points:
+        name, tpw_name = SEQUENCE[point]
+        at_point = measure(sheet, sheet.series.get(name), point, name, f"series.{name}", report)
+        tpw = measure(sheet, sheet.series.get(tpw_name), "TPW", tpw_name, f"series.{tpw_name}", report)
+        if at_point and tpw:
+            pairs[point] = (at_point, tpw)
     _ask_ohms_or_ratios(sheet, report)
-    pairs = {point: (measured[a], measured[b]) for point, (a, b) in SEQUENCE.items() if a in measured and b in measured}
     for point, (at_point, at_tpw) in pairs.items():
         report.figures["points"][point] = {"t": FIXED_POINTS[point], "R": at_point.R, "W": at_point.R / at_tpw.R}
-    _warn_of_bad_plateaus(sheet, anneal and anneal[1], pairs, report)
-    if not _purity_passes(points, report) or not points:
+    # An exact fit hides a bad plateau, so the points are compared with each other.
+    _warn_of_spread_tpws(sheet, anneal and anneal[1], pairs, report)
+    _warn_of_an_odd_point(report)
+    if not _purity_passes(points, report):
         return
-    tpw = measured.get(SEQUENCE[points[-1]][1])
     for subrange in sorted(set(sheet.subranges)):
         if all(point in pairs for point in points_for([subrange])):
             _solve_subrange(subrange, pairs, tpw.R if tpw else None, report)
     if tpw is None:
         return
-    report.figures.update(R_TPW=tpw.R, R_TPW_1mA=tpw.R1)
+    report.figures.update({"R_TPW": tpw.R, "R_TPW_1mA": tpw.R1})
     report.figures["points"]["TPW"] = {"t": FIXED_POINTS["TPW"], "R": tpw.R, "W": 1.0}
     if anneal and standards_complete and len(pairs) == len(points):
         at_points = {point: pair[0] for point, pair in pairs.items()} | {"TPW": tpw}
         evaluate_uncertainty(sheet, at_points, anneal[0].R, report)
 
 
-def _insulation_passes(insulation: Insulation | None, report: Report) -> bool:
+def _insulation_passes(insulation: Insulation | None, report: Report[SprtFigures]) -> bool:
     name = message("insulation resistance")
     if insulation is None or insulation.measured is None:
         need(report, "insulation.measured", name)
@@ -87,7 +91,7 @@ def _insulation_passes(insulation: Insulation | None, report: Report) -> bool:
     return not report.stopped
 
 
-def _check_conduct(sheet: Worksheet, report: Report) -> None:
+def _check_conduct(sheet: Worksheet, report: Report[SprtFigures]) -> None:
     if sheet.nominal_resistance is None:
         need(report, "nominal_resistance", message("the nominal resistance"))
     elif sheet.nominal_resistance not in NOMINAL_RESISTANCES:
@@ -100,7 +104,7 @@ def _check_conduct(sheet: Worksheet, report: Report) -> None:
     check_confirmations(sheet.confirmations, CONFIRMATIONS, report)
 
 
-def _ask_ohms_or_ratios(sheet: Worksheet, report: Report) -> None:
+def _ask_ohms_or_ratios(sheet: Worksheet, report: Report[SprtFigures]) -> None:
     """Readings are taken for ohms unless the worksheet says otherwise, but only while they look like ohms."""
     if "readings_in" not in sheet.model_fields_set and any(f["code"] == "implausible" for f in report.findings):
         need(report, "readings_in", message("whether the readings are ohms or ratios"))
@@ -110,39 +114,46 @@ def _stability_limit(sheet: Worksheet, R_TPW: float) -> float:
     return STABILITY_LIMIT_25 if (sheet.nominal_resistance or R_TPW) < 50 else STABILITY_LIMIT_100
 
 
-def _check_stability(sheet: Worksheet, report: Report) -> tuple[Measurement, Measurement] | None:
-    """§7.2.2. Gives TPW0 and TPW1, which are the last attempt's."""
+def _measure_anneal(
+    sheet: Worksheet, attempt: Anneal, index: int, report: Report[SprtFigures]
+) -> tuple[Measurement, Measurement] | None:
+    """The TPW before and after one anneal, once both are measured."""
+    field, number = f"anneals.{index}", index + 1
+    name, t = message("temperature of anneal %(number)s", number=number), attempt.temperature
+    check_condition(report, "anneal", f"{field}.temperature", name, t, "°C", "§7.2.2", *ANNEAL_TEMPERATURE)
+    name = message("duration of anneal %(number)s", number=number)
+    check_condition(report, "anneal", f"{field}.hours", name, attempt.hours, "h", "§7.2.2", *ANNEAL_HOURS)
+    place = message("TPW before anneal %(number)s", number=number)
+    before = measure(sheet, attempt.before, "TPW", place, f"{field}.before", report)
+    place = message("TPW after anneal %(number)s", number=number)
+    after = measure(sheet, attempt.after, "TPW", place, f"{field}.after", report)
+    return (before, after) if before and after else None
+
+
+def _check_stability(sheet: Worksheet, report: Report[SprtFigures]) -> tuple[Measurement, Measurement] | None:
+    """TPW0 and TPW1, which are the last attempt's (§7.2.2)."""
     if not sheet.anneals:
         need(report, "anneals.0", message("the stability test"))
         return None
-    report.figures["anneals"] = attempts = []
+    attempts: list[SprtAnneal] = []
+    report.figures["anneals"] = attempts
     for index, attempt in enumerate(sheet.anneals):
-        field, number = f"anneals.{index}", index + 1
-        for key, name, unit, limits in (
-            ("temperature", message("temperature of anneal %(number)s", number=number), "°C", ANNEAL_TEMPERATURE),
-            ("hours", message("duration of anneal %(number)s", number=number), "h", ANNEAL_HOURS),
-        ):
-            check_condition(report, "anneal", f"{field}.{key}", name, getattr(attempt, key), unit, "§7.2.2", *limits)
-        before, after = (
-            measure(sheet, getattr(attempt, key), "TPW", place, f"{field}.{key}", report)
-            for key, place in (
-                ("before", message("TPW before anneal %(number)s", number=number)),
-                ("after", message("TPW after anneal %(number)s", number=number)),
-            )
-        )
-        attempts.append({"stability": (before.R - after.R) / (before.R * TPW_SLOPE) if before and after else None})
-        if (
-            number == MOST_ANNEALS
-            and before
-            and above(abs(attempts[-1]["stability"] or 0), _stability_limit(sheet, before.R))
-        ):
+        pair = _measure_anneal(sheet, attempt, index, report)
+        if pair is None:
+            attempts.append({"stability": None})
+            continue
+        before, after = pair
+        stability = (before.R - after.R) / (before.R * TPW_SLOPE)
+        limit = _stability_limit(sheet, before.R)
+        attempts.append({"stability": stability})
+        if len(attempts) == MOST_ANNEALS and above(abs(stability), limit):
             break  # the procedure ended here; a further anneal can't undo that
+    field = f"anneals.{len(attempts) - 1}"
     if len(attempts) > MOST_ANNEALS:
         report.deviation("anneal", field, message("§7.2.2: the procedure allows three anneals at most."))
-    if not before or not after:
+    if pair is None:
         return None
-    stability, limit = (before.R - after.R) / (before.R * TPW_SLOPE), _stability_limit(sheet, before.R)
-    report.figures.update(stability=stability, stability_limit=limit)
+    report.figures.update({"stability": stability, "stability_limit": limit})
     if not report.within(message("change on annealing"), abs(stability), "K", high=limit):
         change, most = brief(abs(stability) * 1000), limit * 1000
         if len(attempts) < MOST_ANNEALS:
@@ -159,10 +170,10 @@ def _check_stability(sheet: Worksheet, report: Report) -> tuple[Measurement, Mea
                 limit=most,
             )
             report.failure("stability", f"{field}.after", text, stop=True)
-    return before, after
+    return pair
 
 
-def _purity_passes(points: list[str], report: Report) -> bool:
+def _purity_passes(points: list[str], report: Report[SprtFigures]) -> bool:
     """§7.3.3: either condition is enough, so the verdict waits for each that the sub-ranges measure."""
     W = {point: figures["W"] for point, figures in report.figures["points"].items()}
     met = []
@@ -180,23 +191,22 @@ def _purity_passes(points: list[str], report: Report) -> bool:
 
 
 def _solve_subrange(
-    subrange: int, pairs: dict[str, tuple[Measurement, Measurement]], R_TPW: float | None, report: Report
+    subrange: int, pairs: dict[str, tuple[Measurement, Measurement]], R_TPW: float | None, report: Report[SprtFigures]
 ) -> None:
     """Eqs. (2) and (6), at zero current and at the 1 mA that customers measure with. The table waits for R_TPW."""
     first, second = SOLVED_FROM[subrange]
     W = {point: at_point.R / at_tpw.R for point, (at_point, at_tpw) in pairs.items()}
     W_1mA = {point: at_point.R1 / at_tpw.R1 for point, (at_point, at_tpw) in pairs.items()}
-    (a, b), (a_1mA, b_1mA) = (
-        its90.solve_deviation((FIXED_POINTS[first], ratios[first]), (FIXED_POINTS[second], ratios[second]))
-        for ratios in (W, W_1mA)
-    )
+    t1, t2 = FIXED_POINTS[first], FIXED_POINTS[second]
+    a, b = its90.solve_deviation((t1, W[first]), (t2, W[second]))
+    a_1mA, b_1mA = its90.solve_deviation((t1, W_1mA[first]), (t2, W_1mA[second]))
     low, high = SPANS[subrange]
-    table = []
+    table: list[SprtTableRow] = []
     if R_TPW is not None:
         for t in range(math.ceil(low), math.floor(high) + 1):
             W_t, slope = its90.ratio(t, (a, b))
             table.append({"t": t, "R": R_TPW * W_t, "W": W_t, "dR_dt": R_TPW * slope, "dW_dt": slope})
-    figures = {"a": a, "b": b, "a_1mA": a_1mA, "b_1mA": b_1mA, "low": low, "high": high, "table": table}
+    figures: SprtSubrange = {"a": a, "b": b, "a_1mA": a_1mA, "b_1mA": b_1mA, "low": low, "high": high, "table": table}
     report.figures["subranges"][str(subrange)] = figures
     if "Ga" not in SOLVED_FROM[subrange]:
         W_r, slope = its90.reference(FIXED_POINTS["Ga"])
@@ -209,18 +219,29 @@ def _solve_subrange(
             report.warning("gallium-residual", "series.MPGa", text)
 
 
-def _warn_of_bad_plateaus(
-    sheet: Worksheet, tpw1: Measurement | None, pairs: dict[str, tuple[Measurement, Measurement]], report: Report
+def _warn_of_spread_tpws(
+    sheet: Worksheet,
+    tpw1: Measurement | None,
+    pairs: dict[str, tuple[Measurement, Measurement]],
+    report: Report[SprtFigures],
 ) -> None:
-    """An exact fit hides a bad plateau, so the points are compared with each other."""
-    tpws = [at_tpw.R for _, at_tpw in pairs.values()] + ([tpw1.R] if tpw1 else [])
-    if pairs and above(spread := (max(tpws) - min(tpws)) / (tpws[0] * TPW_SLOPE), _stability_limit(sheet, tpws[0])):
+    if not pairs:
+        return
+    tpws = [at_tpw.R for _, at_tpw in pairs.values()]
+    if tpw1:
+        tpws.append(tpw1.R)
+    spread = (max(tpws) - min(tpws)) / (tpws[0] * TPW_SLOPE)
+    if above(spread, _stability_limit(sheet, tpws[0])):
         text = message(
             "The TPW values after annealing spread over %(spread)s mK, more than the stability limit.",
             spread=brief(spread * 1000, 3),
         )
         furthest = max(pairs, key=lambda point: abs(pairs[point][1].R - median(tpws)))
         report.warning("tpw-spread", f"series.{SEQUENCE[furthest][1]}", text)
+
+
+def _warn_of_an_odd_point(report: Report[SprtFigures]) -> None:
+    """An SPRT's (W − 1)/(W_r − 1) is nearly the same at every fixed point."""
     slopes = {
         point: (figures["W"] - 1) / (its90.reference(figures["t"])[0] - 1)
         for point, figures in report.figures["points"].items()

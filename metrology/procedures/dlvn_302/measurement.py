@@ -7,6 +7,7 @@ from metrology.messages import Message, brief, message
 from metrology.procedures.common import check_count
 from metrology.procedures.dlvn_302.worksheet import Readings, Worksheet
 from metrology.report import Report
+from metrology.results.dlvn_302 import SprtFigures
 from metrology.series import examine
 
 FEWEST_READINGS = 30  # §7.3.2
@@ -28,7 +29,12 @@ class Measurement(NamedTuple):
 
 
 def measure(
-    sheet: Worksheet, readings: Readings | None, point: str, place: Message | str, field: str, report: Report
+    sheet: Worksheet,
+    readings: Readings | None,
+    point: str,
+    place: Message | str,
+    field: str,
+    report: Report[SprtFigures],
 ) -> Measurement | None:
     readings = readings or Readings()
     if not readings.i1 and not readings.i2:
@@ -37,18 +43,28 @@ def measure(
     names = {
         key: message("%(place)s at %(current)s mA", place=place, current=mA) for key, mA in (("i1", 1), ("i2", 1.414))
     }
-    first, second = (examine(getattr(readings, key), name, f"{field}.{key}", report) for key, name in names.items())
+    first = examine(readings.i1, names["i1"], f"{field}.i1", report)
+    second = examine(readings.i2, names["i2"], f"{field}.i2", report)
     ohms = 1.0 if sheet.readings_in == "ohm" else sheet.resistor and sheet.resistor.value
     if not first or not second or not ohms:
         return None
     shorter = "i1" if first.n <= second.n else "i2"
     check_count(report, f"{field}.{shorter}", names[shorter], min(first.n, second.n), FEWEST_READINGS, "§7.3.2")
     W_r, slope = its90.reference(its90.FIXED_POINTS[point])
-    cell = sheet.cell(point)
-    ohms *= 1 - cell.correction * slope / W_r if cell else 1
+    if cell := sheet.cell(point):
+        ohms *= 1 - cell.correction * slope / W_r  # back to the point's defined temperature
     found = Measurement(first.n, second.n, first.mean * ohms, second.mean * ohms, first.s * ohms, second.s * ohms)
     self_heating = (found.R2 - found.R1) / (found.R1 / W_r * slope)
-    report.figures["series"][field] = {**found._asdict(), "R": found.R, "self_heating": self_heating}
+    report.figures["series"][field] = {
+        "n1": found.n1,
+        "n2": found.n2,
+        "R1": found.R1,
+        "R2": found.R2,
+        "s1": found.s1,
+        "s2": found.s2,
+        "R": found.R,
+        "self_heating": self_heating,
+    }
     if sheet.nominal_resistance and abs(found.R1 / (sheet.nominal_resistance * W_r) - 1) > PLAUSIBLE_SPREAD:
         text = message(
             "%(place)s: %(found)s Ω, where about %(expected)s Ω is expected. "

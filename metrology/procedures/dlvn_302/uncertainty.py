@@ -1,7 +1,6 @@
 """§8 and Phụ lục 2 of ĐLVN 302: ten terms at each fixed point."""
 
 import math
-from typing import Any
 
 from metrology import its90
 from metrology.budget import Term, budget, components, rectangular, scatter, term
@@ -18,10 +17,11 @@ from metrology.procedures.common import (
     warn_of_a_short_budget,
 )
 from metrology.procedures.dlvn_302.measurement import Measurement
-from metrology.procedures.dlvn_302.worksheet import MEASURED_FOR, Cell, Resistor, Worksheet
+from metrology.procedures.dlvn_302.worksheet import MEASURED_FOR, Cell, Worksheet
 from metrology.report import Report
-from metrology.rounding import reported
-from metrology.schema import Bath, Certified
+from metrology.results import Budget
+from metrology.results.dlvn_302 import SprtFigures
+from metrology.rounding import reported_value
 
 CELL_U_LIMITS = {"Hg": 0.0006, "TPW": 0.0005, "Ga": 0.0006, "Sn": 0.0006, "Zn": 0.0009}  # K, Bảng 2
 BRIDGE_U_LIMIT, RESISTOR_U_LIMIT = 1e-7, 1e-6  # relative, Bảng 2
@@ -29,7 +29,7 @@ IMMERSION_COEFFICIENTS = {"Hg": 7.1e-3, "TPW": -0.73e-3, "Ga": -1.2e-3, "Sn": 2.
 U_LIMIT = 0.010  # K, §9.1
 
 
-def check_standards(sheet: Worksheet, points: list[str], report: Report) -> bool:
+def check_standards(sheet: Worksheet, points: list[str], report: Report[SprtFigures]) -> bool:
     """Whether the standards bring every figure that the budget needs."""
     complete = []
     for point in points:
@@ -51,7 +51,9 @@ def check_standards(sheet: Worksheet, points: list[str], report: Report) -> bool
     return all(complete)
 
 
-def evaluate_uncertainty(sheet: Worksheet, measured: dict[str, Measurement], R_TPW0: float, report: Report) -> None:
+def evaluate_uncertainty(
+    sheet: Worksheet, measured: dict[str, Measurement], R_TPW0: float, report: Report[SprtFigures]
+) -> None:
     R_TPW = measured["TPW"].R
     c = {point: R_TPW * its90.reference(FIXED_POINTS[point])[1] for point in measured}
     u_bk1 = scatter(
@@ -60,9 +62,12 @@ def evaluate_uncertainty(sheet: Worksheet, measured: dict[str, Measurement], R_T
         [(found.s1 / c[point] / math.sqrt(found.n1), found.n1) for point, found in measured.items()],
     )
     u_bk5 = rectangular("u_bk5", translatable("Stability at the TPW"), (R_TPW0 - R_TPW) / (2 * c["TPW"]))
-    residual = report.figures["subranges"].get("8", {}).get("gallium_residual", 0.0)
+    up_to_zinc = report.figures["subranges"].get("8")
+    residual = up_to_zinc["gallium_residual"] if up_to_zinc else 0.0
+    points, budgets = report.figures["points"], {}
     for point, found in measured.items():
-        cell = sheet.cell(point) or Cell()
+        cell = sheet.cell(point)
+        assert cell
         # Eq. (9) with N = 4 points and h = 2 coefficients; only gallium can lie off the curve.
         interpolation = abs(residual) / math.sqrt(2) if point in (*MEASURED_FOR[8], "TPW") else 0.0
         immersion = (cell.immersion_depth or 0.0) * IMMERSION_COEFFICIENTS[point]
@@ -74,28 +79,29 @@ def evaluate_uncertainty(sheet: Worksheet, measured: dict[str, Measurement], R_T
             rectangular("u_bk4", translatable("Self-heating"), (found.R2 - found.R1) / c[point]),
             u_bk5,
         ]
-        report.budgets.append(point_budget := budget(point, "K", terms))
+        budgets[point] = budget(point, "K", terms)
+        report.budgets.append(budgets[point])
         cmc = cmc_at(FIXED_POINTS[point], sheet.scope)
-        U = not_below_cmc(point_budget["U"], cmc, point, f"cells.{point}", report)
-        report.figures["points"][point].update(
-            sensitivity=c[point],
-            components=components(terms),
-            U=U,
-            accredited=accredited(FIXED_POINTS[point], sheet.scope),
-            reported={"R": reported(found.R, U * c[point])["value"], "U": stated(U, cmc)},
-        )
-    worst = max(report.budgets, key=lambda found: report.figures["points"][found["name"]]["U"])
-    figures = report.figures["points"][worst["name"]]
-    stated_at_points = [report.figures["points"][point]["reported"]["U"] for point in measured]
-    report.figures.update(U=figures["U"], reported={"U": max(stated_at_points, key=float)})
-    warn_of_a_short_budget(sheet, worst["u"], figures["U"], report)
-    if not report.within(message("expanded uncertainty U"), figures["U"], "K", high=U_LIMIT):
-        _fail(worst, figures["U"], report)
+        U = not_below_cmc(budgets[point]["U"], cmc, point, f"cells.{point}", report)
+        figures = points[point]
+        figures["sensitivity"] = c[point]
+        figures["components"] = components(terms)
+        figures["U"] = U
+        figures["accredited"] = accredited(FIXED_POINTS[point], sheet.scope)
+        figures["reported"] = {"R": reported_value(found.R, U * c[point]), "U": stated(U, cmc)}
+    worst = max(measured, key=lambda point: points[point]["U"])
+    U = report.figures["U"] = points[worst]["U"]
+    # Rounding up to a CMC can lift a point above the one whose U was largest.
+    report.figures["reported"] = {"U": max((points[point]["reported"]["U"] for point in measured), key=float)}
+    warn_of_a_short_budget(sheet, budgets[worst]["u"], U, report)
+    if not report.within(message("expanded uncertainty U"), U, "K", high=U_LIMIT):
+        _fail(worst, budgets[worst], U, report)
 
 
 def _laboratory_terms(sheet: Worksheet, cell: Cell, c: float) -> list[Term]:
-    bridge, resistor, bath = sheet.bridge or Certified(), sheet.resistor or Resistor(), sheet.resistor_bath or Bath()
-    kelvin_per_relative = (resistor.nominal or 0.0) / c
+    bridge, resistor, bath = sheet.bridge, sheet.resistor, sheet.resistor_bath
+    assert bridge and resistor and resistor.nominal and bath
+    kelvin_per_relative = resistor.nominal / c
     if resistor.temperature_coefficient is None:
         bath_name, bath_gain = translatable("Bath of the standard resistor"), 1.0
     else:
@@ -111,15 +117,15 @@ def _laboratory_terms(sheet: Worksheet, cell: Cell, c: float) -> list[Term]:
     ]
 
 
-def _fail(worst: dict[str, Any], U: float, report: Report) -> None:
+def _fail(point: str, worst: Budget, U: float, report: Report[SprtFigures]) -> None:
     largest = max(worst["terms"], key=lambda row: row["contribution"])
     ours = largest["symbol"].startswith("u_ch")
     text = message(
         "§9.1: U = %(U)s °C at %(point)s exceeds 0.010 °C. The largest term, %(symbol)s (%(name)s), is %(whose)s.",
         U=brief(U),
-        point=worst["name"],
+        point=point,
         symbol=largest["symbol"],
         name=message(largest["name"]),
         whose=message("the laboratory's") if ours else message("the thermometer's"),
     )
-    report.failure("uncertainty", f"cells.{worst['name']}" if ours else "series", text)
+    report.failure("uncertainty", f"cells.{point}" if ours else "series", text)

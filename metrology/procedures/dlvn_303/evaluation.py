@@ -1,7 +1,6 @@
 """§7 to §9 of ĐLVN 303: the error at each point, one budget for the range, and the verdict."""
 
 import math
-from typing import Any
 
 from metrology.budget import budget, combined, components, rectangular, scatter, term
 from metrology.limits import above
@@ -26,11 +25,12 @@ from metrology.procedures.common import (
 )
 from metrology.procedures.dlvn_303.permitted_error import table_row
 from metrology.procedures.dlvn_303.plan import check_plan
-from metrology.procedures.dlvn_303.worksheet import CONFIRMATIONS, Point, Reference, Thermometer, Worksheet
+from metrology.procedures.dlvn_303.worksheet import CONFIRMATIONS, Point, Thermometer, Worksheet
 from metrology.report import Report
-from metrology.rounding import reported
+from metrology.results.dlvn_303 import GlassFigures, GlassPoint
+from metrology.rounding import reported_value
 from metrology.schema import Bath
-from metrology.series import examine
+from metrology.series import examine, figures_of
 
 ROOM_TEMPERATURE, ROOM_HUMIDITY = (18.0, 28.0), (0.0, 70.0)  # §5
 REFERENCE_U_LIMIT = BATH_LIMIT = 0.01  # K, Bảng 2
@@ -39,10 +39,8 @@ LEAST_MAGNIFICATION = 4  # Bảng 2
 FEWEST_ROUNDS, STANDING_HOURS, SETTLING_MINUTES = 5, 24, 10  # §7.2.1
 FAR_FROM_NOMINAL = 2.0  # K
 
-Figures = dict[str, Any]
 
-
-def evaluate(sheet: Worksheet, report: Report) -> None:
+def evaluate(sheet: Worksheet, report: Report[GlassFigures]) -> None:
     report.figures["points"] = []
     check_environment(sheet.environment, report, ROOM_TEMPERATURE, ROOM_HUMIDITY, "§5")
     if not inspection_passes(sheet, report, "§7.1"):
@@ -62,7 +60,7 @@ def evaluate(sheet: Worksheet, report: Report) -> None:
         _evaluate_uncertainty(sheet, thermometer.reading_fraction * thermometer.division, report)
 
 
-def _check_conduct(sheet: Worksheet, thermometer: Thermometer, report: Report) -> None:
+def _check_conduct(sheet: Worksheet, thermometer: Thermometer, report: Report[GlassFigures]) -> None:
     for key, name in (
         ("scale_min", message("the start of the scale")),
         ("scale_max", message("the end of the scale")),
@@ -71,19 +69,12 @@ def _check_conduct(sheet: Worksheet, thermometer: Thermometer, report: Report) -
     ):
         if getattr(thermometer, key) is None:
             need(report, f"thermometer.{key}", name)
-    for code, key, name, unit, clause, least in (
-        ("standing-time", "standing_hours", message("time standing upright"), "h", "§7.2.1", STANDING_HOURS),
-        (
-            "settling-time",
-            "settling_minutes",
-            message("time for the bath to settle"),
-            "min",
-            "§7.2.1",
-            SETTLING_MINUTES,
-        ),
-        ("magnification", "magnification", message("magnification"), "×", "§4", LEAST_MAGNIFICATION),
-    ):
-        check_condition(report, code, key, name, getattr(sheet, key), unit, clause, low=least)
+    name, hours = message("time standing upright"), sheet.standing_hours
+    check_condition(report, "standing-time", "standing_hours", name, hours, "h", "§7.2.1", STANDING_HOURS)
+    name, minutes = message("time for the bath to settle"), sheet.settling_minutes
+    check_condition(report, "settling-time", "settling_minutes", name, minutes, "min", "§7.2.1", SETTLING_MINUTES)
+    name, times = message("magnification"), sheet.magnification
+    check_condition(report, "magnification", "magnification", name, times, "×", "§4", LEAST_MAGNIFICATION)
     check_confirmations(sheet.confirmations, CONFIRMATIONS, report)
     nominals = [point.nominal for point in sheet.points]
     if not nominals:
@@ -92,10 +83,10 @@ def _check_conduct(sheet: Worksheet, thermometer: Thermometer, report: Report) -
         check_plan(nominals, thermometer.scale_min, thermometer.scale_max, thermometer.division, report)
 
 
-def _compare(sheet: Worksheet, point: Point, place: Message, field: str, report: Report) -> Figures:
+def _compare(sheet: Worksheet, point: Point, place: Message, field: str, report: Report[GlassFigures]) -> GlassPoint:
     """§7.2.3, eq. (1)."""
-    figures: Figures = {"nominal": point.nominal, "accredited": accredited(point.nominal, sheet.scope)}
-    figures |= _permitted_error(sheet.thermometer or Thermometer(), point, place, report)
+    figures: GlassPoint = {"nominal": point.nominal, "accredited": accredited(point.nominal, sheet.scope)}
+    _add_permitted_error(figures, sheet.thermometer or Thermometer(), place, report)
     if not point.reference and not point.readings:
         report.missing("readings", f"{field}.reference", message("%(place)s: no readings yet.", place=place))
         return figures
@@ -103,9 +94,7 @@ def _compare(sheet: Worksheet, point: Point, place: Message, field: str, report:
     of_reference = message("%(place)s, reference", place=place)
     reference = examine_reference(point.reference, curves, of_reference, f"{field}.reference", report)
     readings = examine(point.readings, place, f"{field}.readings", report)
-    figures["series"] = {
-        key: series._asdict() for key, series in (("reference", reference), ("readings", readings)) if series
-    }
+    figures["series"] = figures_of(reference=reference, readings=readings)
     if point.reference_correction is None:
         need(report, "reference", message("the reference's correction at %(t)s °C", t=point.nominal))
     if not reference or not readings or point.reference_correction is None:
@@ -114,7 +103,7 @@ def _compare(sheet: Worksheet, point: Point, place: Message, field: str, report:
     check_count(report, f"{field}.reference", of_reference, reference.n, readings.n, "§7.2.1")
     true = reference.mean + point.reference_correction
     error = readings.mean - true
-    figures |= {"reference": true, "reading": readings.mean, "error": error, "correction": -error}
+    figures.update({"reference": true, "reading": readings.mean, "error": error, "correction": -error})
     figures["accredited"] = accredited(true, sheet.scope, point.nominal)
     check_point(true, point.nominal, FAR_FROM_NOMINAL, place, f"{field}.reference", report)
     limit = figures.get("permitted_error")
@@ -129,26 +118,34 @@ def _compare(sheet: Worksheet, point: Point, place: Message, field: str, report:
     return figures
 
 
-def _permitted_error(thermometer: Thermometer, point: Point, place: Message, report: Report) -> Figures:
+def _add_permitted_error(
+    figures: GlassPoint, thermometer: Thermometer, place: Message, report: Report[GlassFigures]
+) -> None:
     if thermometer.permitted_error is not None:
-        return {"permitted_error": thermometer.permitted_error, "table_row": None}
-    if row := table_row(thermometer, point.nominal):
-        return {"permitted_error": row.error, "table_row": row._asdict()}
-    text = message("%(place)s: Phụ lục 3 has no row for this thermometer. State its permitted error.", place=place)
-    report.missing("permitted-error", "thermometer.permitted_error", text)
-    return {}
+        figures["permitted_error"] = thermometer.permitted_error
+        figures["table_row"] = None
+    elif row := table_row(thermometer, figures["nominal"]):
+        figures["permitted_error"] = row.error
+        figures["table_row"] = {"low": row.low, "high": row.high, "division": row.division, "error": row.error}
+    else:
+        text = message("%(place)s: Phụ lục 3 has no row for this thermometer. State its permitted error.", place=place)
+        report.missing("permitted-error", "thermometer.permitted_error", text)
 
 
-def _check_baths(sheet: Worksheet, report: Report) -> bool:
-    visits = [(f"points.{index}", point) for index, point in enumerate(sheet.points)]
-    complete = [has_figures(point.bath, f"{at}.bath", _bath_name(point), report) for at, point in visits]
-    visits += [("recheck", sheet.recheck)] if sheet.recheck else []
-    for key in ("stability", "uniformity", "axial", "radial", "loading"):
-        known = [(getattr(p.bath, key), at, p) for at, p in visits if getattr(p.bath, key, None) is not None]
-        if known:
-            value, at, point = max(known, key=lambda visit: visit[0])
-            name = figure_of(key, _bath_name(point))
-            check_condition(report, "standard-unfit", f"{at}.bath", name, value, "K", "§4", high=BATH_LIMIT)
+def _check_baths(sheet: Worksheet, report: Report[GlassFigures]) -> bool:
+    """Whether each point's bath has its figures. The worst of each figure is held against Bảng 2."""
+    visits = {f"points.{index}.bath": point for index, point in enumerate(sheet.points)}
+    complete = [has_figures(point.bath, field, _bath_name(point), report) for field, point in visits.items()]
+    if sheet.recheck:
+        visits["recheck.bath"] = sheet.recheck
+    worst: dict[str, tuple[float, str]] = {}
+    for field, point in visits.items():
+        for key, width in (point.bath or Bath()).figures().items():
+            if width is not None and (key not in worst or width > worst[key][0]):
+                worst[key] = (width, field)
+    for key, (width, field) in worst.items():
+        name = figure_of(key, _bath_name(visits[field]))
+        check_condition(report, "standard-unfit", field, name, width, "K", "§4", high=BATH_LIMIT)
     return all(complete)
 
 
@@ -156,7 +153,7 @@ def _bath_name(point: Point) -> Message:
     return message("the bath at %(t)s °C", t=point.nominal)
 
 
-def _measure_hysteresis(sheet: Worksheet, report: Report) -> None:
+def _measure_hysteresis(sheet: Worksheet, report: Report[GlassFigures]) -> None:
     """§7.2.2: the closing recheck, against the first visit of the same point."""
     if sheet.recheck is None:
         need(report, "recheck", message("the closing recheck"))
@@ -170,17 +167,20 @@ def _measure_hysteresis(sheet: Worksheet, report: Report) -> None:
         report.figures["hysteresis"] = abs(recheck["error"] - first["error"])
 
 
-def _evaluate_uncertainty(sheet: Worksheet, readable: float, report: Report) -> None:
+def _means(points: list[GlassPoint], key: str) -> list[tuple[float, int]]:
+    """The (u, n) of one series' mean at each point."""
+    all_series = [point["series"][key] for point in points]
+    return [(series["s"] / math.sqrt(series["n"]), series["n"]) for series in all_series]
+
+
+def _evaluate_uncertainty(sheet: Worksheet, readable: float, report: Report[GlassFigures]) -> None:
     """§8 and Phụ lục 2."""
-    points = report.figures["points"]
-    reference = sheet.reference or Reference()
-    bath = max((point.bath or Bath() for point in sheet.points), key=lambda bath: math.hypot(*bath.half_widths()))
-
-    def means(key: str) -> list[tuple[float, int]]:
-        return [(p["series"][key]["s"] / math.sqrt(p["series"][key]["n"]), p["series"][key]["n"]) for p in points]
-
+    assert sheet.reference
+    points, reference = report.figures["points"], sheet.reference
+    baths = [point.bath for point in sheet.points if point.bath]
+    bath = max(baths, key=lambda bath: math.hypot(*bath.half_widths()))
     standards = [
-        scatter("u_ch1", translatable("Scatter of the reference's readings"), means("reference")),
+        scatter("u_ch1", translatable("Scatter of the reference's readings"), _means(points, "reference")),
         term("u_ch2", translatable("Reference thermometer"), reference.u, source=reference.source),
         rectangular(
             "u_ch3", translatable("Stability and uniformity of the bath"), *bath.half_widths(), source=bath.source
@@ -188,20 +188,25 @@ def _evaluate_uncertainty(sheet: Worksheet, readable: float, report: Report) -> 
     ]
     terms = [
         *standards,
-        scatter("u_bk1", translatable("Scatter of the thermometer's readings"), means("readings")),
+        scatter("u_bk1", translatable("Scatter of the thermometer's readings"), _means(points, "readings")),
         rectangular("u_bk2", translatable("Hysteresis"), report.figures["hysteresis"]),
         rectangular("u_bk3", translatable("Reading of the scale"), readable),
     ]
     whole_range = message("Whole range")
-    report.budgets.append(found := budget(whole_range, "K", terms))
-    cmc = max((cmc_of_point(point["reference"], point["nominal"], sheet.scope) or 0.0 for point in points), default=0.0)
+    found = budget(whole_range, "K", terms)
+    report.budgets.append(found)
+    cmc = max(cmc_of_point(point["reference"], point["nominal"], sheet.scope) or 0.0 for point in points)
     U = not_below_cmc(found["U"], cmc, whole_range, "points", report)
     warn_of_a_short_budget(sheet, found["u"], U, report)
-    report.figures.update(components=components(terms), U=U, reported={"U": stated(U, cmc)})
+    report.figures.update({"components": components(terms), "U": U, "reported": {"U": stated(U, cmc)}})
     visits = [*points, report.figures["recheck"]]
     for point in visits:
-        keys = ("reference", "reading", "error", "correction")
-        point["reported"] = {key: reported(point[key], U, cmc)["value"] for key in keys}
+        point["reported"] = {
+            "reference": reported_value(point["reference"], U, cmc),
+            "reading": reported_value(point["reading"], U, cmc),
+            "error": reported_value(point["error"], U, cmc),
+            "correction": reported_value(point["correction"], U, cmc),
+        }
     if limits := [point["permitted_error"] for point in visits if "permitted_error" in point]:
         third = min(limits) / TRANSFER_RATIO
         name = message("U of the standards together")

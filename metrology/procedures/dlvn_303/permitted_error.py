@@ -35,12 +35,9 @@ def table_row(thermometer: Thermometer, nominal: float) -> Row | None:
         listed = division in _BELOW_ZERO and not below(nominal, lowest)
         return Row(lowest, 0, division, _BELOW_ZERO[division]) if listed else None
     end, rows = next(group for group in _BY_SCALE_END if not above(scale_end, group[0]))
-    # A row that reaches the group's end also serves the few divisions by which the scale overruns it.
-    return next(
-        (
-            row
-            for row in rows
-            if row.division == division and (inside(nominal, row.low, row.high) or nominal > row.high == end)
-        ),
-        None,
-    )
+    for row in rows:
+        # A row that reaches the group's end also serves the few divisions by which the scale overruns it.
+        in_the_overrun = row.high == end and nominal > end
+        if row.division == division and (inside(nominal, row.low, row.high) or in_the_overrun):
+            return row
+    return None
