@@ -1,4 +1,4 @@
-"""What the OpenAPI description says of every route: its errors and its headers."""
+"""What the OpenAPI description says of every route: its errors and its headers, and the dialect of its schemas."""
 
 from typing import Any
 
@@ -6,6 +6,8 @@ from drf_spectacular.openapi import AutoSchema
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter
 from rest_framework import serializers
+
+JsonSchema = dict[str, Any]
 
 _ERRORS = {
     "400": "Bad input; each entry names its field.",
@@ -34,6 +36,33 @@ class ErrorSerializer(serializers.Serializer[Any]):
 def file_of(media_type: str) -> dict[Any, Any]:
     """The `responses` of a route that serves a file."""
     return {(200, media_type): OpenApiTypes.BINARY}
+
+
+def as_openapi(schema: JsonSchema, named: dict[str, JsonSchema]) -> JsonSchema:
+    """A JSON Schema from pydantic in the older dialect of OpenAPI 3.0. `named` has the schemas that it may refer to."""
+    schema = {key: value for key, value in schema.items() if key not in ("title", "propertyNames")}
+    if "anyOf" in schema:
+        choices = schema.pop("anyOf")
+        not_null = [choice for choice in choices if choice != {"type": "null"}]
+        if len(not_null) == 1:
+            # `nullable` has no effect beside a reference, so the schema that is referred to is written out.
+            (only,) = not_null
+            if "$ref" in only:
+                only = named[only["$ref"].rpartition("/")[2]]
+            schema = as_openapi(only | schema, named) | {"nullable": True}
+            return schema | {"enum": [*schema["enum"], None]} if "enum" in schema else schema
+        schema["anyOf"] = [as_openapi(choice, named) for choice in choices]
+    if "const" in schema:
+        schema["enum"] = [schema.pop("const")]
+    for exclusive, bound in (("exclusiveMinimum", "minimum"), ("exclusiveMaximum", "maximum")):
+        if exclusive in schema:
+            schema[bound], schema[exclusive] = schema[exclusive], True
+    for key in ("items", "additionalProperties"):
+        if isinstance(schema.get(key), dict):
+            schema[key] = as_openapi(schema[key], named)
+    if "properties" in schema:
+        schema["properties"] = {key: as_openapi(part, named) for key, part in schema["properties"].items()}
+    return schema
 
 
 class Schema(AutoSchema):

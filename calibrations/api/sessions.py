@@ -7,7 +7,6 @@ from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_lazy as _
-from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import parsers
 from rest_framework.decorators import action
@@ -20,6 +19,7 @@ from accounts.audit import reference
 from accounts.models import STAFF, Role
 from calibrations import importing
 from calibrations.api import serializers
+from calibrations.api.described import ResultSerializer, WorksheetSerializer
 from calibrations.columns import SessionFilters
 from calibrations.entry.assessment import Assessment
 from calibrations.entry.frozen import work_of
@@ -90,14 +90,14 @@ class Sessions(Resource):
             sessions.receive(self.actor, given["instrument"], receipt, given["procedure"], given.get("run_with")), 201
         )
 
-    @extend_schema(responses=OpenApiTypes.OBJECT)
+    @extend_schema(responses=WorksheetSerializer)
     @action(["GET"], detail=True)
     def worksheet(self, request: Request, pk: str) -> Response:
         """The frozen worksheet; for a draft, the worksheet as it stands."""
         session = self.get_object()
         return Response(session.submission.worksheet if session.submission else Assessment(session).work.worksheet)
 
-    @extend_schema(responses=OpenApiTypes.OBJECT)
+    @extend_schema(responses=ResultSerializer)
     @action(["GET"], detail=True)
     def result(self, request: Request, pk: str) -> Response:
         """The result of record; for a draft, all that can be computed so far."""

@@ -16,6 +16,7 @@ from accounts.access import SIGNED_IN
 from accounts.api.base import Resource, Writable, idempotent
 from accounts.models import STAFF, Role
 from calibrations.api import serializers
+from calibrations.api.described import ResultSerializer, WorksheetSerializer
 from calibrations.models import Study, TermTemplate
 from calibrations.services import templates
 from calibrations.studies import start_study
@@ -39,8 +40,8 @@ class Calculate(APIView):
     readers, changes_nothing = SIGNED_IN, True
 
     @extend_schema(
-        request=OpenApiTypes.OBJECT,
-        responses=OpenApiTypes.OBJECT,
+        request=WorksheetSerializer,
+        responses=ResultSerializer,
         examples=[OpenApiExample("A display", _EXAMPLE, request_only=True)],
     )
     def post(self, request: Request) -> Response:

@@ -6,6 +6,7 @@ from typing import Any
 
 from metrology.budget import COVERAGE_FACTOR, LEAST_COVERAGE
 from metrology.curves.characteristic import Characteristic, OutOfRangeError, temperature_of
+from metrology.curves.plausibility import problems_of
 from metrology.limits import above, inside
 from metrology.messages import Message, brief, message, outside
 from metrology.report import Report
@@ -146,6 +147,14 @@ def check_count(report: Report, field: str, place: Message | str, count: int, fe
             fewest=fewest,
         )
         report.deviation("too-few-readings", field, text)
+
+
+def check_curves(curves: Sequence[Characteristic], field: str, report: Report) -> None:
+    """A reference's curve that can't be a real thermometer's holds the result back."""
+    for index, curve in enumerate(curves):
+        for problem in problems_of(curve):
+            text = message("The reference's curve can't be used. %(problem)s", problem=problem)
+            report.missing("reference-curve", f"{field}.{index}", text)
 
 
 def examine_reference(

@@ -15,6 +15,7 @@ from metrology.procedures.common import (
     check_condition,
     check_confirmations,
     check_count,
+    check_curves,
     check_environment,
     check_standard,
     cmc_at,
@@ -88,6 +89,8 @@ def evaluate(sheet: Worksheet, report: Report[BlackbodyFigures]) -> None:
     if not inspection_passes(sheet, report, "§7.1"):
         return
     check_confirmations(sheet.confirmations, CONFIRMATIONS, report)
+    if sheet.reference:
+        check_curves(sheet.reference.characteristics, "reference.characteristics", report)
     complete = [
         check_standard(getattr(sheet, key), key, name, limit, "K", report)
         for key, name, limit in (

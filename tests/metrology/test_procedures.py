@@ -5,7 +5,6 @@ import json
 import math
 import random
 from datetime import date
-from pathlib import Path
 
 import pytest
 
@@ -18,10 +17,7 @@ from metrology.procedures.dlvn_303 import plan
 from metrology.published import annex_a
 from metrology.report import Report
 from metrology.series import examine
-
-
-def case(name):
-    return json.loads((Path(__file__).parent / "cases" / f"{name}.json").read_text())
+from tests.metrology.sheets import case, paths
 
 
 def codes(result, kind):
@@ -239,11 +235,6 @@ def test_no_procedure_states_less_than_the_cmc(name):
     points = result["points"].values() if name.startswith("302") else result["points"]
     assert cmc < float(result["reported"]["U"]) < cmc * 1.04 and "cmc" in codes(result, "warning")
     assert {point["accredited"] for point in points} == {True, False}
-
-
-def paths(node, path=()):
-    children = node.items() if isinstance(node, dict) else list(enumerate(node))[:4] if isinstance(node, list) else ()
-    return [found for key, child in children for found in ((*path, key), *paths(child, (*path, key)))]
 
 
 @pytest.mark.not_for_mutants

@@ -2,16 +2,30 @@
 
 from metrology.budget import rectangular
 from metrology.limits import above
-from metrology.messages import brief, message, translatable
+from metrology.messages import message, translatable
 from metrology.procedures.common import check_condition, has_figures, need
+from metrology.procedures.dkd_r_5_1.ageing import (
+    AGEING_HOURS,
+    AGEING_MARGIN,
+    AGEING_SHARE,
+    MOST_AGEING_RUNS,
+    check_ageing,
+)
+from metrology.procedures.dkd_r_5_1.corrections import (
+    lead_correction,
+    leads_in_series,
+    rise_per_square_milliampere,
+    self_heating_at,
+    slope_near,
+)
 from metrology.procedures.dkd_r_5_1.points import MeasuredPoint
 from metrology.procedures.dkd_r_5_1.worksheet import Worksheet
 from metrology.report import Report
 from metrology.results.dkd_r_5_1 import BathLogCheck, DifferenceCheck, DkdFigures
 from metrology.schema import Bath
 
-AGEING_SHARE, MOST_AGEING_RUNS = 0.3, 2  # of the target uncertainty, §6
-AGEING_HOURS, AGEING_MARGIN = (8.0, 12.0), 10.0  # h, and K above the highest point, §6
+__all__ = ["AGEING_HOURS", "AGEING_MARGIN", "AGEING_SHARE", "MOST_AGEING_RUNS", "apply_checks", "check_on_receipt"]
+
 LOG_MINUTES = 20.0  # §7
 IMMERSION_SHARE = 0.1  # of the target uncertainty, §8.2
 COPPER_PER_KELVIN = 0.0039  # §8.4.1
@@ -33,7 +47,7 @@ BLOCK_TERMS = (
 Points = list[MeasuredPoint]
 
 
-def check_on_receipt(sheet: Worksheet, report: Report[DkdFigures]) -> None:
+def check_on_receipt(sheet: Worksheet, report: Report[DkdFigures], points: Points | None = None) -> None:
     """§5 and §6, which come before any point is measured."""
     if sheet.insulation:
         required = ROOM_INSULATION if sheet.insulation.required is None else sheet.insulation.required
@@ -41,64 +55,7 @@ def check_on_receipt(sheet: Worksheet, report: Report[DkdFigures]) -> None:
         check_condition(report, "insulation", "insulation", name, measured / 1e6, "MΩ", "§5", low=required / 1e6)
         report.figures["checks"]["insulation"] = {"measured": measured, "required": required}
     if sheet.ageing:
-        _ageing(sheet, report)
-
-
-def _ageing(sheet: Worksheet, report: Report[DkdFigures]) -> None:
-    assert sheet.ageing
-    ageing, nominal = sheet.ageing, sheet.nominal_curve
-    sensitivity = ageing.sensitivity or (1.0 if sheet.reads_temperature else nominal and nominal.at(0)[1])
-    values = ageing.ice_point
-    if not sheet.target_uncertainty:
-        need(report, "target_uncertainty", message("the target uncertainty"))
-    if not sensitivity:
-        need(report, "ageing.sensitivity", message("the sensitivity at the ice point"))
-    if len(values) < 2 and not (values and ageing.previous is not None):
-        need(report, "ageing.ice_point", message("the ice point before and after ageing"))
-        return
-    if not sheet.target_uncertainty or not sensitivity:
-        return
-    limit, allowed = AGEING_SHARE * sheet.target_uncertainty, values[: MOST_AGEING_RUNS + 1]
-    if values != allowed and above(abs((allowed[-1] - allowed[-2]) / sensitivity), limit):
-        values = allowed  # the calibration ended there; a further run can't undo that
-    runs = len(values) - 1
-    change = (values[-1] - (values[-2] if runs else ageing.previous or 0.0)) / abs(sensitivity)
-    stable = report.within(message("change of the ice point"), abs(change), "K", high=limit)
-    report.figures["checks"]["ageing"] = {
-        "before": values[0],
-        "after": values[-1],
-        "runs": runs,
-        "change": change,
-        "waived": stable and not runs,
-    }
-    if not stable and runs < MOST_AGEING_RUNS:
-        text = message(
-            "§6: the ice point moved by %(change)s K, over the limit of %(limit)s K. Age the sensor and measure again.",
-            change=brief(abs(change)),
-            limit=brief(limit),
-        )
-        report.missing("ageing", "ageing.ice_point", text)
-    elif not stable:
-        text = message(
-            "§6: after the second ageing the ice point still moves by %(change)s K, over the limit of %(limit)s K.",
-            change=brief(abs(change)),
-            limit=brief(limit),
-        )
-        report.failure("ageing", "ageing.ice_point", text, stop=True)
-    if runs > MOST_AGEING_RUNS:
-        report.deviation("ageing-run", "ageing.ice_point", message("§6: the guideline allows two ageing runs at most."))
-    name = message("duration of ageing")
-    check_condition(report, "ageing-run", "ageing.hours", name, ageing.hours, "h", "§6", *AGEING_HOURS)
-    if nominals := [point.nominal for point in sheet.points if point.nominal is not None]:
-        least, most = max(nominals) + AGEING_MARGIN, ageing.highest_permitted
-        least = least if most is None else min(least, most)
-        name = message("temperature of ageing")
-        check_condition(report, "ageing-run", "ageing.temperature", name, ageing.temperature, "°C", "§6", least, most)
-
-
-def _slope_near(points: Points, value: float) -> float:
-    """The sensitivity where a check was made: at the point whose indication is nearest."""
-    return abs(min(points, key=lambda point: abs(point.indication.as_read - value)).slope)
+        check_ageing(sheet, sheet.ageing, points or [], report)
 
 
 def _add_kelvins(points: Points, name: str, half_width: float, clause: str, correction: float = 0.0) -> None:
@@ -149,7 +106,7 @@ def _bath(sheet: Worksheet, points: Points, report: Report[DkdFigures]) -> None:
 def _immersion(sheet: Worksheet, points: Points, report: Report[DkdFigures]) -> None:
     if not (test := sheet.immersion):
         return
-    change = abs(test.reduced - test.full) / _slope_near(points, test.full)
+    change = abs(test.reduced - test.full) / slope_near(points, test.full)
     _add_kelvins(points, translatable("Heat conduction along the stem"), change, "§8.2")
     if sheet.target_uncertainty:
         name, limit = message("change at 90 % immersion"), IMMERSION_SHARE * sheet.target_uncertainty
@@ -163,15 +120,13 @@ def _connection(sheet: Worksheet, points: Points, report: Report[DkdFigures]) ->
     """Two wires: the leads stay in the result. Three: they are taken out by calculation. Four: they don't count."""
     if not (connection := sheet.connection):
         return
-    loop = connection.loop_resistance or 0.0
     if connection.wires != 4:
         if connection.loop_resistance is None:
             need(report, "connection.loop_resistance", message("the loop resistance of the leads"))
         if connection.wires == 2 and connection.lead_temperature is None:
             need(report, "connection.lead_temperature", message("the temperature of the leads"))
-        in_series = loop if connection.wires == 2 else loop * connection.leads_in_reading / 2
-        width = in_series * COPPER_PER_KELVIN * connection.lead_temperature_variation
-        offset = 0.0 if connection.wires == 2 else -in_series
+        width = leads_in_series(connection) * COPPER_PER_KELVIN * connection.lead_temperature_variation
+        offset = lead_correction(sheet)
         _add_ohms(sheet, points, translatable("Lead resistance"), width, f"§8.4.{connection.wires - 1}", offset)
     report.figures["checks"]["connection"] = {
         "wires": connection.wires,
@@ -195,15 +150,13 @@ def _thermal_emf(sheet: Worksheet, points: Points, report: Report[DkdFigures]) -
 
 
 def _self_heating(sheet: Worksheet, points: Points, report: Report[DkdFigures]) -> None:
-    """§8.4.5. The warming goes with I²·R. Heat leaves differently in each bath, so a correction keeps half as doubt."""
+    """§8.4.5. Heat leaves differently in each bath, so a correction keeps half as doubt."""
     if not (test := sheet.self_heating):
         return
     current = sheet.current or test.current_1
-    per_square = (test.value_2 - test.value_1) / (test.current_2**2 - test.current_1**2)
-    kelvins = per_square * current**2 / _slope_near(points, test.value_1)
+    kelvins = self_heating_at(test.value_1, sheet, points)
     for point in points:
-        power = point.indication.as_read / test.value_1 if sheet.unit == "Ω" else 1.0
-        effect = kelvins * power
+        effect = self_heating_at(point.indication.as_read, sheet, points)
         width, correction = (effect / 2, -effect) if test.extrapolate else (effect, 0.0)
         _add_kelvins([point], translatable("Self-heating"), width, "§8.4.5", correction)
     if kelvins * points[0].slope < 0:
@@ -212,7 +165,7 @@ def _self_heating(sheet: Worksheet, points: Points, report: Report[DkdFigures]) 
     report.figures["checks"]["self_heating"] = {
         "current": current,
         "kelvins": abs(kelvins),
-        "at_zero_current": test.value_1 - per_square * test.current_1**2,
+        "at_zero_current": test.value_1 - rise_per_square_milliampere(test) * test.current_1**2,
         "extrapolated": test.extrapolate,
     }
 
@@ -238,7 +191,7 @@ def _hot_insulation(sheet: Worksheet, points: Points, report: Report[DkdFigures]
 
 
 def _half_the_difference(points: Points, first: float, second: float, name: str, clause: str) -> DifferenceCheck:
-    kelvins = abs(first - second) / _slope_near(points, first)
+    kelvins = abs(first - second) / slope_near(points, first)
     _add_kelvins(points, name, kelvins / 2, clause)
     return {"difference": abs(first - second), "kelvins": kelvins}
 

@@ -7,6 +7,7 @@ from metrology.limits import above, inside
 from metrology.messages import beyond, brief, message
 from metrology.procedures.common import (
     check_confirmations,
+    check_curves,
     check_environment,
     check_point,
     cmc_of_point,
@@ -37,13 +38,14 @@ def evaluate(sheet: Worksheet, report: Report[DkdFigures]) -> None:
     check_environment(sheet.environment, report, None, None, "§4")
     if not inspection_passes(sheet, report, "§5"):
         return
-    check_on_receipt(sheet, report)
+    check_on_receipt(sheet, report, _points_for_the_ice_point(sheet))
     if report.stopped:
         return
     if sheet.output is None:
         need(report, "output", message("the kind of output"))
         return
     check_confirmations(sheet.confirmations, CONFIRMATIONS, report)
+    check_curves(sheet.reference_characteristics, "reference_characteristics", report)
     points = _with_sensitivity(sheet, measure_points(sheet, report), report)
     apply_checks(sheet, points, report)
     for point in points:
@@ -65,6 +67,15 @@ def evaluate(sheet: Worksheet, report: Report[DkdFigures]) -> None:
         largest = max((point.figures["reported"]["U_kelvin"] for point in final), key=float)
         report.figures.update({"U": widest.figures["U_kelvin"], "reported": {"U": largest}})
         warn_of_a_short_budget(sheet, widest.figures["u"] / abs(widest.slope), widest.figures["U_kelvin"], report)
+
+
+def _points_for_the_ice_point(sheet: Worksheet) -> list[MeasuredPoint]:
+    """The points, ahead of their turn, where the ice point needs their sensitivity to be brought to zero current."""
+    if not (sheet.ageing and sheet.self_heating and sheet.self_heating.extrapolate):
+        return []
+    unheard: Report[DkdFigures] = Report(sheet.procedure)  # their findings come in their turn
+    unheard.figures["points"] = []
+    return _with_sensitivity(sheet, measure_points(sheet, unheard), unheard)
 
 
 def _warn_of_a_strong_current(sheet: Worksheet, points: list[MeasuredPoint], report: Report[DkdFigures]) -> None:

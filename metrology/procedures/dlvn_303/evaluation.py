@@ -10,6 +10,7 @@ from metrology.procedures.common import (
     check_condition,
     check_confirmations,
     check_count,
+    check_curves,
     check_environment,
     check_point,
     check_standard,
@@ -49,6 +50,8 @@ def evaluate(sheet: Worksheet, report: Report[GlassFigures]) -> None:
     _check_conduct(sheet, thermometer, report)
     name = message("the reference thermometer")
     reference_complete = check_standard(sheet.reference, "reference", name, REFERENCE_U_LIMIT, "K", report)
+    if sheet.reference:
+        check_curves(sheet.reference.characteristics, "reference.characteristics", report)
     points = report.figures["points"] = [
         _compare(sheet, point, message("Point %(t)s °C", t=point.nominal), f"points.{index}", report)
         for index, point in enumerate(sheet.points)
