@@ -7,7 +7,7 @@ from django.utils import translation
 from hypothesis import settings
 
 from common import triggers
-from tests.laboratory import Lab
+from tests.laboratory import founded_lab
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -39,13 +39,13 @@ def _english_and_no_rate_limit_carried_over():
 
 @pytest.fixture
 def lab(db):
-    return Lab()
+    return founded_lab()
 
 
 @pytest.fixture
 def committed_lab(transactional_db):
     """For tests with threads. The triggers would refuse the flush afterwards, which then lays them again."""
-    yield Lab()
+    yield founded_lab()
     triggers.remove()
 
 

@@ -1,7 +1,10 @@
-"""A small laboratory for tests: the sample's people and standards, in English, with no history."""
+"""A small laboratory for tests: the sample's people and standards, in English, with no work done yet."""
 
+import pickle
 from datetime import timedelta
 
+from django.apps import apps
+from django.db import connection, transaction
 from django.test import Client
 
 from accounts.models import Token, User
@@ -100,6 +103,29 @@ class Lab(Bench):
 
     def api(self, user, can_write=True):
         return Api(headers={"Authorization": f"Bearer {self.token(user, can_write)}"})
+
+
+_FOUNDED = {}
+
+
+def founded_lab():
+    """A new Lab. Founding one through the services is slow, so its rows are kept and put back for later tests."""
+    quote = connection.ops.quote_name
+    if _FOUNDED.get("on") != clock.today():
+        lab, tables = Lab(), {}
+        with connection.cursor() as cursor:
+            for model in apps.get_models(include_auto_created=True):
+                if model._meta.app_label not in ("auth", "contenttypes"):
+                    columns = ", ".join(quote(field.column) for field in model._meta.concrete_fields)
+                    cursor.execute(f"SELECT {columns} FROM {quote(model._meta.db_table)} ORDER BY 1")
+                    tables[f"{quote(model._meta.db_table)} ({columns})"] = cursor.fetchall()
+        _FOUNDED.update(on=clock.today(), lab=pickle.dumps(lab), tables=tables)
+        return lab
+    with transaction.atomic(), connection.cursor() as cursor:
+        for table, rows in _FOUNDED["tables"].items():
+            if rows:
+                cursor.executemany(f"INSERT INTO {table} VALUES ({', '.join(['%s'] * len(rows[0]))})", rows)
+    return pickle.loads(_FOUNDED["lab"])
 
 
 class Api(Client):
