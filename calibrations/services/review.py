@@ -17,6 +17,7 @@ from calibrations.entry.assessment import scope_of, stamp_problem, unqualified
 from calibrations.entry.frozen import frozen_work
 from calibrations.entry.work import Work
 from calibrations.models import Approval, Outcome, Session, Stamp, Status, Submission
+from calibrations.services import other_release
 from calibrations.services.sessions import required_reason
 from calibrations.signals import session_approved
 from common import clock, jobs
@@ -25,7 +26,7 @@ from common.text import identity
 from common.transactions import writing
 from common.version import VERSION
 from common.wording import Text, phrase
-from instruments.figures import Figures, figures_on
+from instruments.figures import Figures, figures_on, same_records
 from instruments.models import Standard, all_standards
 from metrology import evaluate, monte_carlo
 
@@ -68,17 +69,17 @@ def _outdated(used: Figures, standard: Standard, day: date) -> Text:
             number=present.number,
             standard=standard,
         )
-    if present != used:
+    if not same_records(used, present):
         return phrase("The figures of %(standard)s were corrected after submission.", standard=standard)
     return ""
 
 
 def obstacles(session: Session, work: Work | None) -> list[Text]:
     """Return what has come to light since submission. `work` is None until the result of record is there."""
+    found = other_release.obstacles(session.submission, work) if session.submission else []
     if work is None:
-        return []
+        return found
     used, day = {figures.standard: figures for figures in work.standards()}, session.performed_on
-    found = []
     for standard in all_standards().filter(pk__in=used):
         found += [_outdated(used[standard.pk], standard, day), standard.problem_on(day)]
     if scope_of(session) != work.worksheet.get("scope"):
@@ -144,10 +145,10 @@ def _approve(actor: User, session: Session, submission_id: int, accepted: Collec
     if submission.pk != submission_id:
         raise ConflictError(_("The session was submitted anew since you opened it. Review it again."))
     work = frozen_work(submission)
-    if work is None or work.result["verdict"] == "incomplete":
-        raise ConflictError(_("The result of record is not ready yet."))
     if problems := obstacles(session, work):
         raise ConflictError(problems)
+    if work is None or work.result["verdict"] == "incomplete":
+        raise ConflictError(_("The result of record is not ready yet."))
     codes = [deviation.code for deviation in work.deviations()]
     if not set(codes) <= set(accepted):
         raise ValidationError({"accepted": _("Accept each deviation, or return the session.")})

@@ -18,11 +18,11 @@ from calibrations import amendments, forms, last_time
 from calibrations.columns import SESSIONS, SessionFilters
 from calibrations.corrections import corrections_table
 from calibrations.entry import runs
-from calibrations.entry.frozen import build_anew, inputs_of, work_of
+from calibrations.entry.frozen import work_of
 from calibrations.entry.work import Work
 from calibrations.models import Session, Status
 from calibrations.procedures import PROCEDURES, exhibits
-from calibrations.services import review, sessions
+from calibrations.services import other_release, review, sessions
 from calibrations.tracing import chain_of
 from common import exports, jobs
 from common.forms import ReasonForm, act_and_return, acted, bound, form_page
@@ -43,11 +43,11 @@ def session_list(request: Request) -> HttpResponseBase:
 
 
 def _cautions(session: Session, work: Work) -> list[Text]:
-    """They arise while a worksheet is built, so a frozen one is built once more to hear them."""
-    inputs = work.inputs
-    if session.submission:
-        build_anew(session.submission, inputs := inputs_of(session.submission))
-    return [joined(": ", work.layout.label_of(key), text) for key, text in inputs.cautions.items()]
+    """Return what building the worksheet warned of. Release 0.1 froze none, so its reviewer hears today's."""
+    cautions = work.cautions
+    if session.status == Status.SUBMITTED and session.submission:
+        cautions = cautions | other_release.cautions(session.submission)
+    return [joined(": ", work.layout.label_of(key), text) for key, text in cautions.items()]
 
 
 def _exhibits(session: Session, work: Work) -> dict[str, Any]:

@@ -232,6 +232,8 @@ def test_an_amendment_that_changes_nothing_is_refused_and_the_technician_hears_a
     assert "changes nothing" in sign_in(lab.technician).get(amendment.get_absolute_url()).text
     lab.enter(amendment, {"environment.temperature": "23.1"}, "The same, with a point for its comma")
     assert "changes nothing" in problems_of(amendment)
+    with pytest.raises(ConflictError, match="changes nothing"):
+        lab.submit(amendment)
     address = original.customer.address
     audit.update(lab.manager, original.customer, address="2 Example Street")
     assert problems_of(amendment) == ""
