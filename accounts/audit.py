@@ -35,6 +35,8 @@ ACTIONS = {
     "issued": _("Issued"),
     "frozen": _("Particulars frozen for the documents"),
     "studied": _("Dependent work evaluated anew"),
+    "rechecked": _("Rechecked after an upgrade"),
+    "decided": _("Decision recorded"),
     "rendered": _("Document stored"),
     "replaced": _("Replaced"),
     "withdrawn": _("Withdrawn"),

@@ -7,12 +7,13 @@ from django.db import models
 from django.db.models import Exists, OuterRef, Q
 from django.db.models.functions import Coalesce
 from django.urls import reverse
-from django.utils import timezone
+from django.utils import timezone, translation
 from django.utils.translation import gettext_lazy as _
 
-from accounts.models import procedure_choices
+from accounts.models import User, procedure_choices
 from calibrations.models import Session, SessionRecord
 from calibrations.procedures import PROCEDURES
+from calibrations.recheck import Change, Severity
 from common import clock
 from common.listing import Badge
 from common.models import StoredFile
@@ -179,3 +180,97 @@ class Reminder(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["instrument", "due_on", "lead_days"], name="one_reminder")]
+
+
+class RecheckProgress(models.Model):
+    """How far one release has come in rechecking the work of earlier ones, in the order of submission."""
+
+    software = models.CharField(max_length=40, unique=True)
+    last_submission = models.BigIntegerField(default=0)
+    examined = models.PositiveIntegerField(default=0)
+    finished_at = models.DateTimeField(null=True)
+
+
+class RecheckQuerySet(models.QuerySet["Recheck"]):
+    def current(self) -> "RecheckQuerySet":
+        """Each session's latest finding, unless that says that nothing differs any more."""
+        later = Recheck.objects.filter(session=OuterRef("session"), pk__gt=OuterRef("pk"))
+        return self.filter(~Exists(later)).exclude(severity=Severity.NONE)
+
+    def undecided(self) -> "RecheckQuerySet":
+        return self.current().filter(decisions=None)
+
+    def listed(self) -> "RecheckQuerySet":
+        """Worst first."""
+        related = ("session__instrument", "session__customer", "session__certificate")
+        rows = self.select_related(*related).defer("session__entries").prefetch_related("decisions__by")
+        return rows.order_by("-severity", "-size", "pk")
+
+
+class Recheck(SessionRecord):
+    """What a later release found on computing an approved session again (ISO/IEC 17025 §7.10).
+
+    It is kept in both languages as the manager saw it, since a still later release may compute and word it otherwise.
+    """
+
+    sealed = ("session_id", "at", "software", "severity", "size", "finding_json")
+
+    session = models.ForeignKey(Session, models.PROTECT, related_name="rechecks")
+    at = models.DateTimeField(default=clock.now)
+    software = models.CharField(_("Release"), max_length=40)
+    severity = models.PositiveSmallIntegerField(_("Effect"), choices=Severity.choices)
+    size = models.FloatField()
+    """The largest move of a result or of its U, in multiples of the U that was stated."""
+    finding_json = models.TextField()
+
+    objects = RecheckQuerySet.as_manager()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["session", "software"], name="one_recheck")]
+
+    def get_absolute_url(self) -> str:
+        return reverse("recheck", args=[self.pk])
+
+    @cached_property
+    def finding(self) -> Any:
+        return json.loads(self.finding_json)
+
+    @property
+    def _in_this_language(self) -> Any:
+        return self.finding["vi" if translation.get_language() == "vi" else "en"]
+
+    @property
+    def changes(self) -> list[Change]:
+        return [Change(*parts) for parts in self._in_this_language["changes"]]
+
+    @property
+    def reasons(self) -> list[str]:
+        return list(self._in_this_language["reasons"])
+
+    @property
+    def effect(self) -> Badge:
+        severity = Severity(self.severity)
+        return Badge(severity.label, severity.tone)
+
+    @property
+    def decision(self) -> "RecheckDecision | None":
+        """The latest one; those before it stay on record."""
+        return max(self.decisions.all(), key=lambda decision: decision.pk, default=None)
+
+
+class RecheckDecision(SessionRecord):
+    class Action(models.TextChoices):
+        NONE = "none", _("No action needed")
+        INFORMED = "informed", _("Customer informed")
+        AMEND = "amend", _("Amend")
+        WITHDRAW = "withdraw", _("Withdraw")
+        RECALIBRATE = "recalibrate", _("Recalibrate")
+
+    sealed = ("session_id", "recheck_id", "at", "by_id", "action", "note")
+
+    session = models.ForeignKey(Session, models.PROTECT, related_name="+")
+    recheck = models.ForeignKey(Recheck, models.PROTECT, related_name="decisions")
+    at = models.DateTimeField(default=clock.now)
+    by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    action = models.CharField(_("Decision"), max_length=12, choices=Action.choices)
+    note = models.TextField(_("Note"))

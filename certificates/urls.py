@@ -1,5 +1,6 @@
 from django.urls import path
 
+from certificates.rechecks import views as rechecks
 from certificates.views import files, portal, public, staff
 
 urlpatterns = [
@@ -17,6 +18,8 @@ urlpatterns = [
     path("sessions/<int:pk>/amend/", staff.amend_failure, name="amend-failure"),
     path("sessions/<int:pk>/preview/<slug:kind>/", staff.preview, name="preview"),
     path("sessions/<int:pk>/whole-file/", staff.whole_file, name="whole-file"),
+    path("rechecks/", rechecks.recheck_list, name="rechecks"),
+    path("rechecks/<int:pk>/", rechecks.recheck_page, name="recheck"),
     path("instruments/<int:pk>/", staff.instrument_page, name="instrument"),
     path("laboratory/key/", staff.signing_key, name="signing-key"),
     path("laboratory/key/remove/", staff.remove_key, name="signing-key-remove"),

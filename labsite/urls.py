@@ -9,6 +9,7 @@ from accounts.access import ANYONE, allow
 from accounts.api import resources as accounts
 from calibrations.api import tools
 from certificates import api as certificates
+from certificates.rechecks.api import Rechecks
 from instruments import api as instruments
 from instruments.registers.api import Imports
 from operations import api as operations
@@ -17,6 +18,7 @@ router = SimpleRouter()
 for prefix, resource in {
     "sessions": certificates.SessionsWithDocuments,
     "certificates": certificates.Certificates,
+    "rechecks": Rechecks,
     "customers": instruments.Customers,
     "instruments": instruments.Instruments,
     "receipts": instruments.Receipts,

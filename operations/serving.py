@@ -15,6 +15,7 @@ from django.db import Error, connection, connections
 from django.db.migrations.executor import MigrationExecutor
 from waitress.server import create_server
 
+from certificates.rechecks import sweeping
 from common import triggers
 from common.middleware import LARGEST_UPLOAD
 from operations import status
@@ -26,6 +27,11 @@ def add_port(parser: ArgumentParser) -> None:
     parser.add_argument("--port", type=int, default=8000)
 
 
+def has_migrations_to_run() -> bool:
+    executor = MigrationExecutor(connection)
+    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
+
+
 def migrate() -> None:
     """Several servers may start at once; one migrates, and the others wait for it."""
     try:
@@ -34,9 +40,9 @@ def migrate() -> None:
                 cursor.execute("SELECT pg_advisory_lock(%s)", [_MIGRATION_LOCK])
     except Error as error:
         raise CommandError(f"The database can't be reached: {error}") from None
-    executor = MigrationExecutor(connection)
-    if executor.migration_plan(executor.loader.graph.leaf_nodes()) or triggers.missing():
+    if has_migrations_to_run() or triggers.missing():
         call_command("migrate", verbosity=0)
+    sweeping.start()  # a release can change figures without any migration
     connection.close()  # which frees the lock
 
 

@@ -12,8 +12,9 @@ from django.db.models import F
 
 from accounts.audit import SEAL, entry_hash, reference
 from accounts.models import AuditEntry
-from calibrations.models import Approval, Attachment, Outcome, Session, Status, Submission
+from calibrations.models import Approval, Attachment, Session, Status, Submission
 from certificates.models import Certificate, Document
+from certificates.rechecks.examining import Examiner, is_earlier
 from common import triggers
 from common.models import Counter, Job, Sealed, StoredFile
 from metrology import WorksheetError, evaluate
@@ -26,13 +27,17 @@ class Verification:
     def __init__(self, expected_hash: str = "") -> None:
         self.expected_hash = expected_hash
         self.last_hash, self.entries = "", 0
+        self.earlier_results = 0
+        self.corrected: list[str] = []
+        """The sessions, among those of earlier releases, that today's rules compute differently or would block."""
         self._seals: dict[str, str] = {}
         self._endings: dict[str, str] = {}
 
     def faults(self) -> Faults:
-        yield from (f"table {table}: a trigger that guards it is missing or disabled" for table in triggers.missing())
-        for check in (self._chain, self._sealed_rows, self._endings_agree, _files, _numbers, _sessions, _results):
+        yield from unguarded()
+        for check in (self._chain, self._sealed_rows, self._endings_agree, _files, _numbers, _sessions):
             yield from check()
+        yield from self._results()
 
     def _chain(self) -> Faults:
         seen_expected = not self.expected_hash
@@ -61,6 +66,37 @@ class Verification:
         for pk, number, ended in Certificate.objects.values_list("pk", "number", "ended"):
             if ended != (audited := self._endings.get(f"certificates.certificate:{pk}", "")):
                 yield f"certificate {number}: is {ended or 'standing'}, but by the audit chain {audited or 'standing'}"
+
+    def _results(self) -> Faults:
+        """A result of this release must compute again. One of an earlier release may since have been corrected.
+
+        That one rests on its seal, which covers the release's number too, and which `_sealed_rows` has checked.
+        """
+        examiner = Examiner()
+        for submission in _in_batches(Submission.objects.select_related("session", "outcome")):
+            session, outcome = submission.session, getattr(submission, "outcome", None)
+            if hashlib.sha256(submission.worksheet_json.encode()).hexdigest() != submission.sha256:
+                yield f"{_named(submission)}: its worksheet does not match its hash"
+            if outcome is None or session.status != Status.APPROVED or session.submission_id != submission.pk:
+                continue
+            try:
+                entries = json.loads(submission.entries_json)
+                if session.verdict != outcome.result["verdict"] or session.entries != entries:
+                    yield f"session {session}: its verdict or entries are not those that were approved"
+                if is_earlier(submission.software):
+                    self.earlier_results += 1
+                    if examiner.examine(submission).is_affected:
+                        self.corrected.append(session.number)
+                if not (is_earlier(submission.software) and is_earlier(outcome.software)):
+                    computed = json.loads(json.dumps(evaluate(submission.worksheet)))
+                    for difference in list(differences(outcome.result, computed))[:3]:
+                        yield f"session {session}: {difference}"
+            except (WorksheetError, ValueError, KeyError, TypeError) as error:
+                yield f"session {session}: can't be computed again ({error})"
+
+
+def unguarded() -> list[str]:
+    return [f"table {table}: a trigger that guards it is missing or disabled" for table in triggers.missing()]
 
 
 def _in_batches(rows: Any, size: int = _BATCH) -> Iterator[Any]:
@@ -143,24 +179,3 @@ def differences(stored: Any, computed: Any, path: str = "result") -> Faults:
             yield f"{path} is stored as {stored}, but computes as {computed}"
     elif stored != computed:
         yield f"{path} is stored as {str(stored)[:60]}, but computes as {str(computed)[:60]}"
-
-
-def _results() -> Faults:
-    for submission in _in_batches(Submission.objects.all()):
-        if hashlib.sha256(submission.worksheet_json.encode()).hexdigest() != submission.sha256:
-            yield f"{_named(submission)}: its worksheet does not match its hash"
-    for outcome in _in_batches(
-        Outcome.objects.filter(submission__current_of__status=Status.APPROVED).select_related("submission", "session")
-    ):
-        session = outcome.session
-        try:
-            if session.verdict != outcome.result["verdict"] or session.entries != json.loads(
-                outcome.submission.entries_json
-            ):
-                yield f"session {session}: its verdict or entries are not those that were approved"
-            computed = json.loads(json.dumps(evaluate(outcome.submission.worksheet)))
-            yield from (
-                f"session {session}: {difference}" for difference in list(differences(outcome.result, computed))[:3]
-            )
-        except (WorksheetError, ValueError, KeyError, TypeError) as error:
-            yield f"session {session}: can't be computed again ({error})"

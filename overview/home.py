@@ -16,6 +16,8 @@ from accounts.models import STAFF, User
 from calibrations.columns import SESSIONS
 from calibrations.models import Approval, Session, Status
 from calibrations.views.intake import REQUESTS, open_requests
+from certificates.models import Recheck, RecheckProgress
+from certificates.rechecks import deciding, sweeping
 from common.listing import Column, Link, link, tabulate
 from common.models import Job
 from common.wording import Text
@@ -81,6 +83,13 @@ def _panels(user: User) -> Iterator[Panel]:
     columns = [Column(_("Record number"), link), *_BRIEFLY, SESSIONS[7]]
     nothing = _("Nothing awaits review.") if user.is_reviewer else ""
     yield _panel(_("Awaiting review"), waiting, columns, reverse("sessions") + "?status=submitted", nothing)
+    decided = [
+        Column(_("Record number"), link),
+        Column(_("Instrument"), lambda recheck: recheck.session.instrument),
+        Column(_("Decision"), lambda recheck: recheck.decision.get_action_display()),
+    ]
+    still_to_do = deciding.still_to_carry_out().listed()[:SHOWN]
+    yield _panel(_("Decided after the recheck, still to do"), still_to_do, decided, reverse("rechecks") + "?show=to-do")
     yield _panel(_("Requests for recalibration"), open_requests()[:SHOWN], REQUESTS[:3], reverse("requests"))
     yield _panel(
         _("Standards at risk"), standards_at_risk()[:SHOWN], [STANDARDS[0], *STANDARDS[3:]], reverse("due-standards")
@@ -112,9 +121,11 @@ def home(request: Request) -> HttpResponse:
         **(checklist.context() if user.is_manager else {}),
         "stuck": Job.objects.filter(error__isnull=False).first(),
     }
+    if user.is_manager:
+        context |= {"undecided": Recheck.objects.undecided().count(), "is_rechecking": sweeping.is_under_way()}
     return render(request, "overview/home.html", context)
 
 
 @allow(*STAFF)
 def manage(request: Request) -> HttpResponse:
-    return render(request, "overview/manage.html")
+    return render(request, "overview/manage.html", {"was_upgraded": RecheckProgress.objects.exists()})

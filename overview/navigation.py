@@ -23,7 +23,17 @@ _MENU = (
     ((Role.CUSTOMER,), "portal-instruments", _("Instruments")),
     ((Role.CUSTOMER,), "portal-certificates", _("Certificates")),
 )
-_UNDER_MANAGE = ("/audit/", "/import/", "/laboratory/", "/scope/", "/status/", "/templates/", "/users/", "/validation/")
+_UNDER_MANAGE = (
+    "/audit/",
+    "/import/",
+    "/laboratory/",
+    "/rechecks/",
+    "/scope/",
+    "/status/",
+    "/templates/",
+    "/users/",
+    "/validation/",
+)
 
 
 def context(request: HttpRequest) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Every route of the site, with an address at which it finds a real object."""
 
+import json
 import re
 
 from django.urls import URLResolver, get_resolver, reverse
@@ -8,6 +9,7 @@ from accounts.models import AuditEntry, Laboratory, Token, User
 from calibrations.models import TermTemplate
 from calibrations.services import entries
 from calibrations.studies import start_study
+from certificates.models import Recheck
 from common import clock, jobs
 from common.models import StoredFile
 from instruments.models import Hold, IntermediateCheck, ScopeLine
@@ -33,6 +35,7 @@ class World:
         standard.certificates.update(scan=StoredFile.keep("scan.html", b"<script>"))
         lab.token(lab.customer)
         User.objects.filter(pk=lab.customer.pk).update(feed_key="feed")
+        finding = {"changes": [["U", "0.01", "0.02"]], "reasons": ["Drift"]}
         objects = {
             "certificate": self.certificate,
             "instrument": instrument,
@@ -50,6 +53,13 @@ class World:
             "scope": ScopeLine.objects.first(),
             "template": TermTemplate.objects.get(),
             "study": start_study(lab.manager, standard, today, today, {"offset": 0.01}),
+            "recheck": Recheck.objects.create(
+                session=self.certificate.session,
+                software="0.2.0",
+                severity=10,
+                size=0.1,
+                finding_json=json.dumps({"vi": finding, "en": finding}),
+            ),
             "contact": lab.customer,
             "file": attachment,
         }

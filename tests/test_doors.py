@@ -25,7 +25,7 @@ RULES = {
     "customer-suggestions instruments instrument standards "
     "standard standard-certificate-file check-new hold-new requests sessions "
     "session retry session-history session-export attachment "
-    "dependants study certificates certificate labels label preview whole-file",
+    "dependants study certificates certificate labels label preview whole-file rechecks recheck",
     "TM": (
         "customer-new customer-edit instrument-new instrument-edit hand-back "
         "receipt-edit request-close register-import cancel"
@@ -48,7 +48,7 @@ API_RULES = {
     "TRMC/TM": "instruments-list requests-list",
     "TRM/": (
         "audit-* dependants sessions-fields sessions-traceability sessions-file sessions-whole-file "
-        "sessions-preview certificates-label"
+        "sessions-preview certificates-label rechecks-list rechecks-detail"
     ),
     "TRMC/T": "sessions-list",
     "TRMC/": "certificates-list",
@@ -64,7 +64,7 @@ API_RULES = {
     "/RM": "certificates-withdraw",
     "/TM": "sessions-cancel imports",
     "TRM/TM": "customers-list customers-detail receipts-* requests-*",
-    "/M": "customers-contacts customers-remove-contact",
+    "/M": "customers-contacts customers-remove-contact rechecks-decide",
     "TRM/M": (
         "standards-* standard-certificates-* scope-* templates-* authorisations-* cards-* laboratory-* holds-detail"
     ),

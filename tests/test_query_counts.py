@@ -7,7 +7,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 MOST_QUERIES = {
-    "/": 16,
+    "/": 17,
     "/sessions/": 6,
     "/certificates/": 6,
     "/instruments/": 6,

@@ -2,5 +2,6 @@
 
 from calibrations.recheck.causes import reasons
 from calibrations.recheck.printed import Change, blockers, changes
+from calibrations.recheck.severity import Severity, weigh
 
-__all__ = ["Change", "blockers", "changes", "reasons"]
+__all__ = ["Change", "Severity", "blockers", "changes", "reasons", "weigh"]

@@ -8,9 +8,11 @@ from django.utils.translation import gettext_lazy as _
 
 from calibrations.entry.work import Work
 from calibrations.recheck.printed import blockers, changes
+from calibrations.recheck.severity import moves
 from common.wording import Text, phrase
 
 ROUNDING_NOISE = 1e-9
+NOTICEABLE = 0.01  # of U, which is printed to two digits
 Path = tuple[str, ...]
 
 DRIFT = _(
@@ -31,8 +33,19 @@ def reasons(old: Work, new: Work) -> list[Text]:
     found = [phrase("It would be blocked today: %(problem)s", problem=problem) for problem in blockers(new)]
     if new.result["verdict"] == "incomplete" or not changes(old, new):
         return found
-    causes = [*_in_worksheets(old, new), *_in_results(old.result, new.result)]
-    return found + (causes or [CALCULATION])
+    in_worksheets = _in_worksheets(old, new)
+    telling = [cause for cause in in_worksheets if _shows(cause, old, new)]
+    return found + ([*telling, *_in_results(old.result, new.result)] or in_worksheets or [CALCULATION])
+
+
+def _shows(cause: Text, old: Work, new: Work) -> bool:
+    """Whether the points moved as this cause would move them. Most corrections differ in some far digit."""
+    shifts, U_ratios = moves(old, new)
+    value_moved = any(shift > NOTICEABLE for shift in shifts)
+    U_moved = any(abs(ratio - 1) > NOTICEABLE for ratio in U_ratios)
+    if cause is READOUT:
+        return value_moved or U_moved
+    return U_moved if cause is DRIFT or cause is STANDARD else value_moved
 
 
 def _numbers(value: Any, path: Path = ()) -> Iterator[tuple[Path, float]]:
@@ -69,6 +82,8 @@ def _in_worksheets(old: Work, new: Work) -> list[Text]:
     found: list[Text] = []
     for path in _differing(old.worksheet, new.worksheet):
         key, words = path[-1], " ".join(path).lower()
+        if path[0] == "ageing":
+            continue  # judged by the result, where the leads count too
         if "terms" in path and path[:-1] not in old_terms and ("readout" in words or "resistor" in words):
             cause = READOUT
         elif "drift" in words:
@@ -94,7 +109,7 @@ def _in_results(old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[Text
     if _curve_gained_on_its_points(old, new):
         yield CURVE
     before, after = (result.get("checks", {}).get("ageing", {}) for result in (old, new))
-    if before and _differing(before, after):
+    if before and after and _differing([before["before"], before["change"]], [after["before"], after["change"]]):
         yield ICE_POINT
 
 
@@ -108,4 +123,4 @@ def _curve_gained_on_its_points(old: Mapping[str, Any], new: Mapping[str, Any]) 
         of_points = min(point["U_kelvin"] for point in result["points"] if "U_kelvin" in point)
         return float(of_curve / of_points) if of_points else 0.0
 
-    return share(new) > 1.01 * share(old)
+    return share(new) > (1 + NOTICEABLE) * share(old)

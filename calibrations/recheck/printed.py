@@ -32,7 +32,7 @@ class Change(NamedTuple):
 
 def blockers(work: Work) -> list[Text]:
     """What would keep this work from being submitted today."""
-    problems = list(getattr(work, "problems", {}).values())
+    problems = list(work.problems.values())
     # Whatever the calculation then misses only follows from those problems.
     return _once([joined("", text) for text in problems or work.findings("missing")])
 

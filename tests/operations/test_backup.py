@@ -9,7 +9,7 @@ from tests.installation import ROOT, Installation, eventually
 from tests.laboratory import PASSWORD
 
 DOCUMENTS = "SELECT name, content FROM common_storedfile ORDER BY id"
-RELEASED = sorted((Path(__file__).parent.parent / "formats").glob("backup-*.zip"))
+RELEASED = sorted((Path(__file__).parent.parent / "formats").glob("backup-*[0-9].zip"))
 
 
 @pytest.fixture(scope="module")

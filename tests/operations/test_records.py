@@ -14,7 +14,7 @@ from accounts import audit
 from accounts.models import AuditEntry
 from calibrations.models import Approval, Attachment, Outcome, Session, Submission
 from calibrations.services import entries
-from certificates.models import Certificate, Document, Snapshot
+from certificates.models import Certificate, Document, Recheck, RecheckDecision, Snapshot
 from certificates.services import issuing, rendering
 from common import clock, triggers
 from common.models import Counter, Job, StoredFile
@@ -98,7 +98,7 @@ def test_verify_catches_each_kind_of_tampering(lab, session, monkeypatch):
             transaction.set_rollback(True)
     assert not faults(last.hash)
     triggers.remove()
-    assert len(faults()) == len(FROZEN)
+    assert len(faults()) == len([*FROZEN, Recheck, RecheckDecision])
 
 
 def test_verify_recomputes_each_result_and_exits_non_zero_naming_what_differs(session, monkeypatch):

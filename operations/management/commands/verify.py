@@ -1,4 +1,6 @@
 from argparse import ArgumentParser
+from contextlib import ExitStack
+from itertools import chain
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError
@@ -6,7 +8,9 @@ from django.db import connection
 
 from accounts.models import AuditEntry
 from common.transactions import snapshot
-from operations.verification import Verification
+from operations.serving import has_migrations_to_run
+from operations.trial_upgrade import upgraded_copy
+from operations.verification import Verification, unguarded
 
 
 class Command(BaseCommand):
@@ -20,12 +24,27 @@ class Command(BaseCommand):
         if AuditEntry._meta.db_table not in connection.introspection.table_names():
             raise CommandError("There is no laboratory here. Check LABSITE_DATA_DIR or DATABASE_URL.")
         verification, count = Verification(options["expect"]), 0
-        with snapshot():
-            for fault in verification.faults():
+        with ExitStack() as stack:
+            faults: list[str] = []
+            if has_migrations_to_run():
+                faults += unguarded()  # the copy gets new triggers
+                stack.enter_context(upgraded_copy())
+                self.stdout.write(
+                    "The data are an earlier release's. A copy is upgraded and checked; they stay as they are."
+                )
+            stack.enter_context(snapshot())
+            for fault in chain(faults, verification.faults()):
                 self.stdout.write(fault)
                 count += 1
         if count:
             raise CommandError(f"{count} differences found.")
+        if verification.earlier_results:
+            self.stdout.write(
+                f"Results of earlier releases, unchanged since their approval: {verification.earlier_results}. "
+                f"Today's rules compute {len(verification.corrected)} of them differently, or would block them."
+            )
+        if verification.corrected:
+            self.stdout.write("That is a correction, not tampering. A manager decides on each at /rechecks/.")
         self.stdout.write(
             f"All records agree. Audit entries: {verification.entries}. Last hash: {verification.last_hash}"
         )
