@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, cast
 
 from django.utils.text import capfirst
 from django.utils.translation import gettext
@@ -20,9 +20,26 @@ from instruments.models.standards import CURVE_NAMES
 from metrology.chain import Source
 from metrology.messages import brief
 from metrology.monte_carlo import covers_too_little
+from metrology.results import BlackbodyPoint, Budget, DkdPoint, GlassPoint, Limit, ResultBase, SprtPoint, Term
 from metrology.series import summarise
 
 Exhibit = Table | Plot | Bars
+Point = BlackbodyPoint | DkdPoint | GlassPoint | SprtPoint
+ReportedKey = Literal[
+    "R",
+    "U",
+    "U_kelvin",
+    "correction",
+    "emissivity",
+    "error",
+    "indication",
+    "radiation",
+    "reading",
+    "reference",
+    "temperature",
+    "total_error",
+    "value",
+]
 DISTRIBUTIONS = {
     "normal": _("normal"),
     "rectangular": _("rectangular"),
@@ -51,11 +68,16 @@ class BudgetLine(NamedTuple):
     formula: str = ""
 
 
-def scope_mark(point: Mapping[str, Any]) -> str:
+def result_of(work: Work) -> ResultBase:
+    """The part of the result that every procedure has."""
+    return cast(ResultBase, work.result)
+
+
+def scope_mark(point: Point) -> str:
     return "*" if point.get("accredited") is False else ""
 
 
-def with_scope_marks(table: Table, points: Sequence[Mapping[str, Any]]) -> Table:
+def with_scope_marks(table: Table, points: Sequence[Point]) -> Table:
     if any(map(scope_mark, points)):
         table.headings = [*table.headings, Heading(_("Note"))]
         table.rows = [[*row, scope_mark(point)] for row, point in zip(table.rows, points, strict=True)]
@@ -63,8 +85,10 @@ def with_scope_marks(table: Table, points: Sequence[Mapping[str, Any]]) -> Table
     return table
 
 
-def reported(point: Mapping[str, Any], key: str, decimals: int = 4) -> Figure:
+def reported(point: Mapping[str, Any] | None, key: ReportedKey, decimals: int = 4) -> Figure:
     """As the certificate states it, once there is a U to round it by."""
+    if point is None:
+        return Figure()
     return figure(point["reported"][key]) if key in point.get("reported", ()) else figure(point.get(key), decimals)
 
 
@@ -83,7 +107,7 @@ def root_sum_of(symbols: Sequence[str]) -> str:
     return "√({})".format(" + ".join(f"{symbol}²" for symbol in symbols))
 
 
-def budget_lines(terms: Sequence[Mapping[str, Any]]) -> list[BudgetLine]:
+def budget_lines(terms: Sequence[Term]) -> list[BudgetLine]:
     """The terms, with each of the form's subtotals after its last term."""
     groups: dict[str, list[BudgetLine]] = {}
     for term in terms:
@@ -101,7 +125,7 @@ def budget_lines(terms: Sequence[Mapping[str, Any]]) -> list[BudgetLine]:
     return lines
 
 
-def budget_table(budget: Mapping[str, Any]) -> Table:
+def budget_table(budget: Budget) -> Table:
     headings = [_("Symbol"), _("Source of uncertainty"), _("Taken from"), _("Distribution")]
     rows = [
         [line.symbol, line.name, line.source, line.distribution, digits(line.u, 3)]
@@ -112,22 +136,24 @@ def budget_table(budget: Mapping[str, Any]) -> Table:
     return Table(budget_title(budget), [*map(Heading, headings), Heading("u", budget["unit"])], rows)
 
 
-def budget_title(budget: Mapping[str, Any]) -> Text:
+def budget_title(budget: Budget) -> Text:
     return joined(" · ", _("Uncertainty budget"), budget["name"])
 
 
-def budget_chart(budget: Mapping[str, Any]) -> Bars:
+def budget_chart(budget: Budget) -> Bars:
     bars = [(row["symbol"].replace("_", " ") or _(row["name"]), row["contribution"]) for row in budget["terms"]]
     return Bars(joined("", _("Contributions"), " · ", budget["name"], f" ({budget['unit']})"), bars)
 
 
 def budgets(work: Work) -> list[Exhibit]:
-    return [exhibit for budget in work.result["budgets"] for exhibit in (budget_table(budget), budget_chart(budget))]
+    return [
+        exhibit for budget in result_of(work)["budgets"] for exhibit in (budget_table(budget), budget_chart(budget))
+    ]
 
 
 def limits_table(work: Work) -> Table:
-    def allowed(limit: Mapping[str, Any]) -> Text:
-        low, high = (None if limit[end] is None else brief(limit[end], 7) for end in ("low", "high"))
+    def allowed(limit: Limit) -> Text:
+        low, high = (None if end is None else brief(end, 7) for end in (limit["low"], limit["high"]))
         if low is None or high is None:
             return joined(" ", "≤" if low is None else "≥", high if low is None else low)
         return joined(" ", "±", high) if low == -high else joined(" … ", low, high)
@@ -140,7 +166,7 @@ def limits_table(work: Work) -> Table:
             limit["unit"],
             Badge(_("Met"), "good") if limit["met"] else Badge(_("Not met"), "bad"),
         ]
-        for limit in work.result["limits"]
+        for limit in result_of(work)["limits"]
     ]
     return Table(
         _("Limits"), [Heading(text) for text in (_("Quantity"), _("Value"), _("Limit"), _("Unit"), _("Outcome"))], rows
@@ -166,7 +192,7 @@ def monte_carlo_table(work: Work, checks: Sequence[Mapping[str, Any]]) -> Table:
             figure(check["k"], 2),
             _coverage_badge(check),
         ]
-        for budget, check in zip(work.result["budgets"], checks, strict=True)
+        for budget, check in zip(result_of(work)["budgets"], checks, strict=True)
     ]
     names = (
         _("Budget"),

@@ -14,6 +14,7 @@ from calibrations.procedures.blocks import REFERENCE
 from common.tables import Heading, Table
 from common.wording import Figure, Text, digits, figure, joined, phrase
 from metrology.messages import brief
+from metrology.results import SeriesFigures
 
 INPUT_DIGITS = 4
 # The symbol of each figure of a bath or a dry block, in the order in which they are printed.
@@ -66,11 +67,12 @@ def scope_notes(work: Work) -> list[Text]:
 
 def whole_range_budget(work: Work, workings: Mapping[str, Text], *notes: Text) -> Table:
     """The one budget of ĐLVN 303 or 244, with each row's formula and inputs by its symbol."""
-    budget = work.result["budgets"][0]
+    budget = exhibits.result_of(work)["budgets"][0]
+    lines = exhibits.budget_lines(budget["terms"])
     rows: list[list[Any]] = []
-    for line in exhibits.budget_lines(budget["terms"]):
+    for line in lines:
         rows.append([line.symbol, line.name, line.formula or workings[line.symbol], digits(line.u, 3)])
-    groups = [line.symbol for line in exhibits.budget_lines(budget["terms"]) if line.formula]
+    groups = [line.symbol for line in lines if line.formula]
     rows += [
         ["u_c", _("Combined standard uncertainty"), exhibits.root_sum_of(groups), digits(budget["u"], 3)],
         ["U", phrase("Expanded uncertainty, k = %(k)s", k=budget["k"]), "k·u_c", digits(budget["U"], 3)],
@@ -110,7 +112,7 @@ class SeriesTable:
         self,
         point: Text,
         columns: Sequence[str],
-        series: Mapping[str, Any] | None,
+        series: SeriesFigures | None,
         unit: str = "°C",
         correction: float | None = None,
     ) -> None:

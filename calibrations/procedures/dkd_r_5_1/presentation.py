@@ -1,6 +1,7 @@
 """The results of DKD-R 5-1 on pages and paper."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, cast
 
 from django.utils.translation import gettext_lazy as _
 
@@ -10,17 +11,18 @@ from calibrations.procedures import blocks, exhibits
 from calibrations.procedures.base import Response
 from calibrations.procedures.dkd_r_5_1 import checks
 from calibrations.procedures.dkd_r_5_1.entry import MATERIALS
-from calibrations.procedures.dkd_r_5_1.record import annex_table
+from calibrations.procedures.dkd_r_5_1.record import annex_table, result_of
 from calibrations.procedures.dkd_r_5_1.record import record as record
 from calibrations.procedures.exhibits import Exhibit, reported
 from common.charts import Plot, Trace
 from common.listing import Badge
 from common.tables import Heading, Quantities, Table
 from common.wording import Text, figure, joined, phrase
-from metrology.curves.characteristic import Characteristic
+from metrology.curves.characteristic import Characteristic, Model
 from metrology.in_use import Calibration, corrections_by_reading
 from metrology.procedures.dkd_r_5_1.curve import RANGE_DECIMALS
 from metrology.report import Result
+from metrology.results import DkdCurve, DkdPoint, DkdResult
 
 OUTCOMES = {
     "pass": _("Conforms"),
@@ -58,19 +60,19 @@ _VALUE_NAMES = {"Ω": _("Resistance"), "°C": _("Correction"), "mA": _("Output c
 _VALUE_SYMBOLS = {"Ω": "R", "°C": "Δt", "mA": "I", "V": "V"}
 
 
-def _evaluated(result: Result, before_adjustment: bool | None = False) -> list[dict[str, Any]]:
+def _evaluated(result: DkdResult, before_adjustment: bool | None = False) -> list[DkdPoint]:
     return [p for p in result.get("points", ()) if "U" in p and before_adjustment in (None, p["before_adjustment"])]
 
 
 def live(step: Step, work: Work) -> list[Exhibit]:
-    result = work.result
+    result = result_of(work)
     if step.slug in ("inspection", "checks"):
-        return list(checks.tables(result))
+        return list(checks.tables(work.result))
     if step.slug == "budget":
         return budgets(work)[:2]
     paths = [f"points.{row}" for row in blocks.planned(work.inputs)]
-    point = dict(zip(paths, result.get("points", ()), strict=False)).get(step.path, {})
-    if "U" not in point:
+    point = dict(zip(paths, result.get("points", ()), strict=False)).get(step.path)
+    if point is None or "U" not in point:
         return []
     unit = result["unit"]
     rows: list[list[Any]] = [
@@ -84,8 +86,10 @@ def live(step: Step, work: Work) -> list[Exhibit]:
     return [Quantities(_("Results so far"), rows)]
 
 
-def _points_table(title: Text, points: list[dict[str, Any]], unit: str) -> Table:
-    columns: list[tuple[Heading, Any]] = [(Heading(_("True temperature"), "°C", "basic_referenceValue"), "temperature")]
+def _points_table(title: Text, points: list[DkdPoint], unit: str) -> Table:
+    columns: list[tuple[Heading, exhibits.ReportedKey | Callable[[DkdPoint], Text]]] = [
+        (Heading(_("True temperature"), "°C", "basic_referenceValue"), "temperature")
+    ]
     if unit == "°C":
         columns += [
             (Heading(_("Indication"), "°C", "basic_measuredValue"), "indication"),
@@ -113,7 +117,7 @@ def _points_table(title: Text, points: list[dict[str, Any]], unit: str) -> Table
     return exhibits.with_scope_marks(table, points)
 
 
-def _equation(curve: dict[str, Any], unit: str) -> list[Text]:
+def _equation(curve: DkdCurve, unit: str) -> list[Text]:
     """The sentences that say how the curve's coefficients are used."""
     if subrange := curve.get("subrange"):
         function = _DEVIATION_FUNCTIONS[subrange].replace("#", str(subrange))
@@ -132,7 +136,7 @@ def _equation(curve: dict[str, Any], unit: str) -> list[Text]:
     return [polynomial]
 
 
-def _curve_tables(curve: dict[str, Any], unit: str, is_accredited: bool) -> list[Table]:
+def _curve_tables(curve: DkdCurve, unit: str, is_accredited: bool) -> list[Table]:
     rows = exhibits.coefficient_rows(curve["model"], curve["coefficients"], curve.get("subrange"))
     if curve["origin"]:
         rows.append(["t0", figure(curve["origin"]), "°C"])
@@ -164,7 +168,7 @@ def _curve_tables(curve: dict[str, Any], unit: str, is_accredited: bool) -> list
 
 
 def results(work: Work) -> list[Table]:
-    result = work.result
+    result = result_of(work)
     before, final, unit = _evaluated(result, True), _evaluated(result), result.get("unit", "")
     return [
         *([_points_table(_("Before adjustment"), before, unit)] if before else []),
@@ -173,17 +177,17 @@ def results(work: Work) -> list[Table]:
             if final
             else []
         ),
-        *checks.tables(result, work.worksheet.get("current")),
+        *checks.tables(work.result, work.worksheet.get("current")),
         *(_curve_tables(result["curve"], unit, work.outside_scope == "none") if "curve" in result else []),
     ]
 
 
 def plots(work: Work) -> list[Exhibit]:
-    points = _evaluated(work.result)
+    points = _evaluated(result_of(work))
     found = exhibits.errors_plot(
         [(p["temperature"], p["error"], p["U_kelvin"], p.get("tolerance")) for p in points if "error" in p]
     )
-    if curve := work.result.get("curve"):
+    if curve := result_of(work).get("curve"):
         traces = [Trace(_("Residuals"), [(row["t"], row["kelvin"]) for row in curve["residuals"]])]
         for sign in (1, -1):
             band = [(row["t"], sign * row["U_kelvin"]) for row in curve["table"]]
@@ -194,7 +198,7 @@ def plots(work: Work) -> list[Exhibit]:
 
 def budgets(work: Work) -> list[Exhibit]:
     """The point with the largest U comes first, with its chart; the others follow in the plan's order."""
-    pairs = list(zip(work.result["budgets"], _evaluated(work.result, None), strict=True))
+    pairs = list(zip(result_of(work)["budgets"], _evaluated(result_of(work), None), strict=True))
     if not pairs:
         return []
     worst = max(pairs, key=lambda pair: pair[1]["U_kelvin"])
@@ -206,7 +210,7 @@ def budgets(work: Work) -> list[Exhibit]:
 
 def _nominal_curve(work: Work) -> list[Text]:
     """What the errors were taken against, so that the customer can work them out again."""
-    sensor, unit = work.worksheet.get("sensor"), work.result["unit"]
+    sensor, unit = work.worksheet.get("sensor"), result_of(work)["unit"]
     if span := work.worksheet.get("transmitter"):
         return [
             phrase(
@@ -216,7 +220,7 @@ def _nominal_curve(work: Work) -> list[Text]:
                 **span,
             )
         ]
-    if not sensor or "conformity" not in work.result:
+    if not sensor or "conformity" not in result_of(work):
         return []
     at = "25 °C" if sensor["material"] == "thermistor" else "0 °C"
     beta = joined("", "β = ", sensor["beta"], " K") if "beta" in sensor else ""
@@ -227,18 +231,21 @@ def _nominal_curve(work: Work) -> list[Text]:
 
 
 def conformity(result: Result) -> Badge | None:
-    outcome = result.get("conformity", {}).get("outcome")
-    return Badge(OUTCOMES[outcome], {"pass": "good", "fail": "bad"}.get(outcome, "warn")) if outcome else None
+    own = cast(DkdResult, result)
+    if "conformity" not in own:
+        return None
+    outcome = own["conformity"]["outcome"]
+    return Badge(OUTCOMES[outcome], {"pass": "good", "fail": "bad"}.get(outcome, "warn"))
 
 
 def statements(work: Work) -> list[Text]:
     found: list[Text] = [_("The uncertainty includes nothing for long-term drift or for conditions of use.")]
-    if work.result["unit"] == "°C":
+    if result_of(work)["unit"] == "°C":
         found.insert(0, _("True temperature = indication + correction."))
     if waived := [block.title for block in work.waived_blocks()]:
         found.append(phrase("Not examined in this calibration: %(checks)s.", checks=joined("; ", *waived)))
     found += _nominal_curve(work)
-    if asked := work.result.get("conformity"):
+    if asked := result_of(work).get("conformity"):
         stated = joined("", "±", asked["tolerance"], " K")
         if asked["tolerance_per_degree"]:
             stated = joined("", "±(", asked["tolerance"], " + ", asked["tolerance_per_degree"], "·|t|) K")
@@ -256,16 +263,17 @@ def statements(work: Work) -> list[Text]:
 
 
 def responses(result: Result) -> list[Response]:
-    return [Response(p["temperature"], p["indication"], p["sensitivity"], p["U_kelvin"]) for p in _evaluated(result)]
+    own = cast(DkdResult, result)
+    return [Response(p["temperature"], p["indication"], p["sensitivity"], p["U_kelvin"]) for p in _evaluated(own)]
 
 
-def _corrections(points: list[dict[str, Any]]) -> list[tuple[float, float]]:
+def _corrections(points: list[DkdPoint]) -> list[tuple[float, float]]:
     return corrections_by_reading((p["reported"]["indication"], p["reported"]["temperature"]) for p in points)
 
 
-def _by_curve(curve: dict[str, Any], unit: str) -> Calibration:
+def _by_curve(curve: DkdCurve, unit: str) -> Calibration:
     fitted = Characteristic(
-        model=curve["model"],
+        model=cast(Model, curve["model"]),
         subrange=curve.get("subrange"),
         coefficients=curve["coefficients"],
         low=curve["low"],
@@ -284,7 +292,8 @@ def _by_curve(curve: dict[str, Any], unit: str) -> Calibration:
 
 def calibration(result: Result) -> Calibration | None:
     """The curve, else a display's table of corrections. None for any other output without a curve."""
-    points, unit, curve = _evaluated(result), result["unit"], result.get("curve")
+    own = cast(DkdResult, result)
+    points, unit, curve = _evaluated(own), own["unit"], own.get("curve")
     if curve and curve["monotonic"]:
         found = _by_curve(curve, unit)
     elif unit == "°C":
@@ -292,7 +301,7 @@ def calibration(result: Result) -> Calibration | None:
         found = Calibration(unit, along, min(p["k"] for p in points), corrections=_corrections(points))
     else:
         return None
-    if heating := result["checks"].get("self_heating"):
+    if heating := own["checks"].get("self_heating"):
         found = found._replace(current=0.0 if heating["extrapolated"] else heating["current"])
-    before = _evaluated(result, before_adjustment=True)
+    before = _evaluated(own, before_adjustment=True)
     return found._replace(adjusted=bool(before), as_found=_corrections(before) if unit == "°C" else [])

@@ -1,8 +1,7 @@
 """The Biên bản of DKD-R 5-1: each point's budget as in Annex A, and all that it is worked out from."""
 
 import math
-from collections.abc import Mapping
-from typing import Any
+from typing import Any, cast
 
 from django.utils.translation import gettext_lazy as _
 
@@ -15,6 +14,7 @@ from common.wording import Figure, Text, digits, figure, joined, phrase
 from metrology.messages import brief
 from metrology.procedures.dkd_r_5_1.checks import COPPER_PER_KELVIN
 from metrology.procedures.dlvn_302.uncertainty import IMMERSION_COEFFICIENTS
+from metrology.results import Budget, DkdPoint, DkdResult, Term
 
 OWN_UNIT = "[x]"
 MOST_DOF_SHOWN = 9999
@@ -35,12 +35,16 @@ _HALF_WIDTHS: dict[str, Text] = {
 }
 
 
+def result_of(work: Work) -> DkdResult:
+    return cast(DkdResult, work.result)
+
+
 def _estimate(value: float, u: float) -> Figure:
     """The value, no further than the third digit of its uncertainty."""
     return figure(brief(round(value, 2 - math.floor(math.log10(u))) if u else value, 9))
 
 
-def _input_unit(term: Mapping[str, Any], gain: float, unit: str) -> str:
+def _input_unit(term: Term, gain: float, unit: str) -> str:
     """The unit of a term that reaches a quantity in `unit` through `gain`.
 
     Among the standards, only an ohmmeter or a bridge that reads the reference has a gain. A typed term may have any.
@@ -50,7 +54,7 @@ def _input_unit(term: Mapping[str, Any], gain: float, unit: str) -> str:
     return "Ω" if term["source"] else OWN_UNIT
 
 
-def _line(term: Mapping[str, Any], unit: str, budget_unit: str, is_the_mean: bool) -> list[Any]:
+def _line(term: Term, unit: str, budget_unit: str, is_the_mean: bool) -> list[Any]:
     of_estimate = "°C" if is_the_mean and unit == "K" else unit
     return [
         _(term["name"]),
@@ -63,7 +67,7 @@ def _line(term: Mapping[str, Any], unit: str, budget_unit: str, is_the_mean: boo
     ]
 
 
-def annex_table(budget: Mapping[str, Any], point: Mapping[str, Any]) -> Table:
+def annex_table(budget: Budget, point: DkdPoint) -> Table:
     """Annex A's two tables in one: the temperature's terms (A.1), then the thermometer's."""
     split, c, unit = budget["reference_terms"], abs(point["sensitivity"]), budget["unit"]
     rows = []
@@ -88,7 +92,14 @@ def annex_table(budget: Mapping[str, Any], point: Mapping[str, Any]) -> Table:
     if point["U"] > budget["U"]:
         cmc = [with_unit(figure(point["cmc"]), "K"), with_unit(figure(brief(c)), f"{unit}/K")]
         rows.append([_("The CMC, stated instead"), "", "", "", *cmc, digits(point["U"], 3)])
-    names = (_("Source of uncertainty"), _("Taken from"), _("Distribution"), _("Estimate"), "u", _("Sensitivity"))
+    names: tuple[Text, ...] = (
+        _("Source of uncertainty"),
+        _("Taken from"),
+        _("Distribution"),
+        _("Estimate"),
+        "u",
+        _("Sensitivity"),
+    )
     headings = [*map(Heading, names), Heading(_("Contribution"), unit)]
     dof = "∞" if budget["dof"] is None or budget["dof"] > MOST_DOF_SHOWN else figure(budget["dof"], 0)
     notes = [phrase("Effective degrees of freedom: %(dof)s.", dof=dof)]
@@ -100,10 +111,10 @@ def annex_table(budget: Mapping[str, Any], point: Mapping[str, Any]) -> Table:
 def _series(work: Work) -> Table:
     table = workings.SeriesTable(work)
     planned = blocks.planned(work.inputs).items()
-    for (row, nominal), point in zip(planned, work.result.get("points", ()), strict=False):
+    for (row, nominal), point in zip(planned, result_of(work).get("points", ()), strict=False):
         place = joined(" ", figure(nominal), "°C", _("Before adjustment") if point["before_adjustment"] else "")
         table.add(place, [f"points.{row}.reference"], point["series"].get("reference"))
-        table.add(place, [f"points.{row}.indication"], point["series"].get("indication"), work.result["unit"])
+        table.add(place, [f"points.{row}.indication"], point["series"].get("indication"), result_of(work)["unit"])
     return table.table()
 
 
@@ -124,7 +135,7 @@ def _typed_terms(work: Work) -> Table:
 
 def _rules(work: Work) -> list[Text]:
     """How each u follows from the figures printed elsewhere on the record."""
-    checks = work.result.get("checks", {})
+    checks = result_of(work).get("checks", {})
     rules: list[Text] = [
         _(
             "u is s/√n for a mean, U/k for a certificate, and a/√3 for a rectangular half-width a (a/√6 if triangular, "
@@ -147,18 +158,18 @@ def _rules(work: Work) -> list[Text]:
                 "their readings, and hold in kelvins at every point."
             )
         )
-    for point in dict.fromkeys(point["fixed_point"] for point in work.result["points"] if point["fixed_point"]):
+    for point in dict.fromkeys(point["fixed_point"] for point in result_of(work)["points"] if point["fixed_point"]):
         coefficient = figure(1000 * abs(IMMERSION_COEFFICIENTS[point]), 2)
         rules.append(phrase("Hydrostatic head at %(point)s: %(head)s mK/m of depth.", point=point, head=coefficient))
     return [*rules, *workings.scope_notes(work)]
 
 
 def _curve_tables(work: Work) -> list[Table]:
-    curve = work.result.get("curve")
+    curve = result_of(work).get("curve")
     if not curve:
         return []
     rows = [[figure(row["t"], 3), digits(row["residual"]), digits(row["kelvin"])] for row in curve["residuals"]]
-    headings = [Heading("t", "°C"), Heading(_("Residual"), work.result["unit"]), Heading(_("Residual"), "K")]
+    headings = [Heading("t", "°C"), Heading(_("Residual"), result_of(work)["unit"]), Heading(_("Residual"), "K")]
     uncertainties = exhibits.coefficient_rows(curve["model"], curve["uncertainties"], curve.get("subrange"), 2)
     return [
         Table(_("Residuals"), headings, rows),
@@ -167,9 +178,9 @@ def _curve_tables(work: Work) -> list[Table]:
 
 
 def record(work: Work) -> dict[str, Any]:
-    points = [point for point in work.result.get("points", ()) if "U" in point]
-    budgets = [annex_table(budget, point) for budget, point in zip(work.result["budgets"], points, strict=True)]
-    compared_at = [point["nominal"] for point in points if not point["fixed_point"]]
+    points = [point for point in result_of(work).get("points", ()) if "U" in point]
+    budgets = [annex_table(budget, point) for budget, point in zip(result_of(work)["budgets"], points, strict=True)]
+    compared_at = [point["nominal"] for point in points if point["nominal"] is not None and not point["fixed_point"]]
     return {
         "series": _series(work),
         "rules": _rules(work) if budgets else [],

@@ -1,6 +1,6 @@
 """The results of ĐLVN 244 on pages and paper."""
 
-from typing import Any
+from typing import cast
 
 from django.utils.translation import gettext_lazy as _
 
@@ -9,33 +9,37 @@ from calibrations.entry.work import Work
 from calibrations.procedures import exhibits
 from calibrations.procedures.base import Response
 from calibrations.procedures.dlvn_244.record import record as record
+from calibrations.procedures.dlvn_244.record import result_of
 from calibrations.procedures.exhibits import Exhibit, reported
 from common.tables import Heading, Quantities, Table
 from common.wording import Text, figure, phrase
 from metrology.procedures.dlvn_244 import ERROR_LIMIT
 from metrology.report import Result
+from metrology.results import BlackbodyPoint, BlackbodyResult
 
 EMISSIVITY = _("ε by §7.2.1.2 e")
 
 
-def _measured(result: Result) -> list[dict[str, Any]]:
+def _measured(result: BlackbodyResult) -> list[BlackbodyPoint]:
     return [point for point in result.get("points", ()) if "error" in point]
 
 
 def live(step: Step, work: Work) -> list[Exhibit]:
-    point = {f"points.{index}": point for index, point in enumerate(work.result.get("points", ()))}.get(step.path, {})
+    point = {f"points.{index}": point for index, point in enumerate(result_of(work).get("points", ()))}.get(step.path)
+    if point is None:
+        return []
     figures = (
         (_("True temperature"), point.get("reference"), 4, "°C"),
         (_("Error"), point.get("error"), 4, "°C"),
         (EMISSIVITY, point.get("emissivity"), 5, ""),
-        (_("Largest error + U (limit 0.05)"), work.result.get("total_error") if point else None, 4, "°C"),
+        (_("Largest error + U (limit 0.05)"), result_of(work).get("total_error"), 4, "°C"),
     )
     rows = [[name, figure(value, decimals), unit] for name, value, decimals, unit in figures if value is not None]
     return [Quantities(_("Results so far"), rows)] if rows else []
 
 
 def results(work: Work) -> list[Table]:
-    result, points = work.result, _measured(work.result)
+    result, points = result_of(work), _measured(result_of(work))
     headings = [
         Heading(_("True temperature"), "°C", "basic_referenceValue"),
         Heading(_("Indication"), "°C", "basic_measuredValue"),
@@ -65,8 +69,8 @@ def results(work: Work) -> list[Table]:
 
 
 def plots(work: Work) -> list[Exhibit]:
-    U = work.result.get("U", 0.0)
-    return exhibits.errors_plot([(p["nominal"], p["error"], U, ERROR_LIMIT) for p in _measured(work.result)])
+    U = result_of(work).get("U", 0.0)
+    return exhibits.errors_plot([(p["nominal"], p["error"], U, ERROR_LIMIT) for p in _measured(result_of(work))])
 
 
 def statements(work: Work) -> list[Text]:
@@ -79,4 +83,5 @@ def statements(work: Work) -> list[Text]:
 
 
 def responses(result: Result) -> list[Response]:
-    return [Response(p["reference"], p["reading"], 1.0, result.get("U", 0.0)) for p in _measured(result)]
+    own = cast(BlackbodyResult, result)
+    return [Response(p["reference"], p["reading"], 1.0, own.get("U", 0.0)) for p in _measured(own)]

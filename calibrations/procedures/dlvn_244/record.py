@@ -1,6 +1,6 @@
 """The Biên bản of ĐLVN 244: the rows of Phụ lục 1, and all that U is worked out from."""
 
-from typing import Any
+from typing import Any, cast
 
 from django.utils.translation import gettext_lazy as _
 
@@ -11,14 +11,19 @@ from calibrations.procedures.workings import certified, given, working
 from common.tables import Table
 from common.wording import Text, figure, joined
 from metrology.procedures.dlvn_244 import NOMINALS
+from metrology.results import BlackbodyResult
+
+
+def result_of(work: Work) -> BlackbodyResult:
+    return cast(BlackbodyResult, work.result)
 
 
 def _form_rows(work: Work) -> list[list[Any]]:
     """The form's columns hold the means as they were read. Each standard's corrected value stands beside its own."""
-    points = work.result.get("points", [])
+    points = result_of(work).get("points", [])
     rows = []
     for index, nominal in enumerate(NOMINALS):
-        point = points[index] if points else {}
+        point = points[index] if points else None
         rows.append(
             [
                 figure(nominal, 1),
@@ -35,7 +40,7 @@ def _form_rows(work: Work) -> list[list[Any]]:
 
 def _series(work: Work) -> Table:
     table = workings.SeriesTable(work)
-    for index, point in enumerate(work.result.get("points", ())):
+    for index, point in enumerate(result_of(work).get("points", ())):
         entered = work.worksheet["points"][index]
         for key in ("reference", "readings", "radiation"):
             place = joined(" ", figure(point["nominal"], 1), "°C")
@@ -47,7 +52,7 @@ def _series(work: Work) -> Table:
 def _budget(work: Work) -> Table:
     sheet = work.worksheet
     reference, radiation, indicator = sheet["reference"], sheet["radiation_thermometer"], sheet["indicator"]
-    largest_gap = max(abs(point["radiation"] - point["reference"]) for point in work.result["points"])
+    largest_gap = max(abs(point["radiation"] - point["reference"]) for point in result_of(work)["points"])
     drifts = given("d1", reference["drift"], "K"), given("d2", radiation["drift"], "K")
     formulas: dict[str, Text] = {
         "u_A1": joined(", ", "√(Σ(s²/n)/3)", _("over the series of both standards")),
@@ -72,10 +77,10 @@ def record(work: Work) -> dict[str, Any]:
     return {
         "rows": _form_rows(work),
         "reference_unit": workings.mean_as_read(work, "points.0.reference")[1],
-        "emissivity": reported(work.result, "emissivity", 5),
-        "emissivity_passed": "emissivity" not in failures if "emissivity" in work.result else None,
-        "total_error": reported(work.result, "total_error"),
+        "emissivity": reported(result_of(work), "emissivity", 5),
+        "emissivity_passed": "emissivity" not in failures if "emissivity" in result_of(work) else None,
+        "total_error": reported(result_of(work), "total_error"),
         "series": _series(work),
-        "budgets": [_budget(work)] if work.result["budgets"] else [],
-        "small_tables": [] if work.result["stopped"] else workings.reference_tables(work, NOMINALS),
+        "budgets": [_budget(work)] if result_of(work)["budgets"] else [],
+        "small_tables": [] if result_of(work)["stopped"] else workings.reference_tables(work, NOMINALS),
     }

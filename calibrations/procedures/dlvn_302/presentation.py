@@ -1,6 +1,6 @@
 """The results of ĐLVN 302 on pages and paper."""
 
-from typing import Any
+from typing import Any, cast
 
 from django.utils.translation import gettext_lazy as _
 
@@ -10,7 +10,7 @@ from calibrations.procedures import exhibits
 from calibrations.procedures.base import Response
 from calibrations.procedures.dlvn_302.entry import POINT_NAMES
 from calibrations.procedures.dlvn_302.record import READINGS_A_LINE as READINGS_A_LINE
-from calibrations.procedures.dlvn_302.record import budget_table, millikelvin
+from calibrations.procedures.dlvn_302.record import budget_table, millikelvin, result_of
 from calibrations.procedures.dlvn_302.record import record as record
 from calibrations.procedures.exhibits import Exhibit
 from common.tables import Heading, Quantities, Table
@@ -18,14 +18,15 @@ from common.wording import Figure, Text, figure, joined, phrase, scientific
 from metrology.curves.characteristic import Characteristic
 from metrology.in_use import Calibration
 from metrology.report import Result
+from metrology.results import SprtPoint, SprtResult, SprtSubrange
 
 
-def _points(result: Result) -> list[tuple[str, dict[str, Any]]]:
+def _points(result: SprtResult) -> list[tuple[str, SprtPoint]]:
     return sorted(result.get("points", {}).items(), key=lambda item: item[1]["t"])
 
 
 def live(step: Step, work: Work) -> list[Exhibit]:
-    result = work.result
+    result = result_of(work)
     rows: list[list[Any]] = []
     for path in dict.fromkeys(column.key.rpartition(".")[0] for column in step.reading_columns):
         if series := result.get("series", {}).get(path):
@@ -40,12 +41,15 @@ def live(step: Step, work: Work) -> list[Exhibit]:
     return [Quantities(_("Results so far"), rows)] if rows else []
 
 
-def _coefficients(subrange: str, figures: dict[str, Any], result: Result, current: int) -> Table:
-    suffix = "_1mA" if current else ""
+def _coefficients(subrange: str, figures: SprtSubrange, result: SprtResult, current: int) -> Table:
+    if current:
+        R_TPW, a, b = result.get("R_TPW_1mA"), figures["a_1mA"], figures["b_1mA"]
+    else:
+        R_TPW, a, b = result.get("R_TPW"), figures["a"], figures["b"]
     rows = [
-        ["R_TPW", figure(result.get(f"R_TPW{suffix}"), 6), "Ω"],
-        [f"a{subrange}", scientific(figures[f"a{suffix}"]), ""],
-        [f"b{subrange}", scientific(figures[f"b{suffix}"]), ""],
+        ["R_TPW", figure(R_TPW, 6), "Ω"],
+        [f"a{subrange}", scientific(a), ""],
+        [f"b{subrange}", scientific(b), ""],
         ["t_min", figure(figures["low"]), "°C"],
         ["t_max", figure(figures["high"]), "°C"],
     ]
@@ -54,7 +58,7 @@ def _coefficients(subrange: str, figures: dict[str, Any], result: Result, curren
     return Quantities(title, rows, role="gp_coefficients" if current else "labsite_zeroCurrentCoefficients")
 
 
-def _t_R_table(subrange: str, figures: dict[str, Any]) -> Table:
+def _t_R_table(subrange: str, figures: SprtSubrange) -> Table:
     headings = [
         Heading("t90", "°C", "labsite_temperature"),
         Heading("R", "Ω"),
@@ -70,7 +74,7 @@ def _t_R_table(subrange: str, figures: dict[str, Any]) -> Table:
 
 
 def results(work: Work) -> list[Table]:
-    result, points = work.result, _points(work.result)
+    result, points = result_of(work), _points(result_of(work))
     headings = [
         Heading(_("Fixed point")),
         Heading("t90", "°C", "basic_referenceValue", U=4),
@@ -100,7 +104,7 @@ def results(work: Work) -> list[Table]:
 
 def budgets(work: Work) -> list[Exhibit]:
     """All the points side by side, and a chart of the largest."""
-    found = work.result["budgets"]
+    found = result_of(work)["budgets"]
     if not found:
         return []
     sources: dict[str, list[str]] = {}
@@ -130,10 +134,11 @@ def statements(work: Work) -> list[Text]:
 
 
 def responses(result: Result) -> list[Response]:
-    return [Response(p["t"], p["R"], p["sensitivity"], p["U"]) for _name, p in _points(result) if "U" in p]
+    own = cast(SprtResult, result)
+    return [Response(p["t"], p["R"], p["sensitivity"], p["U"]) for _name, p in _points(own) if "U" in p]
 
 
-def _curves(result: Result, at_1mA: bool) -> list[Characteristic]:
+def _curves(result: SprtResult, at_1mA: bool) -> list[Characteristic]:
     curves = []
     for subrange, figures in result["subranges"].items():
         if at_1mA:
@@ -151,11 +156,12 @@ def _curves(result: Result, at_1mA: bool) -> list[Characteristic]:
 
 def calibration(result: Result) -> Calibration:
     """The curves for use at 1 mA, with the largest U of the fixed points throughout."""
-    U = float(result["reported"]["U"])
+    own = cast(SprtResult, result)
+    U = float(own["reported"]["U"])
     return Calibration(
         "Ω",
-        [(point["t"], U) for _name, point in _points(result)],
-        curves=_curves(result, at_1mA=True),
+        [(point["t"], U) for _name, point in _points(own)],
+        curves=_curves(own, at_1mA=True),
         current=1.0,
-        zero_current_curves=_curves(result, at_1mA=False),
+        zero_current_curves=_curves(own, at_1mA=False),
     )

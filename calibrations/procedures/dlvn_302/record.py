@@ -1,6 +1,6 @@
 """The Biên bản of ĐLVN 302: the rows of Phụ lục 1, and all that U is worked out from."""
 
-from typing import Any
+from typing import Any, cast
 
 from django.utils.translation import gettext_lazy as _
 
@@ -12,8 +12,13 @@ from common.tables import Heading, Table
 from common.wording import Figure, Text, digits, figure, joined, phrase
 from metrology.procedures.dlvn_302.uncertainty import IMMERSION_COEFFICIENTS
 from metrology.procedures.dlvn_302.worksheet import SEQUENCE, points_for
+from metrology.results import SprtResult
 
 READINGS_A_LINE = 4
+
+
+def result_of(work: Work) -> SprtResult:
+    return cast(SprtResult, work.result)
 
 
 def millikelvin(kelvins: float | None, decimals: int = 3) -> Figure:
@@ -36,7 +41,7 @@ def _series_names(work: Work) -> list[tuple[Text, str, str]]:
 def _form_rows(work: Work) -> list[dict[str, Any]]:
     rows = []
     for name, key, path in _series_names(work):
-        series = work.result.get("series", {}).get(path)
+        series = result_of(work).get("series", {}).get(path)
         sides = []
         for current in CURRENTS:
             side: dict[str, Any] = {"lines": []}
@@ -59,15 +64,15 @@ def _series_at(work: Work, point: str) -> str:
 
 def _inputs(work: Work) -> Table:
     """The inputs that differ from point to point, with the points side by side."""
-    points = [budget["name"] for budget in work.result["budgets"]]
+    points = [str(budget["name"]) for budget in result_of(work)["budgets"]]
     columns = []
     for point in points:
         cell, name = work.worksheet["cells"][point], _series_at(work, point)
-        series = work.result["series"][f"series.{name}"]
+        series = result_of(work)["series"][f"series.{name}"]
         columns.append(
             [
                 name,
-                digits(work.result["points"][point]["sensitivity"], 5),
+                digits(result_of(work)["points"][point]["sensitivity"], 5),
                 millikelvin(cell["U"]),
                 figure(cell.get("k", 2.0)),
                 millikelvin(cell["drift"]),
@@ -87,12 +92,12 @@ def _inputs(work: Work) -> Table:
         ("R2 − R1", _("Self-heating"), "µΩ"),
     ]
     rows = [[*name, *values] for name, values in zip(names, zip(*columns, strict=True), strict=True)]
-    headings = [Heading(text) for text in (_("Symbol"), _("Quantity"), _("Unit"), *points)]
+    headings = [Heading(_("Symbol")), Heading(_("Quantity")), Heading(_("Unit")), *map(Heading, points)]
     return Table(_("Inputs at each fixed point"), headings, rows)
 
 
 def _formulas(work: Work) -> dict[str, Text]:
-    sheet, result = work.worksheet, work.result
+    sheet, result = work.worksheet, result_of(work)
     resistor = sheet["resistor"]
     bath = workings.medium_working(sheet["resistor_bath"])
     if "temperature_coefficient" in resistor:
@@ -119,7 +124,7 @@ def _formulas(work: Work) -> dict[str, Text]:
 
 def budget_table(work: Work, formulas: dict[str, Text] | None = None) -> Table:
     """All the points side by side. With `formulas`, these take the place of the distributions."""
-    budgets = work.result["budgets"]
+    budgets = result_of(work)["budgets"]
     rows: list[list[Any]] = []
     for lines in zip(*(exhibits.budget_lines(budget["terms"]) for budget in budgets), strict=True):
         line = lines[0]
@@ -129,12 +134,12 @@ def budget_table(work: Work, formulas: dict[str, Text] | None = None) -> Table:
     rows.append(["u_c", _("Combined standard uncertainty"), combined, *(millikelvin(b["u"]) for b in budgets)])
     rows.append(["U", phrase("Expanded uncertainty, k = %(k)s", k=2), "", *(millikelvin(b["U"]) for b in budgets)])
     names = (_("Symbol"), _("Source of uncertainty"), _("Formula and inputs") if formulas else _("Distribution"))
-    headings = [*map(Heading, names), *(Heading(budget["name"], "mK") for budget in budgets)]
+    headings = [*map(Heading, names), *(Heading(str(budget["name"]), "mK") for budget in budgets)]
     return Table(_("Uncertainty budget"), headings, rows)
 
 
 def _budgets(work: Work) -> list[Table]:
-    if not work.result["budgets"]:
+    if not result_of(work)["budgets"]:
         return []
     table = budget_table(work, _formulas(work))
     legend = _(
@@ -146,7 +151,7 @@ def _budgets(work: Work) -> list[Table]:
 
 
 def record(work: Work) -> dict[str, Any]:
-    sheet, result = work.worksheet, work.result
+    sheet, result = work.worksheet, result_of(work)
     failures = {finding["code"] for finding in work.findings("failure")}
     attempts = [
         entered | {"change": millikelvin(found["stability"])}

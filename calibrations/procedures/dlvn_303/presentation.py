@@ -1,6 +1,6 @@
 """The results of ĐLVN 303 on pages and paper."""
 
-from typing import Any
+from typing import cast
 
 from django.utils.translation import gettext_lazy as _
 
@@ -8,7 +8,7 @@ from calibrations.entry.layout import Step
 from calibrations.entry.work import Work
 from calibrations.procedures import exhibits
 from calibrations.procedures.base import Response
-from calibrations.procedures.dlvn_303.record import permitted_errors, visits
+from calibrations.procedures.dlvn_303.record import permitted_errors, result_of, visits
 from calibrations.procedures.dlvn_303.record import record as record
 from calibrations.procedures.exhibits import Exhibit, reported
 from common.tables import Heading, Quantities, Table
@@ -16,25 +16,32 @@ from common.wording import Text, figure, joined, phrase
 from metrology.in_use import Calibration, corrections_by_reading, reaching_marks
 from metrology.limits import above
 from metrology.report import Result
+from metrology.results import GlassPoint, GlassResult
 
 
-def _measured(result: Result) -> list[dict[str, Any]]:
+def _measured(result: GlassResult) -> list[GlassPoint]:
     return sorted((point for point in result.get("points", ()) if "error" in point), key=lambda point: point["nominal"])
 
 
 def live(step: Step, work: Work) -> list[Exhibit]:
     if step.slug == "plan":
         return [permitted_errors(work)]
-    point = visits(work).get(step.path, {})
-    names = {"reference": _("True temperature"), "error": _("Error"), "permitted_error": _("Permitted error ±")}
-    rows = [[name, figure(point[key], 3), "°C"] for key, name in names.items() if key in point]
-    if step.path == "recheck" and "hysteresis" in work.result:
-        rows.append([_("Hysteresis"), figure(work.result["hysteresis"], 3), "°C"])
+    point = visits(work).get(step.path)
+    if point is None:
+        return []
+    figures = (
+        (_("True temperature"), point.get("reference")),
+        (_("Error"), point.get("error")),
+        (_("Permitted error ±"), point.get("permitted_error")),
+    )
+    rows = [[name, figure(value, 3), "°C"] for name, value in figures if value is not None]
+    if step.path == "recheck" and "hysteresis" in result_of(work):
+        rows.append([_("Hysteresis"), figure(result_of(work)["hysteresis"], 3), "°C"])
     return [Quantities(_("Results so far"), rows)] if rows else []
 
 
 def results(work: Work) -> list[Table]:
-    points, U = _measured(work.result), reported(work.result, "U")
+    points, U = _measured(result_of(work)), reported(result_of(work), "U")
     headings = [
         Heading(_("True temperature"), "°C", "basic_referenceValue"),
         Heading(_("Indication"), "°C", "basic_measuredValue"),
@@ -56,9 +63,9 @@ def results(work: Work) -> list[Table]:
 
 
 def plots(work: Work) -> list[Exhibit]:
-    U = work.result.get("U", 0.0)
+    U = result_of(work).get("U", 0.0)
     return exhibits.errors_plot(
-        [(p["nominal"], p["error"], U, p.get("permitted_error")) for p in _measured(work.result)]
+        [(p["nominal"], p["error"], U, p.get("permitted_error")) for p in _measured(result_of(work))]
     )
 
 
@@ -72,7 +79,7 @@ def specification(work: Work) -> Text:
 def statements(work: Work) -> list[Text]:
     scale = work.worksheet["thermometer"]
     main = [
-        p["nominal"] for p in _measured(work.result) if scale["scale_min"] <= p["nominal"] <= scale["scale_max"]
+        p["nominal"] for p in _measured(result_of(work)) if scale["scale_min"] <= p["nominal"] <= scale["scale_max"]
     ] or [0.0]
     limit = (
         _("the stated permitted error")
@@ -94,7 +101,8 @@ def statements(work: Work) -> list[Text]:
 
 
 def responses(result: Result) -> list[Response]:
-    return [Response(p["reference"], p["reading"], 1.0, result.get("U", 0.0)) for p in _measured(result)]
+    own = cast(GlassResult, result)
+    return [Response(p["reference"], p["reading"], 1.0, own.get("U", 0.0)) for p in _measured(own)]
 
 
 def _has_auxiliary_zero(marks: list[float]) -> bool:
@@ -104,14 +112,15 @@ def _has_auxiliary_zero(marks: list[float]) -> bool:
     return is_an_end and len(marks) > 2 and above(distances[1], distances[2] - distances[1])
 
 
-def _table_of(points: list[dict[str, Any]]) -> list[tuple[float, float]]:
+def _table_of(points: list[GlassPoint]) -> list[tuple[float, float]]:
     printed = [(point["reported"]["reading"], point["reported"]["reference"]) for point in points]
     return reaching_marks(corrections_by_reading(printed), [point["nominal"] for point in points])
 
 
 def calibration(result: Result) -> Calibration:
     """The corrections by reading. An auxiliary 0 °C mark stands apart: nothing lies between it and the scale."""
-    points, U = _measured(result), float(result["reported"]["U"])
+    own = cast(GlassResult, result)
+    points, U = _measured(own), float(own["reported"]["U"])
     auxiliary = []
     if _has_auxiliary_zero(sorted({point["nominal"] for point in points})):
         auxiliary = _table_of([point for point in points if point["nominal"] == 0])

@@ -1,7 +1,7 @@
 """The Biên bản of ĐLVN 303: the rows of Phụ lục 1, and all that U is worked out from."""
 
 import math
-from typing import Any
+from typing import Any, cast
 
 from django.utils.translation import gettext_lazy as _
 
@@ -12,6 +12,7 @@ from calibrations.procedures.exhibits import reported
 from calibrations.procedures.workings import certified, given, working
 from common.tables import Heading, Table
 from common.wording import Text, figure, joined, phrase
+from metrology.results import GlassPoint, GlassResult
 
 _WITH_A_READOUT = _(
     "u_ch2 holds the reference's U/k and, for its readout and any standard resistor, U/k, drift/√3 and "
@@ -20,16 +21,20 @@ _WITH_A_READOUT = _(
 )
 
 
-def visits(work: Work) -> dict[str, dict[str, Any]]:
+def result_of(work: Work) -> GlassResult:
+    return cast(GlassResult, work.result)
+
+
+def visits(work: Work) -> dict[str, GlassPoint]:
     """Each point's figures, by the path of its entries."""
     paths = [f"points.{row}" for row in own_points(work.inputs)]
-    found = dict(zip(paths, work.result.get("points", ()), strict=False))
-    if "recheck" in work.result:
-        found["recheck"] = work.result["recheck"]
+    found = dict(zip(paths, result_of(work).get("points", ()), strict=False))
+    if recheck := result_of(work).get("recheck"):
+        found["recheck"] = recheck
     return found
 
 
-def _row_used(point: dict[str, Any]) -> Text:
+def _row_used(point: GlassPoint) -> Text:
     if row := point.get("table_row"):
         return phrase(
             "Phụ lục 3: %(low)s to %(high)s °C, division %(division)s °C",
@@ -43,7 +48,7 @@ def _row_used(point: dict[str, Any]) -> Text:
 def permitted_errors(work: Work) -> Table:
     rows = [
         [figure(point["nominal"]), figure(point.get("permitted_error")), _row_used(point)]
-        for point in work.result.get("points", ())
+        for point in result_of(work).get("points", ())
     ]
     headings = [Heading(_("Point"), "°C"), Heading(_("Permitted error ±"), "°C"), Heading(_("Taken from"))]
     return Table(_("Permitted errors"), headings, rows)
@@ -61,10 +66,10 @@ def _series(work: Work) -> Table:
 
 
 def _budget(work: Work) -> Table:
-    sheet, recheck = work.worksheet, work.result["recheck"]
+    sheet, recheck = work.worksheet, result_of(work)["recheck"]
     baths = [point["bath"] for point in sheet["points"]]
     worst_bath = max(baths, key=lambda bath: math.hypot(*workings.medium_widths(bath).values()))
-    first_visit = next(point for point in work.result["points"] if point["nominal"] == recheck["nominal"])
+    first_visit = next(point for point in result_of(work)["points"] if point["nominal"] == recheck["nominal"])
     errors = given("E1", first_visit["error"], "K"), given("E2", recheck["error"], "K")
     scale = sheet["thermometer"]
     formulas: dict[str, Text] = {
@@ -85,16 +90,21 @@ def _budget(work: Work) -> Table:
 
 def record(work: Work) -> dict[str, Any]:
     rows = [
-        {key: reported(point, key) for key in ("reference", "reading", "error")} | {"is_recheck": path == "recheck"}
+        {
+            "reference": reported(point, "reference"),
+            "reading": reported(point, "reading"),
+            "error": reported(point, "error"),
+            "is_recheck": path == "recheck",
+        }
         for path, point in visits(work).items()
         if "error" in point
     ]
     nominals = [point["nominal"] for point in work.worksheet["points"]]
     return {
         "rows": rows,
-        "hysteresis": figure(work.result.get("hysteresis"), 4),
+        "hysteresis": figure(result_of(work).get("hysteresis"), 4),
         "series": _series(work),
-        "budgets": [_budget(work)] if work.result["budgets"] else [],
+        "budgets": [_budget(work)] if result_of(work)["budgets"] else [],
         "tables": [permitted_errors(work)] if rows else [],
         "small_tables": workings.reference_tables(work, nominals) if rows else [],
     }
