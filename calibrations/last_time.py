@@ -5,7 +5,7 @@ For the staff only, and never frozen or printed: last time's results may be thos
 
 from datetime import date
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
@@ -20,6 +20,7 @@ from common.wording import Figure, Text, figure, joined, phrase
 from metrology.messages import beyond, brief
 from metrology.movement import Movement, Response, movements, same_point
 from metrology.report import Result
+from metrology.results import AnyResult, DkdResult
 from metrology.rounding import decimals_of, round_uncertainty
 
 OUTCOMES_CACHED = 256
@@ -41,23 +42,27 @@ class LastTime(NamedTuple):
     measured: Measured
 
 
-def measured_in(result: Result) -> Measured:
-    """Return the points of a result, as far as they are evaluated."""
-    as_left = [Response(*response) for response in PROCEDURES[result["procedure"]].responses(result)]
-    figures: dict[str, Any] = dict(result)
-    # Only DKD-R 5-1 names its unit. The others read in degrees, or are an SPRT's ohms.
-    unit = figures.get("unit") or ("°C" if all(response.slope == 1 for response in as_left) else "Ω")
-    points = figures.get("points", [])
-    before = [point for point in points if point.get("before_adjustment")] if isinstance(points, list) else []
-    if not before:
-        return Measured(unit, as_left, as_left, was_adjusted=False)
-    as_found = []
-    for point in before:
-        if "U" in point:
-            as_found.append(
+def _before_adjustment(result: DkdResult) -> list[Response]:
+    responses = []
+    for point in result["points"]:
+        if point["before_adjustment"] and "U" in point:
+            responses.append(
                 Response(point["temperature"], point["indication"], point["sensitivity"], point["U_kelvin"])
             )
-    return Measured(unit, as_found, as_left, was_adjusted=True)
+    return responses
+
+
+def measured_in(result: Result) -> Measured:
+    """Return the points of a result, as far as they are evaluated."""
+    as_left = PROCEDURES[result["procedure"]].responses(result)
+    typed = cast(AnyResult, result)
+    if typed["procedure"] == "dlvn-302":
+        return Measured("Ω", as_left, as_left, was_adjusted=False)
+    if typed["procedure"] != "dkd-r-5-1":
+        return Measured("°C", as_left, as_left, was_adjusted=False)
+    was_adjusted = any(point["before_adjustment"] for point in typed.get("points", ()))
+    as_found = _before_adjustment(typed) if was_adjusted else as_left
+    return Measured(typed.get("unit") or "", as_found, as_left, was_adjusted)
 
 
 @lru_cache(OUTCOMES_CACHED)

@@ -74,6 +74,7 @@ def _exhibits(session: Session, work: Work) -> dict[str, Any]:
         "unused": exhibits.unused_table(work),
         "entries": exhibits.entries_table(work),
         "corrections": corrections_table(session, work.layout),
+        "sources": exhibits.sources_table(work),
         "chain": chain_of(submission) if submission else [],
     }
 
