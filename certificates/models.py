@@ -185,10 +185,13 @@ class Reminder(models.Model):
 class RecheckProgress(models.Model):
     """How far one release has come in rechecking the work of earlier ones, in the order of submission."""
 
-    software = models.CharField(max_length=40, unique=True)
+    software = models.CharField(_("Release"), max_length=40, unique=True)
     last_submission = models.BigIntegerField(default=0)
-    examined = models.PositiveIntegerField(default=0)
+    examined = models.PositiveIntegerField(_("Sessions"), default=0)
     finished_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return f"Labsite {self.software}"
 
 
 class RecheckQuerySet(models.QuerySet["Recheck"]):

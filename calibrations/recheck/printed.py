@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
+from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.entry.work import Work
@@ -67,7 +68,7 @@ def _of_conclusions(old: Work, new: Work) -> Iterator[Change]:
         before = {finding["code"]: finding for finding in old.findings(kind)}
         after = {finding["code"]: finding for finding in new.findings(kind)}
         for code in sorted(before.keys() ^ after.keys()):
-            yield Change(title, before.get(code, NOTHING), after.get(code, NOTHING))
+            yield Change(joined(": ", title, (before | after)[code]), code in before, code in after)
 
 
 def _differs(old: Any, new: Any) -> bool:
@@ -142,8 +143,9 @@ def _of_long_table(old: Table, new: Table) -> Iterator[Change]:
             yield Change(joined(" · ", old.title, _column_name(heading), most), was, now)
 
 
-def _numbers_in(text: Any) -> list[str]:
-    return re.findall(r"[-−]?\d+(?:[.,]\d+)?", show(text))
+def _numbers_in(text: Any) -> list[Figure]:
+    with translation.override("en"):
+        return [Figure(number) for number in re.findall(r"[-−]?\d+(?:\.\d+)?", show(text))]
 
 
 def _of_notes(old: Table, new: Table) -> Iterator[Change]:
@@ -155,5 +157,7 @@ def _of_notes(old: Table, new: Table) -> Iterator[Change]:
     new_notes = {words(note): note for note in new.notes}
     for note in old.notes:
         new_note = new_notes.get(words(note), note)
-        if _numbers_in(note) != _numbers_in(new_note):
-            yield Change(old.title, note, new_note)
+        differing = [pair for pair in zip(_numbers_in(note), _numbers_in(new_note), strict=False) if pair[0] != pair[1]]
+        if differing:
+            was, now = zip(*differing, strict=True)
+            yield Change(note, joined("; ", *was), joined("; ", *now))

@@ -2,10 +2,7 @@
 
 import json
 
-from django.db.models import QuerySet
-
 from accounts import audit
-from accounts.models import Laboratory
 from calibrations.models import Status, Submission
 from certificates.models import Recheck, RecheckProgress
 from certificates.rechecks.examining import Examiner, Finding, is_earlier
@@ -18,19 +15,14 @@ JOB = "recheck"
 BATCH = 20  # a few seconds, which is as long as a result or a PDF may then wait for the worker
 
 
-def _earlier_work() -> QuerySet[Submission]:
-    releases = Submission.objects.order_by().values_list("software", flat=True).distinct()
-    earlier = [release for release in releases if is_earlier(release)]
-    return Submission.objects.filter(software__in=earlier, current_of__status=Status.APPROVED)
-
-
 def start() -> None:
     """Owe the recheck, unless this release has done it or there is no earlier work. It may be called at any time."""
-    if RecheckProgress.objects.filter(software=VERSION).exclude(finished_at=None).exists():
+    first_release = Submission.objects.order_by("pk").values_list("software", flat=True).first()
+    if first_release is None or not is_earlier(first_release):
         return
-    if _earlier_work().exists():
-        with writing():
-            progress, _created = RecheckProgress.objects.get_or_create(software=VERSION)
+    with writing():
+        progress, _created = RecheckProgress.objects.get_or_create(software=VERSION)
+        if progress.finished_at is None:
             jobs.owe(JOB, progress.last_submission)
 
 
@@ -46,30 +38,25 @@ def examine_batch(last_submission: int) -> None:
         return
     if last_submission == 0:
         consequences.hold_standards_linked_after_a_fail()
-    remaining = _earlier_work().filter(pk__gt=last_submission).select_related("session", "outcome")
-    batch = list(remaining.order_by("pk")[:BATCH])
+    remaining = Submission.objects.filter(pk__gt=last_submission, current_of__status=Status.APPROVED)
+    batch = list(remaining.select_related("session", "outcome").order_by("pk")[:BATCH])
+    earlier_work = [submission for submission in batch if is_earlier(submission.software)]
     examiner = Examiner()
-    examiner.catch_up(batch)
-    rechecks = [_worth_keeping(submission, examiner.examine(submission)) for submission in batch]
+    examiner.catch_up(earlier_work)
+    rechecks = [_worth_keeping(submission, examiner.examine(submission)) for submission in earlier_work]
     with writing():
         progress = at_this_batch.first()
         if progress is None:
             return  # another worker was quicker
         for recheck in filter(None, rechecks):
             audit.seal(None, "rechecked", recheck, [("software", "", VERSION)])
-        progress.examined += len(batch)
+        progress.examined += len(earlier_work)
         if len(batch) == BATCH:
             progress.last_submission = batch[-1].pk
             jobs.owe(JOB, progress.last_submission)
         else:
             progress.finished_at = clock.now()
-            affected = Recheck.objects.current().count()
-            counts = [
-                ("release", "", VERSION),
-                ("examined", "", str(progress.examined)),
-                ("affected", "", str(affected)),
-            ]
-            audit.record(None, "rechecked", Laboratory.current(), counts)
+            audit.record(None, "rechecked", progress, [("examined", "", str(progress.examined))])
         progress.save()
 
 
