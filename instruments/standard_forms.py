@@ -128,12 +128,12 @@ class CertificateForm(ModelForm):
         _add_units(self, **dict.fromkeys(("uniformity", *_OF_BLOCK.split()), "K"))
         _add_units(self, **dict.fromkeys(("ranges", "corrections", "as_found"), standard.range_unit))
 
-        self.curves: list[CurveFields] = []
+        self.curve_fields: list[CurveFields] = []
         if standard.kind == Kind.THERMOMETER or self.instance.curves:
             # However many curves came by the API or a DCC, each has its fields.
             more = [str(number + 1) for number in range(len(CURVE_SLOTS), len(self.instance.curves))]
             for suffix, stored in zip_longest([*CURVE_SLOTS, *more], self.instance.curves):
-                self.curves.append(CurveFields(self, suffix or "", stored))
+                self.curve_fields.append(CurveFields(self, suffix or "", stored))
 
     def clean_ranges(self) -> Any:
         """A furnace's older rows of [from, to, U] may stay, but a newly typed row of three has lost a number."""
@@ -144,10 +144,10 @@ class CertificateForm(ModelForm):
         return rows
 
     def clean(self) -> dict[str, Any]:
-        if self.curves:
+        if self.curve_fields:
             by_range = [row[2] for row in self.cleaned_data.get("ranges", ()) if len(row) > 2]
             least_U = min(by_range, default=self.cleaned_data.get("U") or 0.0)
-            typed = [curve.clean(least_U, self.cleaned_data.get("withdrawn", False)) for curve in self.curves]
+            typed = [curve.clean(least_U, self.cleaned_data.get("withdrawn", False)) for curve in self.curve_fields]
             self.instance.curves = [curve for curve in typed if curve]
         return super().clean()
 

@@ -1,4 +1,4 @@
-"""The curve of a DKD-R 5-1 calibration. Points come from written-out thermometers; uncertainties from NumPy's polyfit."""
+"""The curve of a DKD-R 5-1 calibration. Points come from written-out thermometers; uncertainties from NumPy."""
 
 import math
 
