@@ -3,7 +3,14 @@
 import json
 from pathlib import Path
 
+from pydantic import TypeAdapter
+
+from metrology import evaluate
+from metrology.results import AnyResult
+
 FOLDER = Path(__file__).parent / "cases"
+RESULT = TypeAdapter(AnyResult)
+ROOM = {"environment": {"temperature": 23, "humidity": 50}, "inspection_passed": True}
 ALL_CHECKS = {
     "target_uncertainty": 0.05,
     "sensor": {"nominal_resistance": 100},
@@ -27,6 +34,18 @@ def case_names():
 
 def case(name):
     return json.loads((FOLDER / f"{name}.json").read_text())
+
+
+def result_of(sheet):
+    """The result, which must have just the keys and kinds of values that its type names."""
+    result = evaluate(sheet)
+    assert RESULT.validate_python(result, strict=True, extra="forbid") == result
+    return result
+
+
+def around(mean, step, n=10):
+    """Readings in turn `step` above and below their mean. For an even n, the mean's u is step/√(n − 1)."""
+    return [mean + step * (-1) ** index for index in range(n)]
 
 
 def paths(node, path=()):
