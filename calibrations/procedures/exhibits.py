@@ -47,6 +47,7 @@ DISTRIBUTIONS = {
     "u-shaped": _("U-shaped"),
 }
 OUTSIDE_SCOPE = _("* Outside the laboratory's accredited scope.")
+RATIO_UNIT = "Ω/Ω"  # the only readings without a unit are a bridge's ratios
 CHECKLISTS = ("inspection.", "confirmations.")
 # The subtotals of the ĐLVN budgets. Each gathers the rows that bear its symbol and a number.
 SUBTOTALS = {
@@ -342,7 +343,7 @@ def readings_by_line(inputs: Inputs, column: str, width: int) -> list[tuple[str,
 
 def readings_table(step: Step, block: Block, inputs: Inputs) -> Table:
     rows = inputs.rows(*(column.key for column in block.columns))
-    headings = [Heading("#"), *(Heading(column.label, column.unit) for column in block.columns)]
+    headings = [Heading("#"), *(Heading(column.label, column.unit or RATIO_UNIT) for column in block.columns)]
     cells = [[Figure(row + 1), *(reading(inputs, f"{column.key}.{row}") for column in block.columns)] for row in rows]
     return Table(joined(" · ", step.title, block.title), headings, cells)
 

@@ -95,10 +95,11 @@ def mean_as_read(work: Work, *columns: str) -> tuple[Figure, str]:
     keys = [f"{column}.{row}" for column in columns for row in work.inputs.rows(column)]
     typed = [exhibits.reading(work.inputs, key) for key in keys if not work.inputs.is_excluded(key)]
     readings = [reading for reading in typed if reading]
+    unit = place.field.unit or exhibits.RATIO_UNIT
     if not readings:
-        return Figure(), place.field.unit
+        return Figure(), unit
     decimals = max(len(figure(float(reading)).partition(".")[2]) for reading in readings)
-    return figure(fmean(map(float, readings)), decimals + 1), place.field.unit
+    return figure(fmean(map(float, readings)), decimals + 1), unit
 
 
 class SeriesTable:

@@ -57,7 +57,7 @@ class Paper:
 
     def series(self, label):
         """(mean as read, s/√n) of each of the series with this label."""
-        pattern = rf"°C {label} (\d+) #(?: °C| Ω)?(?: # (?:°C|Ω))? # (?:K|Ω)".replace("#", NUMBER)
+        pattern = rf"°C {label} (\d+) # (?:°C|Ω/Ω|Ω)(?: # (?:°C|Ω))? # (?:K|Ω)".replace("#", NUMBER)
         rows = re.findall(pattern, self.after("Means and standard deviations"))
         return [(float(mean), float(s) / sqrt(int(n))) for n, mean, _converted, s in rows]
 
@@ -115,6 +115,10 @@ def test_a_blackbodys_U_and_its_readings_as_read(lab):
     u_B = hypot(*(paper.of_standard(serial, U_OF) for serial in serials), hypot(*half_widths) / ROOT_3)
     assert 2 * hypot(u_A, u_B) == pytest.approx(result["budgets"][0]["U"], rel=PRINTED)
     assert [paper.subtotal("A"), paper.subtotal("B")] == pytest.approx([u_A, u_B], rel=2 * PRINTED)
+    for index, serial in enumerate(serials, 1):
+        U, k = paper.numbers(f"U{index} = # K; k{index} = #")
+        beside_the_formulas = [U / k, paper.number(f"d{index} = # K")]
+        assert beside_the_formulas == pytest.approx([paper.of_standard(serial, name) for name in (U_OF, DRIFT)])
 
     typed = [float(session.entries[f"points.2.reference.{row}"].replace(",", ".")) for row in range(10)]
     as_read, corrected = rows[2][:2]
@@ -142,6 +146,8 @@ def test_a_glass_thermometers_U(lab, through_an_ohmmeter):
     else:
         u_ch2 = paper.of_standard("REF-1", U_OF)
     bath = hypot(paper.of_standard("BATH-1", STABILITY), paper.of_standard("BATH-1", UNIFORMITY))
+    U, k = paper.numbers("U = # K; k = #")
+    assert [U / k, hypot(*paper.numbers("δs = # K; .*?δu = # K"))] == pytest.approx([u_ch2, bath], rel=PRINTED)
     u_ch = hypot(*(u for _mean, u in reference), u_ch2, bath / ROOT_3)
     first, again = paper.numbers("E1 = # K; E2 = # K")
     fraction, division = paper.numbers("f = #; d = # K")
@@ -252,3 +258,10 @@ def test_sources_are_merged_where_equal_and_a_record_opens_without_them(lab):
     ]
     page = html_of("record", with_dates(session.snapshot.facts), replace(work, sources=[]))
     assert "Formula and inputs" in page and "Figures taken from the standards" not in page
+
+
+@pytest.mark.parametrize("procedure", ["dlvn-244", "dlvn-302", "dkd-r-5-1"])
+def test_work_that_stopped_at_the_inspection_has_a_record_without_a_budget(lab, procedure):
+    session = lab.finish(lab.draft(procedure, {"inspection.markings": "fail"}))
+    page = html_of("record", with_dates(session.snapshot.facts), approved_work(session))
+    assert "Not satisfactory" in page and "Uncertainty budget" not in page
