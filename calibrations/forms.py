@@ -117,10 +117,10 @@ class ReturnForm(ReasonForm):
     def __init__(self, *args: Any, obstacles: Sequence[Text], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         field: Any = self.fields["reason"]
-        # A browser sends each line break as two characters.
-        room = field.max_length - len(obstacles)
-        field.initial = Truncator("\n".join(map(str, obstacles))).chars(room)
-        field.widget.attrs["rows"] = min(3 + 2 * len(obstacles), self.MOST_LINES)
+        reason = "\n".join(map(str, obstacles))
+        line_breaks = reason.count("\n")  # a browser sends each as two characters
+        field.initial = Truncator(reason).chars(field.max_length - line_breaks)
+        field.widget.attrs["rows"] = min(3 + 2 * line_breaks, self.MOST_LINES)
 
 
 class PeriodForm(PlainForm):

@@ -164,7 +164,8 @@ def warnings(session: Session, work: Work) -> list[Text]:
     if not moved:
         return []
     worst, allowed = max(moved, key=lambda pair: abs(pair[0].change) / pair[1])
-    allowed = brief(allowed, 3)
+    # Two digits, as in the table, unless rounding would make the change look allowed.
+    allowed = brief(allowed, 2) if brief(allowed, 2) < abs(worst.change) else brief(allowed, 5)
     return [
         phrase(
             "The instrument has moved since %(record)s of %(day)s, at %(count)s of %(total)s points: "

@@ -1,5 +1,7 @@
 """A session that another release left submitted: it is approved only if today's rules would print the same."""
 
+from django.utils.translation import gettext_lazy as _
+
 from calibrations import recheck
 from calibrations.entry.frozen import rebuilt
 from calibrations.entry.work import Work
@@ -15,7 +17,7 @@ def _figures(changes: list[recheck.Change]) -> Text:
     named = [joined(": ", what, joined(" → ", old, new)) for what, old, new in changes[:MOST_CHANGES_NAMED]]
     if more := changes[MOST_CHANGES_NAMED:]:
         named.append(phrase("and %(count)s more", count=len(more)))
-    return phrase("As submitted → by today's rules. %(changes)s.", changes=joined("; ", *named))
+    return joined("\n", _("As submitted → by today's rules:"), *named)
 
 
 def _refusals(submission: Submission) -> list[Text]:

@@ -8,6 +8,7 @@ from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Laboratory
+from calibrations import recheck
 from calibrations.entry.frozen import approved_work
 from calibrations.entry.inputs import digits_of
 from calibrations.entry.work import Work
@@ -98,16 +99,12 @@ def _of_results(old: Work, new: Work) -> Iterator[Change]:
 
 
 def same_results(old: Work, new: Work) -> bool:
-    """Return whether both have the same verdict, and print the same figures in their tables."""
-
-    def printed(work: Work) -> list[str]:
-        cells = []
-        for table in PROCEDURES[work.result["procedure"]].results(work):
-            for row in table.rows:
-                cells += [str(cell) for cell in row if isinstance(cell, Figure)]
-        return cells
-
-    return old.result["verdict"] == new.result["verdict"] and printed(old) == printed(new)
+    """Return whether both have the same verdict, tables and figures. A new remark or deviation is no new result."""
+    procedure = PROCEDURES[new.result["procedure"]]
+    if old.result["verdict"] != new.result["verdict"] or len(procedure.results(new)) < len(procedure.results(old)):
+        return False
+    # A change of a printed figure, or of a table's number of rows.
+    return not any(isinstance(change.old, Figure | int) for change in recheck.changes(old, new))
 
 
 def _changes(original: Session, old_facts: dict[str, Any], facts: dict[str, Any], work: Work) -> Iterator[Change]:

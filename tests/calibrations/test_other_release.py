@@ -62,7 +62,7 @@ def test_one_whose_figures_change_is_returned_with_old_and_new_and_then_issued_r
     assert "Approve and issue" not in reviewer.get(session.get_absolute_url()).text
     reviewer.post(address, {"reason": reviewer.get(address).context["form"]["reason"].value()})
     session.refresh_from_db()
-    assert session.returned_because.splitlines() == refusal.value.messages
+    assert session.returned_because == "\n".join(refusal.value.messages)
     assert lab.approve(lab.submit(session)).submission.outcome.result["reported"]["U"] == new
 
 

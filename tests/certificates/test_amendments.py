@@ -274,7 +274,9 @@ OTHER_READINGS = {f"points.1.readings.{row}": "10,09" for row in range(5)}
 def test_withdrawn_results_are_not_issued_again_under_another_serial_number(lab, sign_in):
     original = lab.issued()
     audit.update(lab.technician, original.instrument, serial="NEW-9")
-    amendment = lab.submit(issuing.amend(lab.technician, original, "The serial number"))
+    amendment = issuing.amend(lab.technician, original, "The serial number")
+    lab.enter(amendment, {"standing_hours": "6", "justification.standing-time": "Urgent"}, "Misread")
+    lab.submit(amendment)
     issuing.withdraw(lab.manager, original, "The bath was unstable")
     with pytest.raises(ConflictError, match=r"withdrawn \(The bath was unstable\)"):
         lab.approve(amendment)
