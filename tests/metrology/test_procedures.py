@@ -49,7 +49,7 @@ def scaled(sheet, name, factor):
 )
 def test_sprt_warnings(spoil, code):
     sheet = case("302-both-subranges")
-    assert not codes(evaluate(sheet), "warning")
+    assert codes(evaluate(sheet), "warning") <= {"budget-short"}
     spoil(sheet)
     assert code in codes(evaluate(sheet), "warning")
 

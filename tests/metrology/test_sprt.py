@@ -5,13 +5,19 @@ import math
 import pytest
 from pytest import approx
 
-from tests.metrology.sheets import ROOM, around, limits, result_of, rows, said
+from tests.metrology import sheets
+from tests.metrology.sheets import ROOM, around, limits, result_of, rows
 
 ROOT_3 = math.sqrt(3)
 W_R = {"Zn": 2.56891730, "Sn": 1.89279768, "Ga": 1.11813889, "Hg": 0.84414211, "TPW": 1.0}
 SLOPE = {"Zn": 3.49537e-3, "Sn": 3.71272e-3, "Ga": 3.95241e-3, "Hg": 4.03680e-3, "TPW": 3.98853e-3}
 R_TPW, A = 25.5, -1.5e-4
 POINT_OF = {"FPZn": "Zn", "FPSn": "Sn", "MPGa": "Ga", "TPHg": "Hg"} | {f"TPW{number}": "TPW" for number in range(2, 6)}
+
+
+def said(result, *codes):
+    """Without the warning that U is too small for W, which ordinary cells bring about and which has its own tests."""
+    return [text for text in sheets.said(result, *codes) if not text.startswith("warning budget-short @cells")]
 
 
 def series(point, off=0.0, heating=0.001, a=A, ohms=R_TPW, n=30):
@@ -354,6 +360,35 @@ def test_the_cmc_and_terms_left_out():
     assert result["points"]["Hg"]["reported"] == {"R": "21.5262", "U": "0.010"} and result["reported"]["U"] == "0.010"
     (warning,) = said(result_of(sprt(left_out=[{"name": "Drift", "u": 0.001}])))
     assert warning.endswith(f"U would be {math.hypot(U_HG, 0.002):.3} K instead of {U_HG:.3} K.")
+
+
+def test_W_at_zinc_takes_on_the_water_cells_error():
+    """A kelvin at the water cell is 2.931 K at zinc: 2.931·(0.25 ⊕ 1.732) = 5.130 mK.
+
+    Zinc's own rows add 0.646 mK, and the heads 0.54 + 0.428 mK. Its U is 1.850 mK: Φ(0.171) − Φ(−0.545) = 0.275.
+    """
+    sheet = sprt()
+    sheet["cells"]["TPW"] |= {"U": 0.0005, "drift": 0.003}
+    assert sheets.said(result_of(sheet)) == [
+        "warning budget-short @cells.Zn: At Zn, the procedure's U covers the error of W in only about 27 per cent "
+        "of cases. The main cause is the water cell's error, which enters W."
+    ]
+
+
+def test_the_head_of_mercury_is_a_bias():
+    """The heads make 1.42 + 0.12 mK. With no bath and no self-heating to widen it, U is only 1.7 mK."""
+    sheet = sprt(subranges=[5], resistor_bath={"stability": 0, "uniformity": 0})
+    sheet["series"]["TPHg"] = series("Hg", heating=0)
+    (warning,) = sheets.said(result_of(sheet))
+    assert warning.startswith("warning budget-short @cells.Hg: At Hg,")
+    assert warning.endswith("The main cause is the hydrostatic head, which is not corrected.")
+
+
+def test_good_cells_at_little_depth_need_no_warning():
+    sheet = sprt()
+    for cell in sheet["cells"].values():
+        cell |= {"U": 0.0001, "drift": 0, "immersion_depth": 0.05}
+    assert sheets.said(result_of(sheet)) == []
 
 
 def test_readings_that_give_no_resistance_keep_their_findings_and_lose_their_figures():

@@ -16,6 +16,7 @@ from metrology.procedures.common import (
     stated,
     warn_of_a_short_budget,
 )
+from metrology.procedures.dlvn_302.coverage import warn_if_W_is_not_covered
 from metrology.procedures.dlvn_302.measurement import Measurement
 from metrology.procedures.dlvn_302.worksheet import MEASURED_FOR, Cell, Worksheet
 from metrology.report import Report
@@ -64,18 +65,18 @@ def evaluate_uncertainty(
     u_bk5 = rectangular("u_bk5", translatable("Stability at the TPW"), (R_TPW0 - R_TPW) / (2 * c["TPW"]))
     up_to_zinc = report.figures["subranges"].get("8")
     residual = up_to_zinc["gallium_residual"] if up_to_zinc else 0.0
-    points, budgets = report.figures["points"], {}
+    points, budgets, heads = report.figures["points"], {}, {}
     for point, found in measured.items():
         cell = sheet.cell(point)
         assert cell
         # Eq. (9) with N = 4 points and h = 2 coefficients; only gallium can lie off the curve.
         interpolation = abs(residual) / math.sqrt(2) if point in (*MEASURED_FOR[8], "TPW") else 0.0
-        immersion = (cell.immersion_depth or 0.0) * IMMERSION_COEFFICIENTS[point]
+        heads[point] = (cell.immersion_depth or 0.0) * IMMERSION_COEFFICIENTS[point]
         terms = [
             *_laboratory_terms(sheet, cell, c[point]),
             u_bk1,
             term("u_bk2", translatable("Deviation from the interpolating equation"), interpolation),
-            rectangular("u_bk3", translatable("Immersion depth"), immersion),
+            rectangular("u_bk3", translatable("Immersion depth"), heads[point]),
             rectangular("u_bk4", translatable("Self-heating"), (found.R2 - found.R1) / c[point]),
             u_bk5,
         ]
@@ -93,6 +94,7 @@ def evaluate_uncertainty(
     U = report.figures["U"] = points[worst]["U"]
     # Rounding up to a CMC can lift a point above the one whose U was largest.
     report.figures["reported"] = {"U": max((points[point]["reported"]["U"] for point in measured), key=float)}
+    warn_if_W_is_not_covered(heads, report)
     warn_of_a_short_budget(sheet, budgets[worst]["u"], U, report)
     if not report.within(message("expanded uncertainty U"), U, "K", high=U_LIMIT):
         _fail(worst, budgets[worst], U, report)
