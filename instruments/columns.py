@@ -8,6 +8,8 @@ from common import clock
 from common.listing import Badge, Column, link
 from instruments.models import Standard, all_standards
 from instruments.models.register import DUE_SOON_DAYS
+from metrology.curves.characteristic import Characteristic
+from metrology.curves.plausibility import problems_of
 from metrology.procedures import PROCEDURES
 
 CUSTOMERS = [
@@ -41,8 +43,11 @@ def standard_standing(standard: Standard) -> Badge:
         return Badge(_("Retired"))
     if standard.hold_on(today):
         return Badge(_("On hold"), "bad")
-    if due is None or not standard.certificate_on(today):
+    certificate = standard.certificate_on(today)
+    if due is None or not certificate:
         return Badge(_("Expired") if due and due < today else _("No certificate"), "bad")
+    if any(problems_of(Characteristic.model_construct(**stored)) for stored in certificate.curves):
+        return Badge(_("Faulty coefficients"), "bad")
     return Badge(_("Due soon"), "warn") if (due - today).days <= DUE_SOON_DAYS else Badge(_("Valid"), "good")
 
 

@@ -124,6 +124,7 @@ def test_a_stored_bad_curve_is_shown_and_can_be_withdrawn(lab, client):
     certificate = stored_unchecked(lab, PT100 | {"coefficients": IEC | {"B": 5.775e-7}}, COLD)
     page = client.get(lab.reference.get_absolute_url()).text
     assert "is not platinum" in page and "until a manager has chosen its sub-range" in page
+    assert "Faulty coefficients" in client.get("/standards/").text
     assert "is not platinum" in refusals(edit(client, certificate, issuer="Another"))
     assert edit(client, certificate, withdrawn="on").status_code == 302
     assert certificate.withdrawn and len(certificate.curves) == 2

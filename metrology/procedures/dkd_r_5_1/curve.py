@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from itertools import pairwise
-from typing import Any
+from typing import Literal
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from metrology.procedures.common import stated
 from metrology.procedures.dkd_r_5_1.points import MeasuredPoint
 from metrology.procedures.dkd_r_5_1.worksheet import CurveOptions, Worksheet
 from metrology.report import Report
+from metrology.results.dkd_r_5_1 import DkdCurve, DkdCurveRow, DkdFigures, DkdResidual
 from metrology.rounding import reported
 
 DISTINCT = 1.0  # K
@@ -80,7 +81,7 @@ def _covariance(points: list[MeasuredPoint]) -> np.ndarray:
     return np.diag(own) + sum(np.outer(effect, effect) for effect in effects.values())
 
 
-def report_curve(sheet: Worksheet, points: list[MeasuredPoint], report: Report) -> None:
+def report_curve(sheet: Worksheet, points: list[MeasuredPoint], report: Report[DkdFigures]) -> None:
     """Put the curve into the result, or say why there is none."""
     form = curve_form(sheet, points)
     if "d" in form.names and not any(above(point.reference.value - its90.ALUMINIUM, DISTINCT) for point in points):
@@ -129,7 +130,7 @@ def report_curve(sheet: Worksheet, points: list[MeasuredPoint], report: Report) 
         report.warning("its90-range", "curve", text)
 
 
-def _residual(sheet: Worksheet, fit: fitting.Fit, point: MeasuredPoint) -> dict[str, float]:
+def _residual(sheet: Worksheet, fit: fitting.Fit, point: MeasuredPoint) -> DkdResidual:
     t = point.reference.value
     residual = point.value(sheet) - fit.curve.at(t)[0]
     return {"t": t, "residual": residual, "kelvin": residual / point.slope}
@@ -141,7 +142,7 @@ def _is_missed(sheet: Worksheet, fit: fitting.Fit, point: MeasuredPoint) -> bool
     return bool(allowed) and above(abs(_residual(sheet, fit, point)["kelvin"]), allowed)
 
 
-def _warn_of_points_outside(number: int, points: list[MeasuredPoint], report: Report) -> None:
+def _warn_of_points_outside(number: int, points: list[MeasuredPoint], report: Report[DkdFigures]) -> None:
     subrange = its90.SUBRANGES[number]
     for point in points:
         if not within_subrange(point.reference.value, number):
@@ -155,11 +156,11 @@ def _warn_of_points_outside(number: int, points: list[MeasuredPoint], report: Re
             report.warning("its90-range", "curve_options.subrange", text)
 
 
-def _figures(sheet: Worksheet, fit: fitting.Fit, points: list[MeasuredPoint]) -> dict[str, Any]:
+def _figures(sheet: Worksheet, fit: fitting.Fit, points: list[MeasuredPoint]) -> DkdCurve:
     # The range is stated to 0.1 K: a bath set to 150 °C that stood at 149.97 °C calibrates up to 150.0 °C.
     low, high = (round(end, RANGE_DECIMALS) + 0.0 for end in (fit.curve.low, fit.curve.high))
     k = max(point.figures["k"] for point in points)
-    figures = {
+    figures: DkdCurve = {
         "model": fit.curve.model,
         "coefficients": fit.curve.coefficients,
         "origin": fit.curve.origin,
@@ -193,13 +194,13 @@ def _table_temperatures(low: float, high: float) -> list[float]:
     return sorted({low, *inner, high})
 
 
-def _between(points: list[MeasuredPoint], figure: str, t: float) -> float:
+def _between(points: list[MeasuredPoint], figure: Literal["cmc", "U_kelvin"], t: float) -> float:
     """One of the points' figures, interpolated to t."""
     known = [(point.reference.value, point.figures[figure] or 0.0) for point in points]
     return interpolate(known, t, margin=DISTINCT)
 
 
-def _row(sheet: Worksheet, fit: fitting.Fit, points: list[MeasuredPoint], k: float, t: float) -> dict[str, Any]:
+def _row(sheet: Worksheet, fit: fitting.Fit, points: list[MeasuredPoint], k: float, t: float) -> DkdCurveRow:
     value, slope = fit.curve.at(t)
     c = 1.0 if sheet.reads_temperature else abs(slope)
     cmc = _between(points, "cmc", t)
@@ -207,6 +208,7 @@ def _row(sheet: Worksheet, fit: fitting.Fit, points: list[MeasuredPoint], k: flo
     u = fit.u_at(t)
     # Averaging over the points can't be trusted to remove errors that they may share (Annex B).
     U = max(k * u, c * cmc, c * _between(points, "U_kelvin", t))
+    rounded = reported(value, U, c * cmc)
     return {
         "t": t,
         "value": value,
@@ -214,5 +216,5 @@ def _row(sheet: Worksheet, fit: fitting.Fit, points: list[MeasuredPoint], k: flo
         "u": u,
         "U": U,
         "U_kelvin": U / c,
-        "reported": {**reported(value, U, c * cmc), "U_kelvin": stated(U / c, cmc)},
+        "reported": {"value": rounded["value"], "U": rounded["U"], "U_kelvin": stated(U / c, cmc)},
     }
