@@ -104,4 +104,5 @@ def least_share(count):
         ways = math.lgamma(count + 1) - math.lgamma(held + 1) - math.lgamma(count - held + 1)
         chance += math.exp(ways + held * math.log(NORMAL_SHARE) + (count - held) * math.log(1 - NORMAL_SHARE))
         if chance > 1e-4:
-            return held / count
+            break
+    return held / count

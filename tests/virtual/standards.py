@@ -13,9 +13,8 @@ def between(table, x):
     if not table:
         return 0.0
     x = min(max(x, table[0][0]), table[-1][0])
-    for (low, at_low), (high, at_high) in pairwise(table):
-        if x <= high:
-            return at_low + (at_high - at_low) * (x - low) / (high - low)
+    (low, at_low), (high, at_high) = next(rows for rows in pairwise(table) if x <= rows[1][0])
+    return at_low + (at_high - at_low) * (x - low) / (high - low)
 
 
 class Standard:
