@@ -81,11 +81,11 @@ def blackbody(random, unit="celsius", indicator_digit=0.001, radiation_digit=0.0
     return Run("dlvn-244", link.standards | {"standard.radiation_thermometer": pyrometer}, entries, judge)
 
 
-def sprt(random, holds=None, resistor_drift=3e-7, self_heating=0.0012, water_U=0.0005):
+def sprt(random, holds=None, resistor_drift=3e-7, self_heating=0.0012, water_U=0.0005, of_the_limit=1.0):
     """ĐLVN 302; by default each standard's U is at the limit of Bảng 2. `self_heating` is in kelvin at 1 mA."""
     true = Sprt(random.uniform(25.2, 25.8), random.uniform(-2e-4, -1e-4), random.uniform(-2e-5, 0))
     limits = {"Zn": 0.0009, "Sn": 0.0006, "Ga": 0.0006, "Hg": 0.0006}
-    cells = {point: Cell(random, point, U, 0.0002, 0.18) for point, U in limits.items()}
+    cells = {point: Cell(random, point, of_the_limit * U, 0.0002, 0.18) for point, U in limits.items()}
     cells["TPW"] = Cell(random, "TPW", water_U, 0.4 * water_U, 0.26)
     bridge = Standard(random, "bridge", 1e-7, 5e-8, corrections=[[10, 6e-5], [30, 4e-5], [45, -3e-5], [80, -7e-5]])
     resistor = Resistor(random, 25, 25.00213, 1e-6, resistor_drift, temperature_coefficient=2e-6)

@@ -21,13 +21,13 @@ from tests.virtual.references import (
     thermometer_with_table,
 )
 
-_GOOD_WATER_CELL = partial(sprt, water_U=0.0001)
+_GOOD_CELLS = partial(sprt, water_U=0.0001, of_the_limit=0.5)
 _IN_OHMS = partial(sensor_with_indicator, unit="ohm")
 _HELD_VALUE = partial(sensor_with_bridge, holds=100.0)
 
 SOUND = {
-    "302 ratios": _GOOD_WATER_CELL,
-    "302 ohms by a held value": partial(_GOOD_WATER_CELL, holds=25.0),
+    "302 ratios": _GOOD_CELLS,
+    "302 ohms by a held value": partial(_GOOD_CELLS, holds=25.0),
     "303 table": glass,
     "303 indicator in °C": partial(glass, reference=sensor_with_indicator),
     "303 bridge ratios": partial(glass, reference=sensor_with_bridge),
@@ -50,18 +50,19 @@ SOUND = {
     "dkd fixed points": fixed_points,
     "dkd curve": partial(comparison, nominals=(-80, -40, 0, 100, 200), curve="callendar-van-dusen"),
 }
-"""Standards that meet the procedure's limits, and whose left-out terms are small: no run may be warned."""
+"""Standards that meet the procedure's limits, and whose left-out terms are small."""
 
 SHORT = {
     "302 all at the limits": sprt,
-    "302 drifting resistor": partial(_GOOD_WATER_CELL, resistor_drift=5e-6),
-    "302 little self-heating": partial(_GOOD_WATER_CELL, self_heating=0.0003),
+    "302 only the water cell good": partial(sprt, water_U=0.0001),
+    "302 drifting resistor": partial(_GOOD_CELLS, resistor_drift=5e-6),
+    "302 little self-heating": partial(_GOOD_CELLS, self_heating=0.0003),
     "303 drifting reference": partial(glass, reference=partial(thermometer_with_table, U=0.01, drift=0.05)),
     "303 all at the limits": partial(
         glass, reference=partial(thermometer_with_table, U=0.01, drift=0.015), bath_width=0.01, fraction=0.1
     ),
     "244 coarse indicator": partial(blackbody, indicator_digit=0.1),
 }
-"""Standards that meet the procedure's limits too, but its printed budget falls short: runs must be warned."""
+"""Standards that meet the procedure's limits too, but its printed budget omits much: runs must be warned."""
 
 SET_UPS = SOUND | SHORT

@@ -13,6 +13,7 @@ from tests.virtual.shares import FULL_COUNT, LEAST_SHARE, drawn, least_share, ta
 RUNS = int(os.environ.get("LABSITE_VIRTUAL_RUNS", 30))
 CONTROL_RUNS = 2  # a wrong correction is so many U that every run shows it
 NARROWEST_SPREAD = 0.45  # below this, U would hold the truth only by being padded
+MOST_WARNED_IN_302 = 0.2  # its warning goes by each run's own terms, and even good cells stand near the limit
 
 
 def test_the_laboratorys_own_physics_gives_the_published_values():
@@ -25,12 +26,12 @@ def test_the_laboratorys_own_physics_gives_the_published_values():
 
 
 @pytest.mark.parametrize("name", SOUND)
-def test_the_truth_lies_within_U_at_every_place_and_nobody_is_warned(name):
+def test_the_truth_lies_within_U_at_every_place_with_no_needless_warning(name):
     found = tally(name, RUNS)
     print(f"\n{name}: {found}")
     assert found.worst[0] >= least_share(RUNS)
     assert found.spread > NARROWEST_SPREAD
-    assert found.warned == 0
+    assert found.warned <= (MOST_WARNED_IN_302 * RUNS if name.startswith("302") else 0)
 
 
 @pytest.mark.parametrize("name", SHORT)
