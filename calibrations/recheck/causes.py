@@ -34,15 +34,18 @@ def reasons(old: Work, new: Work) -> list[Text]:
     if new.result["verdict"] == "incomplete" or not changes(old, new):
         return found
     in_worksheets = _in_worksheets(old, new)
-    telling = [cause for cause in in_worksheets if _shows(cause, old, new)]
-    return found + ([*telling, *_in_results(old.result, new.result)] or in_worksheets or [CALCULATION])
-
-
-def _shows(cause: Text, old: Work, new: Work) -> bool:
-    """Whether the points moved as this cause would move them. Most corrections differ in some far digit."""
     shifts, U_ratios = moves(old, new)
-    value_moved = any(shift > NOTICEABLE for shift in shifts)
-    U_moved = any(abs(ratio - 1) > NOTICEABLE for ratio in U_ratios)
+    shift, U_change = max(shifts), max(abs(ratio - 1) for ratio in U_ratios)
+    causes = [cause for cause in in_worksheets if _explains(cause, shift > NOTICEABLE, U_change > NOTICEABLE)]
+    causes += _in_results(old.result, new.result)
+    if not causes:
+        # A figure lay on the edge of rounding, and the larger of two slight moves tipped it over.
+        causes = [cause for cause in in_worksheets if _explains(cause, shift >= U_change, U_change >= shift)]
+    return found + (causes or [CALCULATION])
+
+
+def _explains(cause: Text, value_moved: bool, U_moved: bool) -> bool:
+    """Whether the points moved as this cause would move them. Most worksheets differ in some far digit."""
     if cause is READOUT:
         return value_moved or U_moved
     return U_moved if cause is DRIFT or cause is STANDARD else value_moved
