@@ -96,6 +96,9 @@ def test_a_function_with_no_solution_says_so():
         sprt(8, a=0, b=1).at(400)
     with pytest.raises(ArithmeticError, match=r"^a resistance ratio must be positive$"):
         its90.deviation_terms(0.0, 4, math.inf)
+    flat = {"A": 1 / 273.15, "B": 0, "C": 1e12}
+    with pytest.raises(ArithmeticError, match=r"^the Steinhart-Hart equation has no solution$"):
+        Characteristic(model="steinhart-hart", coefficients=flat, low=0, high=1).at(0)
 
 
 def test_two_fixed_points_give_a_and_b():
@@ -212,6 +215,10 @@ def test_round_temperatures(low, high, expected):
 def test_a_row_agrees_within_its_rounding_and_half_of_U(printed, last_digit, U, agrees):
     comparison = compare_with_row(platinum(), 200, printed, last_digit, U)
     assert comparison == (pytest.approx(175.856), pytest.approx((175.856 - printed) / 0.36773), agrees)
+
+
+def test_W_is_told_from_R_where_it_is_the_larger():
+    assert compare_with_row(sprt(8, R_TPW=0.25, a=0, b=0), 419.527, 2.5689173, 1e-7, 0).agrees
 
 
 @pytest.mark.parametrize("divisor", [1, R_TPW])

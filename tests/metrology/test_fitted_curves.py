@@ -109,6 +109,12 @@ def test_callendar_van_dusen_through_zero(options):
     assert (curve["model"], curve["spare_points"]) == ("callendar-van-dusen", 3 if options else 2)
 
 
+def test_C_is_held_at_zero_unless_another_value_is_given():
+    temperatures = (0, 100, 200)
+    fit = fitting.Fit(fitting.callendar_van_dusen(False), temperatures, [pt100_resistance(t) for t in temperatures])
+    assert fit.curve.coefficients["C"] == 0
+
+
 def test_C_is_zero_down_to_minus_one_and_undetermined_just_below():
     points = [point(t, pt100_resistance(t)) for t in (-1, 50, 100, 200, 300)]
     assert evaluate(sheet("callendar-van-dusen", points))["curve"]["coefficients"]["C"] == 0

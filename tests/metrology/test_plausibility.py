@@ -54,6 +54,7 @@ REAL = {
     "falling polynomial": curve("polynomial", 20, 30, a0=21_000, a1=-440),
     "10 kΩ thermistor": thermistor(),
     "another 10 kΩ": thermistor(A=1.009e-3, B=2.378e-4, C=2.019e-7),
+    "strongly bent": thermistor(A=1.2e-3, B=1.9e-4, C=3.5e-7),
     "narrow thermistor": thermistor(5, 45, A=2.9e-3, B=-1e-4, C=1.8e-6),
     "industrial by ITS-90": sprt(8, R_TPW=100.03, a=-1.95e-2, b=-6e-4),
     "to boiling nitrogen": sprt(4, -197, 0.01),
@@ -147,6 +148,7 @@ def test_what_is_no_thermistor():
         ({"a2": 5.775e-5}, f"a2 = 0.00005775 is not platinum's, which is near -0.00005775. {CHECK}"),
         ({"a2": -5.775e-3}, "The curve is not monotonic: some readings would match two temperatures."),
         ({"a1": 0.0, "a2": 0.0}, "The curve is not monotonic: some readings would match two temperatures."),
+        ({"a2": -2.2e-3}, "The curve is not monotonic: some readings would match two temperatures."),
         ({"a0": 0.0}, "The curve gives a resistance of zero or less within its range."),
     ],
 )
