@@ -77,7 +77,7 @@ def _last_time(session: Session, today: Measured) -> LastTime | None:
     before = Q(performed_on__lt=session.performed_on) | Q(performed_on=session.performed_on, turn__lt=turn)
     earlier = Session.objects.that_count().filter(before, instrument=session.instrument_id, procedure=session.procedure)
     # An amendment may move its day, but it is the same work as its original.
-    earlier = earlier.exclude(turn=turn).reverse()
+    earlier = earlier.exclude(Q(pk=turn) | Q(origin=turn)).reverse()
     for number, day, outcome_id, sha256 in earlier.values_list(
         "number", "performed_on", "submission__outcome", "submission__sha256"
     ):

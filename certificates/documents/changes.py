@@ -50,7 +50,7 @@ def _of_standards(old: Work, new: Work) -> Iterator[Change]:
     """Yield the printed particulars of each certificate that both used. Another certificate shows among the entries."""
     earlier = {figures.certificate: figures for figures in old.standards() if figures.certificate}
     for figures in new.standards():
-        if before := earlier.get(figures.certificate):
+        if figures.certificate and (before := earlier.get(figures.certificate)):
             yield joined(" · ", str(figures), _("Issuer")), before.issuer, figures.issuer
             yield joined(" · ", str(figures), _("Valid until")), before.valid_until, figures.valid_until
 

@@ -7,8 +7,11 @@ import pytest
 from accounts import audit
 from accounts.history import entries_of
 from accounts.models import Laboratory
+from calibrations.entry.frozen import work_of
+from certificates.documents.facts import gather, with_dates
 from certificates.services import issuing
 from common import clock
+from instruments.models.register import due_date
 from instruments.services import register
 from tests.laboratory import Lab
 
@@ -75,9 +78,9 @@ def test_an_interval_agreed_later_also_counts_from_the_work(lab):
     audit.update(lab.manager, Laboratory.current(), due_at_month_end=True)
     instrument = slowly(lab, "dkd-r-5-1").instrument
     assert dates_of(instrument) == ("2027-03-30", None, None)
-    instrument.interval_months = 11
+    instrument.interval_months = 10
     register.save_instrument(lab.technician, instrument)
-    assert dates_of(instrument) == ("2027-03-30", "2028-02-29", None)
+    assert dates_of(instrument) == ("2027-03-30", "2028-01-31", None)
 
 
 def test_a_fail_removes_the_mark_on_the_day_of_its_approval_until_it_is_amended(lab):
@@ -101,3 +104,13 @@ def test_a_withdrawal_brings_back_the_earlier_date_or_makes_it_due_that_day(lab,
     with on("2027-06-10"):
         issuing.withdraw(lab.reviewer, session.certificate, "A bad bath")
     assert dates_of(session.instrument) == (None, due, None)
+
+
+def test_a_preview_has_its_due_date_but_no_approver_hash_or_day_of_issue(lab):
+    with on("2027-03-30"):
+        draft = lab.draft()
+    facts = gather(draft, work_of(draft), None, None)
+    assert (facts["approved_by"], facts["sha256"], facts["issued_on"]) == ("", "", None)
+    assert facts["valid_until"] == due_date(date(2027, 3, 30), 24) == date(2029, 3, 30)
+    stored = {"valid_until": "2029-03-30", "issued_on": None}
+    assert with_dates(stored) == {"valid_until": date(2029, 3, 30), "issued_on": None}
