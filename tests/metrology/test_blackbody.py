@@ -228,3 +228,18 @@ def test_terms_left_out_are_named_once_U_would_cover_under_94_per_cent(share, wa
     assert not said(
         result_of(blackbody(left_out=left_out, scope=[{"low": 0, "high": 50, "cmc": 0.03}])), "budget-short"
     )
+
+
+def test_errors_need_not_wait_for_the_references_figures():
+    assert result_of(blackbody(reference=None))["points"][1]["error"] == approx(-0.012)
+
+
+def test_U_waits_for_the_last_radiation_readings():
+    sheet = blackbody()
+    del sheet["points"][2]["radiation"]
+    assert "U" not in result_of(sheet)
+
+
+def test_the_equipments_own_room_limits_have_a_lower_end_too():
+    room = {"temperature": 22, "humidity": 50, "temperature_limits": {"low": 22.5, "high": 24}}
+    assert limits(result_of(blackbody(environment=room)))["room temperature"] == (22, "°C", 22.5, 24, False)

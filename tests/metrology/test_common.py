@@ -8,10 +8,12 @@ from pytest import approx
 from metrology import WorksheetError, evaluate, monte_carlo
 from metrology.budget import budget, rectangular, scatter, student_coverage, term
 from metrology.limits import above, below, inside
-from metrology.messages import brief, message, outside, plain, spell
+from metrology.messages import beyond, brief, message, outside, plain, spell
+from metrology.procedures.common import accredited, cmc_of_point, stated
 from metrology.published import Comparison, comparisons
 from metrology.report import Report
 from metrology.rounding import fixed, reported, significant
+from metrology.schema import ScopeRange
 from metrology.series import examine
 from tests.metrology.sheets import around, case, case_names, result_of, said
 
@@ -67,6 +69,7 @@ def test_numbers_in_sentences():
         "0.123456789012",
     ]
     assert (brief(1.23456), outside(1.23456, None, 1), outside(0.99996, 1, None)) == (1.235, 1.23, 0.99996)
+    assert (beyond(-0.30149, 0.3), plain(-1e-5), plain(1.5e12)) == (-0.301, "-0.00001", "1.5e+12")
     assert outside(1 + 1e-13, None, 1) == 1 + 1e-13
 
 
@@ -212,3 +215,13 @@ def test_the_published_examples_are_compared_as_their_sources_print_them():
         expected += [(source, quantity, other_digits.get(quantity, tolerance), True) for quantity in quantities]
     assert [(row.source, row.quantity, row.tolerance, row.agrees) for row in comparisons()] == expected
     assert Comparison("", "", 1, 1.5, 0.5).agrees and not Comparison("", "", 1, 0.4, 0.5).agrees
+
+
+def test_a_scope_serves_half_a_kelvin_beyond_either_end_and_no_scope_says_nothing():
+    scope = [ScopeRange(low=10, high=20, cmc=0.03)]
+    assert [cmc_of_point(t, None, scope) for t in (9.4, 9.6, 20.4, 20.6)] == [None, 0.03, 0.03, None]
+    assert accredited(15, None) is None
+
+
+def test_a_large_U_is_stated_without_an_exponent():
+    assert stated(254) == "250"

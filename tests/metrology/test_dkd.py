@@ -485,3 +485,45 @@ def test_conformity_is_the_worst_outcome_with_U_as_the_guard_band():
         (0.1, "conditional-pass"),
     ]
     assert result["conformity"] == requirement | {"tolerance_class": None, "outcome": "conditional-pass"}
+
+
+def test_the_scatter_of_each_point_averages_out_in_a_curve_and_a_checks_term_does_not():
+    """A line through four points: u(a1) = u/√Σ(t − mean)², and about their middle u(a0) = u/2 ⊕ what is shared."""
+    points = [
+        {"reference": {"mean": t, "u": 0.004}, "indication": {"readings": around(t, 0.009)}} for t in (-20, -10, 10, 20)
+    ]
+    sheet = dkd(*points, output="temperature", curve="polynomial", curve_options={"degree": 1})
+    found = result_of(sheet | {"hysteresis": {"rising": 0, "falling": 0.006}})["curve"]["uncertainties"]
+    assert found == approx({"a0": math.hypot(0.0025, 0.003 / ROOT_3), "a1": 0.005 / math.sqrt(1000)})
+
+
+def test_a_references_term_counts_by_both_sensitivities():
+    resistor = {"name": "Resistor", "distribution": "normal", "U": 0.002, "sensitivity": 10}
+    result = result_of(dkd(ZERO | {"reference": {"mean": 0, "u": 0.01, "n": 1, "terms": [resistor]}}))
+    assert rows(result["budgets"][0], "sensitivity", "contribution")[1] == approx((4, 0.004))
+
+
+def test_the_cmc_is_the_nominal_points_and_the_largest_U_is_the_largest_number():
+    scope = [{"low": 0, "high": 50, "cmc": 9}, {"low": 50.3, "high": 200, "cmc": 11}]
+    result = result_of(dkd(point(50.4, 120, 0.4, nominal=50), point(100, 140, 0.4), scope=scope))
+    assert ([figures["cmc"] for figures in result["points"]], result["reported"]) == ([9, 11], {"U": "11"})
+
+
+@pytest.mark.parametrize(
+    ("connection", "half_width"), [({"wires": 2, "leads_in_reading": 0, **LEADS}, 0.0078), ({"wires": 3}, 0)]
+)
+def test_two_wires_always_have_the_whole_loop_and_an_unknown_loop_corrects_nothing(connection, half_width):
+    assert added(result_of(dkd(connection=connection)))[0][2:] == approx((half_width, 0))
+
+
+def test_the_ice_point_keeps_its_self_heating_unless_the_points_lose_theirs():
+    for sheet in (
+        dkd(self_heating=HEATING),
+        dkd(point(0, 100), self_heating=HEATING | {"extrapolate": True}),  # no sensitivity yet
+    ):
+        assert result_of(sheet | aged(100.0, 100.0))["checks"]["ageing"]["correction"] == 0
+
+
+def test_a_log_with_columns_of_unequal_length_compares_the_instants_that_all_have():
+    log = {"minutes": 25, "thermometers": [[0, 0.001, 0.02], [0.002, 0.002]]}
+    assert result_of(dkd(bath_log=log))["checks"]["bath_log"]["uniformity"] == 0.002

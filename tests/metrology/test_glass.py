@@ -155,7 +155,7 @@ def test_a_tight_permitted_error_fails_the_thermometer_and_the_standards():
         "deviation standard-unfit @reference: §4: U of the standards together is 0.0145 K, above the limit of 0.01 K.",
         f"warning large-uncertainty @points: U = {U:.3} °C is more than a third of the permitted error.",
     ]
-    assert result["points"][0]["table_row"] is None
+    assert result["points"][0]["table_row"] is None and not result["stopped"]
 
 
 def test_a_limit_is_never_guessed():
@@ -291,3 +291,13 @@ def test_scope_and_order():
     assert plan.in_scope([-40, 420], 0.5)
     assert not plan.in_scope([0, 421], 0.5) and not plan.in_scope([0], 1)
     assert plan.in_order([0.5, -2, 3, 0, -1]) == [0, -1, -2, 0.5, 3]
+
+
+def test_a_denied_statement_is_a_deviation_and_readings_need_not_wait_for_the_reference():
+    result = result_of(glass(confirmations={"total_immersion": False}, reference=None))
+    assert [finding["code"] for finding in result["findings"]] == ["total-immersion", "entry"]
+    assert result["points"][1]["error"] == approx(-0.083)
+
+
+def test_the_coarsest_plan_is_proposed_where_none_covers_the_scale():
+    assert plan.propose(10.15, 39.85, 0.01) == (list(range(11, 40)), 25)

@@ -397,3 +397,24 @@ def test_readings_that_give_no_resistance_keep_their_findings_and_lose_their_fig
     result = result_of(sheet)
     assert said(result)[1:] == ["missing unsolvable @: No result follows from these figures. Check the readings."]
     assert "points" not in result
+
+
+def test_ordinary_cells_leave_W_at_zinc_short_of_its_coverage():
+    """The heads make 0.968 mK, the scatter is 0.776 ⊕ 0.642 mK, and U is 1.844 mK: Φ(0.870) − Φ(−2.79) = 0.805."""
+    (warning,) = sheets.said(result_of(sprt()))
+    assert "At Zn, the procedure's U covers the error of W in only about 80 per cent" in warning
+    assert "gallium_residual" not in result_of(sprt())["subranges"]["5"]
+
+
+def test_the_scatter_of_ratios_is_given_in_ohms():
+    sheet = sprt(readings_in="ratio", resistor={"nominal": 25, "value": 25.0, "U": 6e-7})
+    sheet["series"]["TPW2"] = {"i1": around(1.02, 1e-7, 30), "i2": around(1.02001, 2e-7, 30)}
+    found = result_of(sheet)["series"]["series.TPW2"]
+    assert (found["s1"], found["s2"]) == approx((2.5e-6 * math.sqrt(30 / 29), 5e-6 * math.sqrt(30 / 29)))
+
+
+def test_a_low_tpw_is_named_too_and_three_points_can_outvote():
+    sheet = sprt(a=-4e-4, subranges=[8])
+    sheet["series"] |= {"TPW3": series("TPW", -0.0007), "FPZn": series("Zn", a=-1e-4)}
+    result = result_of(sheet)
+    assert "@series.TPW3" in said(result, "tpw-spread")[0] and "@series.FPZn" in said(result, "inconsistent-point")[0]
