@@ -242,6 +242,8 @@ def test_the_curves_U_is_never_below_the_cmc_and_is_rounded_up_to_it():
         (-0.04, 59.97, [0, 1], [59, 60]),
         (0.26, 61, [0.3, 2], [60, 61]),
         (-40, 250, [-40, -35], [245, 250]),
+        (200, 250, [200, 201], [249, 250]),
+        (-100, 1400, [-100, -90], [1380, 1400]),
         (3, 420, [3, 10], [410, 420]),
         (0, 960, [0, 20], [940, 960]),
         (0, 1500, [0, 30], [1470, 1500]),
@@ -262,6 +264,15 @@ def test_a_correction_may_turn_but_an_indication_may_not():
     for output in ("resistance", "temperature"):
         turning = [point(t, 100 + 0.8 * t - 0.005 * t * t, sensitivity=0.4) for t in (0, 25, 50, 100)]
         assert of_curve(evaluate(sheet("polynomial", turning, output))) == [("warning", "not-monotonic", "curve", text)]
+
+
+def test_a_turn_near_the_end_is_seen():
+    points = [point(t, 100 + 0.98 * t - 0.005 * t * t, sensitivity=0.4) for t in (0, 25, 50, 100)]  # turns at 98 °C
+    assert not evaluate(sheet("polynomial", points))["curve"]["monotonic"]
+
+
+def test_a_polynomials_origin_is_zero_unless_given():
+    assert fitting.Fit(fitting.polynomial(1), [0, 10], [3, 23]).curve.coefficients == pytest.approx({"a0": 3, "a1": 2})
 
 
 def test_points_that_fit_nothing_are_refused_with_the_cause():
