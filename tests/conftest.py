@@ -7,6 +7,7 @@ from django.utils import translation
 from hypothesis import settings
 
 from common import triggers
+from metrology import monte_carlo
 from tests.laboratory import founded_lab
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -38,7 +39,9 @@ def _english_and_no_rate_limit_carried_over():
 
 
 @pytest.fixture
-def lab(db):
+def lab(db, monkeypatch):
+    # A million trials at each submission would take most of the suite's time. tests/metrology runs them in full.
+    monkeypatch.setattr(monte_carlo.check, "__defaults__", (50_000, monte_carlo.SEED))
     return founded_lab()
 
 
