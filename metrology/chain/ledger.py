@@ -94,7 +94,6 @@ class Ledger:
         x: float,
         correction: float | None,
         *,
-        sensitivity: float = 1.0,
         by_curve: bool = False,
     ) -> list[Term]:
         """A standard's calibration, drift and resolution at x, under these names. An empty name leaves one out."""
@@ -121,7 +120,6 @@ class Ledger:
                 k=standard.k,
                 scale=scale,
                 correction=correction or 0.0,
-                sensitivity=sensitivity,
             ),
             Term(
                 key=key,
@@ -130,7 +128,6 @@ class Ledger:
                 figure=drift,
                 source=f"{standard.serial} · {origin}",
                 scale=scale,
-                sensitivity=sensitivity,
             ),
         ]
         if standard.resolution and names[2]:
@@ -138,13 +135,6 @@ class Ledger:
             self.note(key, translatable("Resolution"), standard.resolution, unit, origin="")
             half = standard.resolution / 2
             terms.append(
-                Term(
-                    key=key,
-                    part="resolution",
-                    name=names[2],
-                    figure=half,
-                    source=standard.serial,
-                    sensitivity=sensitivity,
-                )
+                Term(key=key, part="resolution", name=names[2], figure=half, source=standard.serial)
             )
         return terms

@@ -21,7 +21,11 @@ OF_A_MEDIUM = {
     "radial": translatable("Radial uniformity ±"),
     "loading": translatable("Loading ±"),
 }
-_LACKING = {"calibration": "U", "drift": message("drift"), "immersion": message("immersion depth")}
+_LACKING: dict[str, Message | str] = {
+    "calibration": "U",
+    "drift": message("drift"),
+    "immersion": message("immersion depth"),
+}
 
 
 class Chain:

@@ -456,3 +456,29 @@ def test_a_study_may_suppose_that_a_standard_was_off():
     figures = sensor(offset=0.02, true_curves=[true])
     assert [figures.correction_at(t, by_curve=True) for t in (50, -50.3)] == pytest.approx([-0.08, -0.08])
     assert system(offset=0.02).correction_at(100) == pytest.approx(0.05)
+
+
+def test_a_meters_terms_are_its_own_and_in_its_own_unit():
+    chain = chain_of(readout=ohmmeter(resolution=0.001, table_drifts=[(100, 0.05)]))
+    terms = chain.measure(meter(), [100.0]).terms
+    assert [(term.key, term.sensitivity, term.size) for term in terms] == [
+        ("readout", 1, pytest.approx(0.002)),
+        ("readout", 1, 0.05),
+        ("readout", 1, 0.0005),
+    ]
+
+
+def test_a_standard_with_no_certificate_corrects_nothing_not_even_by_zero():
+    assert chain_of(reference=system(certificate=None)).measure(reference(), [50.0], 50).correction is None
+
+
+def test_a_resistor_that_is_refused_does_not_rescale():
+    chain = chain_of(readout=bridge(), resistor=resistor())
+    assert chain.measure(meter(bridge_holds=25.0), [100.0]).correction == 0
+
+
+def test_a_curve_that_gives_no_slope_is_refused():
+    flat = Characteristic(model="polynomial", coefficients={"a0": 150.0}, low=0.0, high=100.0)
+    chain = chain_of(reference=sensor(curves=[flat]), readout=ohmmeter())
+    assert chain.measure(reference(), [50.0], 50).correction is None
+    assert problems(chain) == {"reference": "Thermometer · THE is not calibrated for use at 50 °C."}
