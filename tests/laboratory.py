@@ -24,7 +24,10 @@ class Lab(Bench):
     def __init__(self, address="http://testserver"):
         with clock.set_to(clock.now() - timedelta(days=30)):
             sample = laboratory.found(address, PASSWORD, clock.today() + timedelta(days=400))
-            laboratory.certify_standards(sample, 0)
+            for year, days_ago in enumerate((741, 362)):
+                with clock.set_to(clock.now() - timedelta(days=days_ago)):
+                    laboratory.certify_standards(sample, year, only=laboratory.TABLES)
+            laboratory.certify_standards(sample, 2)
             super().__init__(sample)
             self.manager, self.customer, self.customer2 = (
                 sample.users[n] for n in ("manager", "customer", "customer2")
@@ -37,6 +40,10 @@ class Lab(Bench):
                 U=0.008,
                 corrections=[[-40, -0.004], [0, 0.0], [100, 0.01], [250, 0.04]],
             )
+            for days_ago, at_250 in ((735, 0.031), (371, 0.037)):
+                self.certify(
+                    self.reference, days_ago, U=0.008, corrections=[[-40, -0.003], [100, 0.009], [250, at_250]]
+                )
             for user in sample.users.values():
                 people.update_own(user, language="en")
         self.serials = 0

@@ -16,6 +16,7 @@ from operations.sample import readings
 from operations.sample.laboratory import Sample
 
 _ROLES = {"resistor_bath": "BATH-RS", "bath": "BATH-1", "meter": "OHM-1", "readout": "IND-1"}
+SUBMITTED_AFTER, APPROVED_AFTER = timedelta(days=1), timedelta(days=3)  # the day of work
 
 
 class Bench:
@@ -48,17 +49,20 @@ class Bench:
         return self.open(instrument, readings.sprt(self.random, R_TPW, self.sample.resistor_value))
 
     def submit(self, session: Session) -> Session:
-        submission = sessions.submit(self.technician, session)
-        jobs.run(Job.objects.get(kind="evaluate", target=submission.pk).pk)
+        with clock.set_to(clock.now() + SUBMITTED_AFTER):
+            submission = sessions.submit(self.technician, session)
+            jobs.run(Job.objects.get(kind="evaluate", target=submission.pk).pk)
         session.refresh_from_db()
         return session
 
     def approve(self, session: Session) -> Session:
         accepted = [deviation.code for deviation in Assessment(session).work.deviations()]
-        review.approve(self.reviewer, session, session.submission_id or 0, self.sample.password, accepted)
+        with clock.set_to(clock.now() + APPROVED_AFTER):
+            review.approve(self.reviewer, session, session.submission_id or 0, self.sample.password, accepted)
         return session
 
     def finish(self, session: Session) -> Session:
         self.approve(self.submit(session))
-        register.hand_back(self.technician, session.instrument)
+        with clock.set_to(clock.now() + APPROVED_AFTER):
+            register.hand_back(self.technician, session.instrument)
         return session

@@ -98,7 +98,7 @@ def _events(bench: Bench) -> list[tuple[int, Callable[[], object]]]:
                 sample.users["customer2"], display, "Xin hiệu chuẩn lại trong tháng này."
             ),
         ),
-        (1, lambda: bench.submit(bench.sprt(second, 25.51234))),
+        (2, lambda: bench.submit(bench.sprt(second, 25.51234))),
         (0, lambda: bench.open(third, readings.sprt(random, 25.60012, sample.resistor_value, ["Zn"]))),
     ]
 

@@ -1,5 +1,6 @@
 """The sample laboratory's people, customers and standards."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import Any
@@ -62,7 +63,7 @@ _STANDARDS: dict[str, tuple[str, str, dict[str, Any], dict[str, Any]]] = {
         {"ranges": [[-40, 100, 0.003, 0.005], [100, 250, 0.006, 0.008]]},
     ),
     "FURNACE-1": (Kind.FURNACE, "Lò ủ", {"low": 50, "high": 700}, {}),
-    "MEG-1": (Kind.MEGOHMMETER, "Mêgôm mét 500 V", {}, {}),
+    "MEG-1": (Kind.MEGOHMMETER, "Mêgômmét 500 V", {}, {}),
     "ROOM-1": (Kind.ROOM_MONITOR, "Nhiệt ẩm kế phòng", {}, {"U": 0.3}),
     "IND-1": (Kind.INDICATOR, "Thiết bị chỉ thị nhiệt độ", {"resolution": 0.0001, "maker_drift": 0.002}, {"U": 0.004}),
     "RAD-1": (
@@ -73,17 +74,25 @@ _STANDARDS: dict[str, tuple[str, str, dict[str, Any], dict[str, Any]]] = {
     ),
     "OHM-1": (
         Kind.OHMMETER,
-        "Ôm mét 7½ số",
+        "Ômmét 7½ số",
         {"low": 0, "high": 100000, "resolution": 0.0001, "maker_drift": 0.001},
         {"U": 0.0005, "U_relative": 1e-5},
     ),
     "AMP-1": (
         Kind.AMMETER,
-        "Ampe mét",
+        "Ampemét",
         {"low": 0, "high": 25, "resolution": 0.001, "maker_drift": 0.002},
         {"U": 0.0018},
     ),
 }
+# Tables of corrections: the reading, the first year's correction, and its change in a year.
+TABLES = {
+    "IND-1": ((-50, -0.0052, 0.0002), (0, -0.0024, -0.0001), (100, 0.0031, 0.0004), (450, 0.0118, 0.0026)),
+    "RAD-1": ((30, 0.011, 0.001), (37, 0.003, -0.001), (45, -0.012, -0.002)),
+    "OHM-1": ((10, -0.0009, 0.0001), (100, 0.0014, 0.0002), (400, -0.0022, -0.0005), (100000, 1.4, 0.3)),
+    "AMP-1": ((0, -0.0011, 0.0001), (12, 0.0022, 0.0003), (25, -0.0017, -0.0004)),
+}
+_SCATTER = (0.0, 0.35, -0.3, 0.15)  # of a year's change
 
 
 @dataclass
@@ -194,12 +203,23 @@ def found(address: str, password: str, card_valid_until: date) -> Sample:
     return sample
 
 
-def certify_standards(sample: Sample, year: int) -> None:
-    """The yearly outside calibration. The resistor and the water cell drift a little."""
+def _corrections(serial: str, year: int) -> list[list[float]]:
+    """A standard's table in one year of its life. It drifts at each point by its own rate, with some scatter."""
+    rows = []
+    for index, (at, first, rate) in enumerate(TABLES.get(serial, ())):
+        scatter = _SCATTER[(year + index) % len(_SCATTER)]
+        rows.append([at, round(first + rate * (year + scatter), 5)])
+    return rows
+
+
+def certify_standards(sample: Sample, year: int, only: Collection[str] = ()) -> None:
+    """The yearly outside calibration, of all standards or `only` of those with these serial numbers."""
     today = clock.today()
     sample.resistor_value = round(25.000012 + 9e-6 * year + 2e-6 * (year % 2), 7)
     values = {"RS-25": sample.resistor_value, "CELL-TPW": round(-4e-5 * year + 1e-5 * (year % 2), 6)}
     for serial, (_kind, _name, _facts, certified) in _STANDARDS.items():
+        if only and serial not in only:
+            continue
         months = 4 if serial == "MEG-1" and year == 3 else 13
         certificate = StandardCertificate(
             standard=sample.standards[serial],
@@ -208,6 +228,7 @@ def certify_standards(sample: Sample, year: int) -> None:
             calibrated_on=today,
             valid_until=today + relativedelta(months=months),
             value=values.get(serial),
+            corrections=_corrections(serial, year),
             **certified,
         )
         standards.save_certificate(sample.users["manager"], certificate)

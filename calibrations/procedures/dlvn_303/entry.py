@@ -156,7 +156,8 @@ def _reference(inputs: Inputs, measurements: list[Measurement]) -> dict[str, Any
     reference = inputs.chain.take_largest(REFERENCE, "calibration")
     if not reference or reference["U"] is None or routes.READOUT not in inputs.standards or not measurements:
         return reference
-    largest, sources = 0.0, {}
+    largest = 0.0
+    sources: dict[str, None] = {}
     for measurement in measurements:
         terms = [term for term in measurement.terms if term.key != REFERENCE or term.part == "calibration"]
         largest = max(largest, combined_u(inputs.chain.take(terms)))
