@@ -21,6 +21,8 @@ def certified_figures(result: Result) -> dict[str, Any] | None:
         "U": max(U for _t, U in calibration.uncertainties),
         "k": calibration.k,
         "corrections": corrections,
+        "adjusted": calibration.adjusted,
+        "as_found": [list(row) for row in calibration.as_found],
         "curves": [curve.model_dump() for curve in calibration.curves],
     }
 

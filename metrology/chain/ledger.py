@@ -134,7 +134,5 @@ class Ledger:
             unit = standard.range_unit.replace("°C", "K")
             self.note(key, translatable("Resolution"), standard.resolution, unit, origin="")
             half = standard.resolution / 2
-            terms.append(
-                Term(key=key, part="resolution", name=names[2], figure=half, source=standard.serial)
-            )
+            terms.append(Term(key=key, part="resolution", name=names[2], figure=half, source=standard.serial))
         return terms
