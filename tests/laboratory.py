@@ -47,6 +47,7 @@ class Lab(Bench):
             for user in sample.users.values():
                 people.update_own(user, language="en")
         self.serials = 0
+        self.take_days(to_submit=1, to_approve=3)
 
     def add_standard(self, kind, serial, facts, **figures):
         standard = standards.save_standard(self.manager, Standard(kind=kind, name=serial, serial=serial, **facts))

@@ -31,7 +31,7 @@ class World:
         self.draft, self.submitted = lab.draft(), lab.submit(lab.draft("dlvn-244"))
         attachment = entries.attach(lab.technician, self.draft, "log.csv", b"1.5\n1.6\n")
         instrument, standard, today = self.certificate.instrument, lab.reference, clock.today()
-        scanned = standard.certificates.get()
+        scanned = standard.history()[-1]
         standard.certificates.update(scan=StoredFile.keep("scan.html", b"<script>"))
         lab.token(lab.customer)
         User.objects.filter(pk=lab.customer.pk).update(feed_key="feed")

@@ -101,6 +101,7 @@ def test_errors_have_one_shape_that_names_the_field(lab, path, body, status, fie
 
 
 def test_paging_is_stable_and_updated_since_finds_a_withdrawal(lab):
+    lab.take_days(0, 0)
     certificates, api = [lab.issued() for _ in range(3)], lab.api(lab.reviewer)
     first, moment = api.read("certificates/?page_size=2").json(), clock.now()
     issuing.withdraw(lab.reviewer, certificates[0], "Wrong")

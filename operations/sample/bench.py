@@ -16,13 +16,17 @@ from operations.sample import readings
 from operations.sample.laboratory import Sample
 
 _ROLES = {"resistor_bath": "BATH-RS", "bath": "BATH-1", "meter": "OHM-1", "readout": "IND-1"}
-SUBMITTED_AFTER, APPROVED_AFTER = timedelta(days=1), timedelta(days=3)  # the day of work
 
 
 class Bench:
     def __init__(self, sample: Sample, seed: int = 302) -> None:
         self.sample, self.random = sample, Random(seed)
         self.technician, self.reviewer = sample.users["technician"], sample.users["reviewer"]
+        self.take_days(0, 0)
+
+    def take_days(self, to_submit: int, to_approve: int) -> None:
+        """From now on, work is submitted and approved so many days after the clock's."""
+        self.submitted_after, self.approved_after = timedelta(days=to_submit), timedelta(days=to_approve)
 
     def open(self, instrument: Instrument, typed: Mapping[str, str], run_with: Session | None = None) -> Session:
         receipt = Receipt(
@@ -49,7 +53,7 @@ class Bench:
         return self.open(instrument, readings.sprt(self.random, R_TPW, self.sample.resistor_value))
 
     def submit(self, session: Session) -> Session:
-        with clock.set_to(clock.now() + SUBMITTED_AFTER):
+        with clock.set_to(clock.now() + self.submitted_after):
             submission = sessions.submit(self.technician, session)
             jobs.run(Job.objects.get(kind="evaluate", target=submission.pk).pk)
         session.refresh_from_db()
@@ -57,12 +61,12 @@ class Bench:
 
     def approve(self, session: Session) -> Session:
         accepted = [deviation.code for deviation in Assessment(session).work.deviations()]
-        with clock.set_to(clock.now() + APPROVED_AFTER):
+        with clock.set_to(clock.now() + self.approved_after):
             review.approve(self.reviewer, session, session.submission_id or 0, self.sample.password, accepted)
         return session
 
     def finish(self, session: Session) -> Session:
         self.approve(self.submit(session))
-        with clock.set_to(clock.now() + APPROVED_AFTER):
+        with clock.set_to(clock.now() + self.approved_after):
             register.hand_back(self.technician, session.instrument)
         return session

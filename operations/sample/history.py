@@ -111,7 +111,9 @@ def build(address: str, password: str) -> None:
     with override_settings(PASSWORD_HASHERS=["django.contrib.auth.hashers.MD5PasswordHasher"]):
         with clock.set_to(now - timedelta(days=FOUNDED)):
             sample = laboratory.found(address, password, now.date() + timedelta(days=45))
-            events = _events(Bench(sample))
+            bench = Bench(sample)
+            bench.take_days(to_submit=1, to_approve=3)
+            events = _events(bench)
         for days, happen in sorted(events, key=lambda event: -event[0]):
             with clock.set_to(now - timedelta(days=days)):
                 happen()

@@ -106,7 +106,7 @@ def test_a_return_clears_the_result_and_a_late_worker_does_not_bring_it_back(lab
 
 def test_each_obstacle_names_its_standard_and_is_judged_for_the_day_of_work(lab):
     used, session = lab.reference, lab.submit(lab.draft(changes={"standard.reference": str(lab.reference.pk)}))
-    first = used.certificates.get()
+    first = used.history()[-1]
     with clock.set_to(clock.now() + timedelta(days=3)):
         standards.save_hold(lab.technician, Hold(standard=used, reason="Dropped after the work"))
         line = ScopeLine.objects.get(procedure="dlvn-303")

@@ -167,7 +167,7 @@ def test_the_next_session_starts_from_the_last_set_up(lab):
     assert [again.entries[key] for key in ("plan.nominal.3", "curve", "ageing.previous")] == [
         "150",
         "callendar-van-dusen",
-        "100.01",
+        "100.01183",  # as read, plus the ohmmeter's 1.83 mΩ
     ]
     assert not [key for key in again.entries if key.startswith(("points.", "environment.", "inspection."))]
     other = sessions.receive(lab.technician, lab.instrument("dkd-r-5-1"), Receipt(condition="Intact"), "")

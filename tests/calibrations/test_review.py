@@ -125,7 +125,8 @@ def test_a_later_pass_does_not_put_an_old_mark_back(lab, sign_in):
     first = lab.issued()
     lab.finish(lab.draft(instrument=first.instrument, changes={f"points.1.readings.{n}": "10,9" for n in range(5)}))
     second = lab.issued(instrument=first.instrument)
-    assert first.mark_removed_on == clock.today() and list(Certificate.objects.still_marked()) == [second]
+    assert first.mark_removed_on == clock.today() + lab.approved_after
+    assert list(Certificate.objects.still_marked()) == [second]
     client = sign_in(lab.customer)
     assert client.get("/portal/certificates/").text.count("Instrument later failed") == 1
     for address in (f"/portal/certificates/{first.pk}/", first.verify_path):
@@ -141,7 +142,7 @@ def test_the_reviewer_hears_that_no_correction_was_applied(lab, sign_in):
 
 def test_a_standards_certificate_corrected_after_submission_stops_the_approval(lab):
     first, second = (lab.submit(lab.draft(changes={"standard.reference": str(lab.reference.pk)})) for _ in range(2))
-    certificate = lab.reference.certificates.get()
+    certificate = lab.reference.history()[-1]
     standards.save_certificate(lab.manager, certificate, ("scan.pdf", b"%PDF"))
     lab.approve(first)
     certificate.corrections = [[-40, -0.004], [0, -0.1], [100, 0.01]]
@@ -162,7 +163,7 @@ def test_a_standards_certificate_corrected_after_submission_stops_the_approval(l
 )
 def test_approval_needs_the_figures_that_now_hold_for_the_day_of_work(lab, change, obstacle):
     session = lab.submit(lab.draft())
-    change(lab, (clock.today() - lab.reference.certificates.get().calibrated_on).days)
+    change(lab, (clock.today() - lab.reference.history()[-1].calibrated_on).days)
     with pytest.raises(ConflictError, match=obstacle) if obstacle else nullcontext():
         lab.approve(session)
     assert Certificate.objects.exists() is (obstacle is None)

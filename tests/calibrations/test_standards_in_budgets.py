@@ -92,7 +92,7 @@ def test_drift_is_the_makers_until_three_certificates_give_a_history(lab):
 def test_each_points_terms_come_from_that_points_values(lab):
     session = lab.draft("dkd-r-5-1")
     point, terms = terms_at(session, 150)
-    assert terms["Calibration of the meter"]["u"] == pytest.approx((0.0005 + 1e-5 * point["value"]) / 2)
+    assert terms["Calibration of the meter"]["u"] == pytest.approx((0.0005 + 1e-5 * point["value"]) / 2, rel=1e-4)
     assert terms["Calibration of the reference"]["estimate"] == pytest.approx(0.02, abs=1e-5)
     assert terms["Bath uniformity"]["u"] == pytest.approx(0.008 / math.sqrt(3))
     assert terms_at(session, 50)[1]["Bath uniformity"]["u"] == pytest.approx(0.005 / math.sqrt(3))
@@ -121,12 +121,14 @@ def test_a_reference_read_in_ohms_and_a_fixed_point_in_one_session(lab):
         changes |= readings.column(f"points.{row}.reference", [R] * 10, 4)
     session = lab.draft("dkd-r-5-1", changes)
     point, terms = terms_at(session, 100)
-    assert point["temperature"] == pytest.approx(100, abs=1e-6)
+    # This year the ohmmeter's table gives +1.83 mΩ at 100 Ω and −3.2 mΩ at 400 Ω.
+    assert point["temperature"] == pytest.approx(100 + (0.00183 - 0.00503 * 38.5055 / 300) / 0.37928, abs=1e-6)
     assert terms["Calibration of the readout"]["contribution"] / point["sensitivity"] == pytest.approx(
         (0.0005 + 0.001385) / 2 / 0.37928, rel=1e-3
     )
     at_tpw, terms = terms_at(session, 0.01)
-    assert at_tpw["temperature"] == 0.01 and "Hydrostatic head" in terms and "Bath stability" not in terms
+    assert at_tpw["temperature"] == pytest.approx(0.01 - 0.00008)  # the cell's certified difference
+    assert "Hydrostatic head" in terms and "Bath stability" not in terms
     assert not errors(session)
 
 

@@ -217,7 +217,7 @@ def test_the_next_ice_point_is_the_latest_calibrations_whatever_was_amended(lab)
     lab.issued("dkd-r-5-1", ice, instrument=older.instrument)
     amended(lab, older.session)
     again = sessions.receive(lab.technician, older.instrument, Receipt(condition="Intact"), "")
-    assert again.entries["ageing.previous"] == "100.03"
+    assert float(again.entries["ageing.previous"]) == pytest.approx(100.03 + 0.00183, abs=1e-6)  # and the meter's
 
 
 def problems_of(amendment):
@@ -245,7 +245,7 @@ def test_an_amendment_that_changes_nothing_is_refused_and_the_technician_hears_a
 
 
 def correct_the_reference(lab, **figures):
-    certificate = lab.reference.certificates.get()
+    certificate = lab.reference.history()[-1]
     for name, value in figures.items():
         setattr(certificate, name, value)
     standards.save_certificate(lab.manager, certificate)

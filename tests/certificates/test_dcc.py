@@ -113,7 +113,7 @@ def test_an_uploaded_dcc_fills_in_a_standards_certificate_to_confirm(lab, sign_i
         {"file": SimpleUploadedFile("c.xml", xml_of(certificate))},
         follow=True,
     )
-    assert lab.reference.certificates.count() == 1 and "not this standard" in page.text
+    assert lab.reference.certificates.count() == 3 and "not this standard" in page.text
     values = {field.name: field.value() for field in page.context["form"] if field.value() is not None}
     assert client.post(page.redirect_chain[-1][0], values).status_code == 302
     saved, result = (

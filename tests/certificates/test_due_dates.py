@@ -28,6 +28,7 @@ def lab(db):
 
 def slowly(lab, *args, **kwargs):
     """Work on 30 March, submission on 2 April, issue on 5 May."""
+    lab.take_days(0, 0)
     with on("2027-03-30"):
         session = lab.draft(*args, **kwargs)
     with on("2027-04-02"):

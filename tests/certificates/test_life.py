@@ -41,7 +41,9 @@ def test_due_dates(performed, months, month_end, due):
 )
 def test_dates_and_numbers_follow_vietnams_day_not_utcs(db, utc, performed, due):
     with clock.set_to(datetime.fromisoformat(utc).replace(tzinfo=UTC)):
-        certificate = Lab().issued()
+        lab = Lab()
+        lab.take_days(0, 0)
+        certificate = lab.issued()
     assert (str(certificate.performed_on), str(certificate.issued_on), str(certificate.valid_until)) == (
         performed,
         performed,

@@ -92,7 +92,7 @@ def test_an_amended_fail_brings_no_hold_and_a_withdrawn_pass_ends_none(story):
     certificate = standard.certificates.get()
     assert (certificate.calibrated_on, certificate.valid_until) == (story.date(0), passed.certificate.valid_until)
     assert (certificate.issuer, certificate.in_house) == (Laboratory.current().name, True)
-    assert certificate.U == float(passed.submission.outcome.result["reported"]["U"])
+    assert float(passed.submission.outcome.result["reported"]["U"]) == certificate.U
 
 
 def test_a_linked_standards_hold_follows_the_amendments_of_its_fail(story):

@@ -43,8 +43,8 @@ def saved():
 
 def stored_unchecked(lab, *curves):
     """As the first release could store it."""
-    lab.reference.certificates.update(curves=list(curves))
-    return StandardCertificate.objects.get(standard=lab.reference)
+    lab.reference.certificates.filter(pk=lab.reference.history()[-1].pk).update(curves=list(curves))
+    return lab.reference.history()[-1]
 
 
 def test_three_subranges_are_told_by_their_names_and_survive_editing(lab, client):

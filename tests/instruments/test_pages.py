@@ -162,7 +162,7 @@ def test_a_session_is_found_by_a_corrected_serial_number_and_customers_name(lab,
 
 
 def test_a_standard_is_found_by_its_certificates_number(lab, sign_in):
-    number = lab.reference.certificates.get().number
+    number = lab.reference.history()[-1].number
     assert "REF-1" in sign_in(lab.technician).get("/search/", {"q": number.lower()}).text
 
 

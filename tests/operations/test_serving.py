@@ -31,7 +31,7 @@ def site(tmp_path_factory):
     smtp.start()
     env = {"EMAIL_URL": f"smtp://127.0.0.1:{smtp.port}", "LABSITE_API_RATE": "100000/min"}
     with Installation(tmp_path_factory.mktemp("site"), os.environ.get("DATABASE_URL"), **env) as site:
-        due = "lab.instrument('dlvn-303', 'customer2', earlier_due_on=lab.reference.certificates.get().calibrated_on)"
+        due = "lab.instrument('dlvn-303', 'customer2', earlier_due_on=lab.reference.history()[-1].calibrated_on)"
         site.seed("lab.issued()", "lab.draft('dkd-r-5-1')", due)
         site.inbox = inbox
         site.start()
