@@ -103,8 +103,8 @@ def same_results(old: Work, new: Work) -> bool:
     procedure = PROCEDURES[new.result["procedure"]]
     if old.result["verdict"] != new.result["verdict"] or len(procedure.results(new)) < len(procedure.results(old)):
         return False
-    # A change of a printed figure, or of a table's number of rows.
-    return not any(isinstance(change.old, Figure | int) for change in recheck.changes(old, new))
+    # A change of a printed figure, or of a table's number of rows. A finding that came or went is a bool.
+    return not any(type(change.old) in (Figure, int) for change in recheck.changes(old, new))
 
 
 def _changes(original: Session, old_facts: dict[str, Any], facts: dict[str, Any], work: Work) -> Iterator[Change]:

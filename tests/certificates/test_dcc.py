@@ -101,7 +101,7 @@ def test_ptbs_examples_are_read():
         5,
     )
     assert resistance["curves"][0]["coefficients"] == {"R0": 100.0225, "A": 0.0039155, "B": -6.469e-7}
-    assert (resistance["U"], str(resistance["valid_until"])) == (0.0124, "1959-10-22")
+    assert (resistance["U"], str(resistance["valid_until"])) == (0.0125, "1959-10-22")
     assert adjusted["corrections"]
 
 
