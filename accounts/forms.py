@@ -134,7 +134,7 @@ class LaboratoryForm(ModelForm):
         (_("Documents"), "calibration_heading verification_heading legal_note legal_note_en logo_file without_logo"),
         (
             _("Numbers and dates"),
-            "record_pattern calibration_pattern verification_pattern reminder_days due_at_month_end",
+            "order_pattern record_pattern calibration_pattern verification_pattern reminder_days due_at_month_end",
         ),
         (_("Security"), "timestamp_url require_second_factor"),
     )

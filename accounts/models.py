@@ -189,6 +189,12 @@ class Laboratory(Versioned):
         validators=[_NUMBER_PATTERN],
         help_text=_("{number} counts up. With {year}, it starts anew each year."),
     )
+    order_pattern = models.CharField(
+        _("Numbers of orders"),
+        max_length=40,
+        default="PYC-{year}-{number}",
+        validators=[_NUMBER_PATTERN],
+    )
     calibration_pattern = models.CharField(
         _("Numbers of calibration certificates"),
         max_length=40,

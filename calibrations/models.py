@@ -69,6 +69,8 @@ class Session(Versioned):
     verdict = models.CharField(
         _("Verdict"), max_length=10, blank=True, choices=[(k, v.text) for k, v in VERDICTS.items()]
     )
+    conformity = models.CharField(_("Conformity"), max_length=20, blank=True, editable=False)
+    """The result's statement of conformity, if the customer asked for one."""
     performed_on = models.DateField(_("Date of work"))
     performed_by = models.ForeignKey(User, models.PROTECT, related_name="performed", verbose_name=_("Performed by"))
     entries = models.JSONField(default=dict, blank=True)
@@ -77,6 +79,7 @@ class Session(Versioned):
         Run, models.PROTECT, null=True, blank=True, related_name="sessions", verbose_name=_("Bath run")
     )
     submission = models.OneToOneField("Submission", models.PROTECT, null=True, blank=True, related_name="current_of")
+    note_to_reviewer = models.TextField(_("Note to the reviewer"), max_length=2000, blank=True)
     returned_because = models.TextField(_("Returned because"), blank=True)
     amends = models.ForeignKey(
         "self", models.PROTECT, null=True, blank=True, related_name="amendments", verbose_name=_("Amends")

@@ -31,6 +31,7 @@ INSTALLED_APPS = [
     "labsite",
     "overview",
     "operations",
+    "orders",
     "certificates",
     "calibrations",
     "instruments",

@@ -55,7 +55,7 @@ api = [
     path("standards/<int:pk>/dependants/", tools.Dependants.as_view(), name="api-dependants"),
     *router.urls,
 ]
-apps = ("overview", "operations", "certificates", "calibrations", "instruments", "accounts")
+apps = ("overview", "operations", "orders", "certificates", "calibrations", "instruments", "accounts")
 urlpatterns = [path("api/v1/", include(api)), *(path("", include(f"{app}.urls")) for app in apps)]
 
 handler400 = "common.errors.bad_request"

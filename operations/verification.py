@@ -125,7 +125,7 @@ def _numbers() -> Faults:
     given: dict[tuple[str, int], set[int]] = defaultdict(set)
     for series, period, sequence in Certificate.objects.values_list("series", "period", "sequence"):
         given[series, period].add(sequence)
-    counters = {(c.series, c.period): c.last for c in Counter.objects.exclude(series="record")}
+    counters = {(c.series, c.period): c.last for c in Counter.objects.exclude(series__in=("record", "order"))}
     for key in sorted(given.keys() | counters.keys()):
         if odd := sorted(given[key] ^ set(range(1, counters.get(key, 0) + 1))):
             yield f"{key[0]} series {key[1]}: numbers and counter disagree at {', '.join(map(str, odd[:10]))}"

@@ -14,6 +14,7 @@ from common import clock, jobs
 from common.models import StoredFile
 from instruments.models import Hold, IntermediateCheck, ScopeLine
 from instruments.services import register, standards
+from tests.doors import FEATURES
 
 
 def all_routes(resolver=None):
@@ -74,6 +75,8 @@ class World:
         }
         self.ids |= {"laborator": Laboratory.objects.get().pk}
         self.ids["audi"] = AuditEntry.objects.first().pk
+        for feature in FEATURES:
+            self.ids |= feature.ids(self, lab) if hasattr(feature, "ids") else {}
 
     def address(self, route):
         plain = {

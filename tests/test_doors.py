@@ -1,7 +1,12 @@
-"""Every URL and method, as everyone. A route that is missing from RULES fails the test."""
+"""Every URL and method, as everyone. A route that is missing from RULES fails the test.
+
+LABSITE_DOORS, a regular expression, picks some routes by their names.
+"""
 
 import fnmatch
+import os
 import re
+from itertools import chain
 
 from django.db import transaction
 from django.http import HttpResponse
@@ -10,6 +15,7 @@ from django.urls import path
 
 from accounts import audit
 from labsite import urls
+from tests.doors import FEATURES
 from tests.routes import World, all_routes
 
 # T, R, M: the staff's roles. c: the customer who owns the object; any other customer gets 404. C: any customer.
@@ -74,10 +80,10 @@ METHODS = ("get", "post", "put", "patch", "delete")
 
 
 def rule_for(name, method):
-    for rule, names in RULES.items():
+    for rule, names in chain(RULES.items(), *(feature.RULES.items() for feature in FEATURES)):
         if any(fnmatch.fnmatch(name, pattern) for pattern in names.split()):
             return rule
-    for rule, names in API_RULES.items():
+    for rule, names in chain(*(feature.API_RULES.items() for feature in FEATURES), API_RULES.items()):
         if any(fnmatch.fnmatch(name, f"api-{pattern}") for pattern in names.split()):
             return rule.split("/")[method != "get"]
     raise AssertionError(f"No rule is stated for the route {name}")
@@ -108,6 +114,8 @@ def test_every_door(lab, sign_in, settings, monkeypatch):
     audit.update(lab.manager, gone, is_active=False)
     faults = []
     for route in all_routes():
+        if not re.search(os.environ.get("LABSITE_DOORS", ""), route.name):
+            continue
         address, view = world.address(route), route.callback
         offered = getattr(view, "actions", None) or [m for m in METHODS if hasattr(getattr(view, "cls", None), m)]
         for method, (who, clients) in ((method, visitor) for method in METHODS for visitor in visitors.items()):

@@ -13,7 +13,17 @@ from django.utils.translation.template import templatize
 
 ROOT = Path(__file__).resolve().parent.parent
 CATALOGUE = ROOT / "locale/vi/LC_MESSAGES/django.po"
-PACKAGES = ("overview", "operations", "certificates", "calibrations", "instruments", "accounts", "common", "metrology")
+PACKAGES = (
+    "overview",
+    "operations",
+    "orders",
+    "certificates",
+    "calibrations",
+    "instruments",
+    "accounts",
+    "common",
+    "metrology",
+)
 MARKERS = dict.fromkeys(("_", "gettext", "gettext_lazy", "message", "phrase", "translatable"))
 
 

@@ -1,3 +1,4 @@
+from instruments.models.orders import HandOver, Order, Photograph
 from instruments.models.register import Customer, Instrument, RecalibrationRequest, Receipt
 from instruments.models.standards import (
     Hold,
@@ -11,10 +12,13 @@ from instruments.models.standards import (
 
 __all__ = [
     "Customer",
+    "HandOver",
     "Hold",
     "Instrument",
     "IntermediateCheck",
     "Kind",
+    "Order",
+    "Photograph",
     "RecalibrationRequest",
     "Receipt",
     "ScopeLine",

@@ -15,9 +15,15 @@ from common import clock
 from common.listing import Badge
 from common.models import Versioned
 from common.text import fold, identity
+from metrology.conformity import CLASSES
 from metrology.procedures import PROCEDURES
 
 DUE_SOON_DAYS = 60
+DECISION_RULES = {
+    "simple": _("Simple acceptance"),
+    "guard-band": _("Guard band w = U"),
+    "four-outcomes": _("Four outcomes of ILAC G8"),
+}
 PRINTED = ("name", "model", "serial", "tag", "maker", "year", "specification")
 
 
@@ -155,12 +161,42 @@ class InstrumentEvent(Versioned):
 
 
 class Receipt(InstrumentEvent):
-    """One stay in the laboratory, from receipt to handing back."""
+    """One stay in the laboratory, from receipt to handing back. Within an order, it is one of its items."""
 
     instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="receipts", verbose_name=_("Instrument"))
     received_on = models.DateField(_("Received on"), default=clock.today)
     condition = models.CharField(_("Condition on receipt"), max_length=500)
     returned_on = models.DateField(_("Handed back on"), null=True, blank=True, db_index=True)
+    order = models.ForeignKey(
+        "Order", models.PROTECT, null=True, blank=True, editable=False, related_name="items", verbose_name=_("Order")
+    )
+    accessories = models.CharField(_("Accessories"), max_length=300, blank=True)
+
+    # What was agreed with the customer (ISO/IEC 17025 §7.1).
+    procedure = models.CharField(_("Procedure"), max_length=20, blank=True, choices=procedures_with_subjects)
+    points = models.JSONField(_("Points (°C)"), default=list, blank=True)
+    tolerance_class = models.CharField(
+        _("Tolerance class"), max_length=2, blank=True, choices=[(name, name) for name in CLASSES]
+    )
+    tolerance = models.FloatField(_("Tolerance ±"), null=True, blank=True, validators=[MinValueValidator(1e-6)])
+    rule = models.CharField(_("Decision rule"), max_length=20, blank=True, choices=DECISION_RULES)
+    interval_months = models.PositiveSmallIntegerField(
+        _("Agreed interval (months)"), null=True, blank=True, validators=[MinValueValidator(1), MaxValueValidator(120)]
+    )
+
+    assigned_to = models.ForeignKey(
+        User, models.PROTECT, null=True, blank=True, editable=False, related_name="+", verbose_name=_("Assigned to")
+    )
+    closed_because = models.CharField(_("Can't be done, because"), max_length=500, blank=True, editable=False)
+    hand_over = models.ForeignKey(
+        "HandOver",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        editable=False,
+        related_name="items",
+        verbose_name=_("Handed to"),
+    )
 
     def clean(self) -> None:
         if self.received_on and self.received_on > clock.today():

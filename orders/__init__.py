@@ -1,0 +1,1 @@
+"""Orders from counter to hand-back. An action on many is a loop over the service for one, with every guard."""
