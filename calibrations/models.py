@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.history import entries_of
 from accounts.models import User, procedure_choices
+from calibrations import outcomes
 from common import clock
 from common.listing import Badge
 from common.models import Sealed, StoredFile, Versioned
@@ -18,6 +19,7 @@ from instruments.models import Customer, Hold, Instrument, Receipt, Standard, St
 from instruments.models.register import PRINTED
 
 VERDICTS = {"pass": Badge(_("Pass"), "good"), "fail": Badge(_("Fail"), "bad"), "incomplete": Badge(_("Incomplete"))}
+"""A verdict says whether the work ends in a certificate. What people are shown is the outcome: see `outcomes`."""
 
 
 class Status(models.TextChoices):
@@ -57,7 +59,7 @@ class SessionQuerySet(models.QuerySet["Session"]):
 class Session(Versioned):
     """One instrument's calibration. `entries` maps each field's key to its text exactly as typed."""
 
-    unaudited = ("entries", "search_text", "submission", "origin", "hold")
+    unaudited = ("entries", "search_text", "submission", "origin", "hold", "conformity")
     has_search_index = True
 
     number = models.CharField(_("Record number"), max_length=60, unique=True)
@@ -70,7 +72,7 @@ class Session(Versioned):
         _("Verdict"), max_length=10, blank=True, choices=[(k, v.text) for k, v in VERDICTS.items()]
     )
     conformity = models.CharField(_("Conformity"), max_length=20, blank=True, editable=False)
-    """The result's statement of conformity, if the customer asked for one."""
+    """The result's statement of conformity, if the customer asked for one. It comes and goes with the verdict."""
     performed_on = models.DateField(_("Date of work"))
     performed_by = models.ForeignKey(User, models.PROTECT, related_name="performed", verbose_name=_("Performed by"))
     entries = models.JSONField(default=dict, blank=True)
@@ -101,6 +103,7 @@ class Session(Versioned):
             models.Index(fields=["status", "id"]),
             models.Index(fields=["procedure", "id"]),
             models.Index(fields=["verdict", "id"]),
+            models.Index(fields=["conformity", "id"]),
             models.Index(fields=["performed_on", "id"]),
         ]
 
@@ -113,16 +116,34 @@ class Session(Versioned):
     def derive(self) -> None:
         self.search_text = fold(self.number, self.instrument.search_text)
         self.origin_id = (self.amends.origin_id or self.amends_id) if self.amends else None
+        self.conformity = self._conformity_of_record()
+
+    def _conformity_of_record(self) -> str:
+        if self.verdict != "pass":
+            return ""
+        of_record = Outcome.objects.filter(submission=self.submission_id).only("result_json").first()
+        return outcomes.conformity_of(of_record.result) if of_record else ""
 
     @property
     def standing(self) -> Badge:
         if self.status == Status.DRAFT and self.returned_because:
             return Badge(_("Returned"), "warn")
-        return Badge(self.get_status_display(), {"submitted": "info", "approved": "good"}.get(self.status, ""))
+        # "Approved" is not green: it is said of the work, however the instrument did.
+        return Badge(self.get_status_display(), "info" if self.status == Status.SUBMITTED else "")
+
+    @property
+    def outcome(self) -> str:
+        """A key of `instruments.outcomes.BADGES`; empty until there is a result of record."""
+        return outcomes.outcome_of(self.procedure, self.verdict, self.conformity)
+
+    @property
+    def outcome_badge(self) -> Badge | None:
+        return outcomes.badge_of(self.procedure, self.verdict, self.conformity)
 
     @property
     def verdict_badge(self) -> Badge | None:
-        return VERDICTS.get(self.verdict)
+        """The earlier name of `outcome_badge`."""
+        return self.outcome_badge
 
     @property
     def is_in_a_run(self) -> bool:
