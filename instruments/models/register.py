@@ -15,6 +15,7 @@ from common import clock
 from common.listing import Badge
 from common.models import Versioned
 from common.text import fold, identity
+from instruments.models.merged import Mergeable, UnmergedManager
 from metrology.conformity import CLASSES
 from metrology.procedures import PROCEDURES
 
@@ -34,7 +35,7 @@ def due_date(performed_on: date | None, months: int | None, at_month_end: bool =
     return performed_on + relativedelta(months=months, day=31 if at_month_end else None)
 
 
-class Customer(Versioned):
+class Customer(Mergeable):
     unaudited = ("key", "search_text")
 
     name = models.CharField(_("Name"), max_length=250)
@@ -50,6 +51,8 @@ class Customer(Versioned):
     contacts = models.ManyToManyField(User, related_name="customers", blank=True, verbose_name=_("Contacts"))
     key = models.CharField(max_length=600, unique=True, editable=False, blank=True)
     search_text = models.TextField(editable=False, blank=True)
+
+    objects = UnmergedManager["Customer"]()
 
     class Meta:
         indexes = [models.Index(fields=["name"])]
@@ -68,7 +71,7 @@ class Customer(Versioned):
         return [self.email, *self.contacts.filter(is_active=True, is_customer=True).values_list("email", flat=True)]
 
 
-class Instrument(Versioned):
+class Instrument(Mergeable):
     """`calibrated_on` and `due_on` follow the approved sessions; before the first, the dates brought from outside."""
 
     unaudited = ("key", "search_text")
@@ -101,6 +104,8 @@ class Instrument(Versioned):
     mark_removed_on = models.DateField(_("Old mark removed"), null=True, blank=True, editable=False)
     key = models.CharField(max_length=500, editable=False, blank=True)
     search_text = models.TextField(editable=False, blank=True)
+
+    objects = UnmergedManager["Instrument"]()
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["customer", "key"], name="one_instrument")]
