@@ -16,6 +16,8 @@ from common.listing import Badge
 from common.models import Versioned
 from common.text import fold, identity
 from instruments.models.merged import Mergeable, UnmergedManager
+from instruments.outcomes import CHOICES as OUTCOMES
+from instruments.outcomes import with_outcome
 from metrology.conformity import CLASSES
 from metrology.procedures import PROCEDURES
 
@@ -102,6 +104,8 @@ class Instrument(Mergeable):
     calibrated_on = models.DateField(_("Last calibrated"), null=True, blank=True, editable=False)
     due_on = models.DateField(_("Due"), null=True, blank=True, editable=False, db_index=True)
     mark_removed_on = models.DateField(_("Old mark removed"), null=True, blank=True, editable=False)
+    outcome = models.CharField(_("Outcome"), max_length=20, blank=True, editable=False, choices=OUTCOMES)
+    """Of the latest session that counts: a key of `instruments.outcomes.BADGES`."""
     key = models.CharField(max_length=500, editable=False, blank=True)
     search_text = models.TextField(editable=False, blank=True)
 
@@ -109,7 +113,11 @@ class Instrument(Mergeable):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["customer", "key"], name="one_instrument")]
-        indexes = [models.Index(fields=["serial"]), models.Index(fields=["name"])]
+        indexes = [
+            models.Index(fields=["serial"]),
+            models.Index(fields=["name"]),
+            models.Index(fields=["outcome", "id"]),
+        ]
 
     def __str__(self) -> str:
         return f"{self.name} · {self.serial}"
@@ -137,6 +145,9 @@ class Instrument(Mergeable):
 
     @property
     def standing(self) -> Badge:
+        return with_outcome(self._standing_by_dates(), self.outcome)
+
+    def _standing_by_dates(self) -> Badge:
         if self.retired:
             return Badge(_("Retired"))
         if self.mark_removed_on:
