@@ -1,3 +1,7 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from orders.views import counter
+
+urlpatterns = [
+    path("orders/<int:pk>/", counter.order_page, name="order"),
+]

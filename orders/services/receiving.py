@@ -1,0 +1,95 @@
+"""Receiving an order at the counter, and correcting or adding to it afterwards."""
+
+import secrets
+from collections.abc import Sequence
+
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.utils.translation import gettext_lazy as _
+
+from accounts import audit
+from accounts.access import require
+from accounts.models import Laboratory, User
+from common.errors import ConflictError
+from common.numbering import next_number
+from common.transactions import writing
+from instruments.models import Customer, Instrument, Order, Receipt
+from instruments.services import register
+from instruments.services.register import CLERKS
+
+MOST_ITEMS = 200
+
+
+@writing()
+def receive_order(actor: User, order: Order, items: Sequence[Receipt]) -> Order:
+    """The order, numbered and stored with its items. New customers and instruments are saved too, or nothing is.
+
+    What is wrong with an item is raised under a key such as `items.0.serial`, for all items at once.
+    """
+    require(actor, *CLERKS)
+    customer = order.customer
+    if not Customer.objects.filter(pk=customer.pk, address=customer.address).exists():
+        order.customer = register.save_customer(actor, customer)
+    order.number = _unused_number()
+    order.token = secrets.token_urlsafe(16)
+    order.received_by = actor
+    audit.store(actor, order)
+    for item in items:
+        item.received_on = order.received_on
+    add_items(actor, order, items)
+    return order
+
+
+def _unused_number() -> str:
+    """The next number, passing over any that an earlier pattern gave out."""
+    pattern = Laboratory.current().order_pattern
+    while True:
+        number = next_number("order", pattern).number
+        if not Order.objects.filter(number=number).exists():
+            return number
+
+
+@writing()
+def add_items(actor: User, order: Order, items: Sequence[Receipt]) -> None:
+    """Receive all of the items into the order, or none."""
+    require(actor, *CLERKS)
+    if not items:
+        raise ValidationError({"items": _("Enter at least one instrument.")})
+    if order.items.count() + len(items) > MOST_ITEMS:
+        raise ValidationError({"items": _("An order holds at most 200 items. Put the rest in another order.")})
+    problems: dict[str, list[ValidationError]] = {}
+    are_all_conflicts = True
+    for index, item in enumerate(items):
+        try:
+            _receive_item(actor, order, item)
+        except ValidationError as error:
+            are_all_conflicts = are_all_conflicts and isinstance(error, ConflictError)
+            for field, found in error.update_error_dict({}).items():
+                key = f"items.{index}" if field == NON_FIELD_ERRORS else f"items.{index}.{field}"
+                problems[key] = found
+    if problems:
+        raise ConflictError(problems) if are_all_conflicts else ValidationError(problems)
+
+
+@writing()
+def _receive_item(actor: User, order: Order, item: Receipt) -> None:
+    item.instrument = instrument = _registered(actor, order.customer, item)
+    if stay := register.stay_of(instrument):
+        if stay.order_id == order.pk:
+            raise ValidationError({"serial": _("This instrument is in the order already.")})
+        raise ConflictError({"serial": _("This instrument is in the laboratory already.")})
+    item.order = order
+    item.procedure = item.procedure or instrument.procedure
+    register.save_receipt(actor, item)
+
+
+def _registered(actor: User, customer: Customer, item: Receipt) -> Instrument:
+    """The item's instrument: the customer's known one of this type and serial number, or else a new one."""
+    given = item.instrument
+    if given.pk:
+        if given.customer_id != customer.pk:
+            raise ValidationError({"instrument": _("This instrument belongs to another customer.")})
+        return given
+    given.customer = customer
+    given.procedure = given.procedure or item.procedure
+    given.derive()
+    return customer.instruments.filter(key=given.key).first() or register.save_instrument(actor, given)
