@@ -3,6 +3,7 @@
 from datetime import date
 
 from accounts.models import Laboratory
+from calibrations.agreement import agreed_entries, agreed_site
 from calibrations.entry.assessment import suits
 from calibrations.entry.inputs import Inputs
 from calibrations.entry.layout import Field, Layout, Offer, Step
@@ -10,6 +11,7 @@ from calibrations.models import Session, Status
 from calibrations.procedures import PROCEDURES, layout_of
 from common.wording import joined, number, phrase
 from instruments.models import Instrument, all_standards
+from instruments.services.register import stay_of
 
 RECENT_SESSIONS = 200
 
@@ -36,7 +38,7 @@ def set_up_of(session: Session) -> dict[str, str]:
 
 
 def first_entries(instrument: Instrument, procedure: str, day: date) -> dict[str, str]:
-    """The instrument's last set-up, and the standards that the procedure was last done with."""
+    """What was agreed at the counter; else the instrument's last set-up, and the procedure's last standards."""
     earlier = Session.objects.filter(procedure=procedure).exclude(status=Status.CANCELLED)
     found = {key: number(text) for key, text in PROCEDURES[procedure].defaults.items()}
     found["location"] = Laboratory.current().address
@@ -50,6 +52,11 @@ def first_entries(instrument: Instrument, procedure: str, day: date) -> dict[str
     approved = earlier.filter(instrument=instrument).that_count().last()
     if approved and approved.submission:
         found |= PROCEDURES[procedure].remembered(approved.submission.outcome.result)
+    if item := stay_of(instrument):
+        if item.order_id and today and agreed_site(today.receipt):
+            found["location"] = Laboratory.current().address  # that site belonged to another order
+        found |= agreed_entries(item, procedure, found)
+        found = {key: text for key, text in found.items() if text}
     usable = [s for s in all_standards() if not s.problem_on(day) and s.instrument_id != instrument.pk]
     for key, place in PROCEDURES[procedure].layout(Inputs(found)).places.items():
         if place.field.kind == "standard" and not place.is_column:
@@ -82,9 +89,12 @@ def set_up_offers(session: Session, layout: Layout, step: Step) -> list[Offer]:
         return []
     if (source := _source_of_set_up(session)) is None:
         return []
+    borrowed = set_up_of(source)
+    borrowed |= agreed_entries(session.receipt, session.procedure, borrowed)
+    borrowed.pop("location", None)
     changes = {
         key: text
-        for key, text in (dict.fromkeys(set_up_of(session), "") | set_up_of(source)).items()
+        for key, text in (dict.fromkeys(set_up_of(session), "") | borrowed).items()
         if text != session.entries.get(key, "") and not (in_run and (field := layout.field_of(key)) and field.shared)
     }
     item = source.instrument

@@ -9,12 +9,16 @@ from django.utils.translation import gettext_lazy as _
 from accounts import audit
 from accounts.access import require
 from accounts.models import Laboratory, User
+from calibrations.models import Status
+from certificates.services import letters
 from common.errors import ConflictError
 from common.numbering import next_number
 from common.transactions import writing
+from instruments.agreements import AGREED, check_agreement
 from instruments.models import Customer, Instrument, Order, Receipt
 from instruments.services import register
 from instruments.services.register import CLERKS
+from metrology.procedures import PROCEDURES
 
 MOST_ITEMS = 200
 
@@ -79,7 +83,18 @@ def _receive_item(actor: User, order: Order, item: Receipt) -> None:
         raise ConflictError({"serial": _("This instrument is in the laboratory already.")})
     item.order = order
     item.procedure = item.procedure or instrument.procedure
+    check_agreement(item)
     register.save_receipt(actor, item)
+    _pass_on_the_interval(actor, item)
+
+
+def _pass_on_the_interval(actor: User, item: Receipt) -> None:
+    """Due dates count by the instrument's interval, so the newly agreed one becomes that."""
+    instrument = Instrument.objects.get(pk=item.instrument_id)
+    is_fixed = PROCEDURES[item.procedure or instrument.procedure].interval_months
+    if not is_fixed and item.interval_months not in (None, instrument.interval_months):
+        instrument.interval_months = item.interval_months
+        item.instrument = register.save_instrument(actor, instrument, str(item.order))
 
 
 def _registered(actor: User, customer: Customer, item: Receipt) -> Instrument:
@@ -93,3 +108,51 @@ def _registered(actor: User, customer: Customer, item: Receipt) -> Instrument:
     given.procedure = given.procedure or item.procedure
     given.derive()
     return customer.instruments.filter(key=given.key).first() or register.save_instrument(actor, given)
+
+
+@writing()
+def correct_order(actor: User, order: Order) -> Order:
+    """The order as saved. The items that came in with it follow a corrected date of receipt."""
+    require(actor, *CLERKS)
+    stored = Order.objects.get(pk=order.pk)
+    if order.customer_id != stored.customer_id:
+        raise ValidationError({"customer": _("This field can't be set here.")})
+    audit.store(actor, order)
+    if order.received_on != stored.received_on:
+        for item in order.items.filter(received_on=stored.received_on):
+            item.received_on = order.received_on
+            register.save_receipt(actor, item)
+    return order
+
+
+@writing()
+def correct_item(actor: User, item: Receipt) -> Receipt:
+    """The item as saved. A draft keeps its entries, and warns where they no longer match the agreement."""
+    require(actor, *CLERKS)
+    stored = Receipt.objects.get(pk=item.pk)
+    if item.order_id and item.instrument_id != stored.instrument_id:
+        raise ValidationError({"instrument": _("This field can't be set here.")})
+    is_agreed_anew = any(getattr(item, name) != getattr(stored, name) for name in AGREED)
+    if is_agreed_anew:
+        if item.sessions.filter(status__in=[Status.SUBMITTED, Status.APPROVED]).exists():
+            raise ConflictError(_("The work on this item has been submitted, so what was agreed can't change now."))
+        check_agreement(item)
+    register.save_receipt(actor, item)
+    if item.interval_months != stored.interval_months:
+        _pass_on_the_interval(actor, item)
+    return item
+
+
+@writing()
+def remove_item(actor: User, item: Receipt) -> None:
+    """Take back an item that was entered by mistake. The audit trail keeps what it said."""
+    require(actor, *CLERKS)
+    item.refresh_from_db()
+    if item.sessions.exists() or item.returned_on:
+        raise ConflictError(_("An item that was worked on or handed back stays in its order."))
+    order = item.order
+    for photograph in item.photographs.all():
+        audit.remove(actor, photograph)
+    audit.remove(actor, item)
+    if order and order.items.exists():
+        letters.tell_if_complete(order)
