@@ -1,0 +1,41 @@
+"""What other pages show of handing back: the buttons on an order's page, and the portal's latest orders."""
+
+from typing import Any
+
+from django import template
+
+from accounts.models import User
+from common.listing import tabulate
+from instruments.models import Order
+from instruments.services.register import CLERKS
+from orders.results import results_of
+from orders.services import handing_back
+from orders.views import portal
+
+register = template.Library()
+RECENT_ORDERS = 5
+
+
+@register.simple_tag
+def hand_back_offers(order: Order, user: User) -> dict[str, Any]:
+    """Return which of the actions apply to this order, for this person."""
+    results, is_clerk = results_of(order), user.has_role(*CLERKS)
+    here = [result for result in results if result.item.returned_on is None]
+    return {
+        "hand_back": is_clerk and bool(here),
+        "all_finished": all(result.is_finished for result in here),
+        "close": is_clerk and any(not handing_back.why_not_closed(result) for result in results),
+        "reopen": is_clerk and any(not handing_back.why_not_reopened(result) for result in results),
+        "documents": any(result.document for result in results),
+        "being_prepared": [result.name for result in results if result.is_being_prepared],
+    }
+
+
+@register.filter
+def is_clerk(user: User) -> bool:
+    return user.has_role(*CLERKS)
+
+
+@register.simple_tag
+def recent_orders(user: User) -> dict[str, Any]:
+    return tabulate(portal.orders_of(user)[:RECENT_ORDERS], portal.COLUMNS)
