@@ -96,7 +96,10 @@ def hand_back(request: Request, pk: int) -> HttpResponse:
             request.user, order, given["to"], given.get("items", []), given.get("unfinished", []), given["note"]
         )
         messages.success(
-            request, phrase("Handed to %(name)s: %(count)s. Print the slip.", name=hand_over.to, count=len(done.items))
+            request,
+            phrase(
+                "Instruments handed to %(name)s: %(count)s. Print the slip.", name=hand_over.to, count=len(done.items)
+            ),
         )
         _say_what_was_left(request, done)
         return f"{order.get_absolute_url()}#hand-overs"
