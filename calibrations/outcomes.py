@@ -9,12 +9,10 @@ from typing import Any
 from django.db.models import Case, CharField, Q, Value, When
 
 from common.listing import Badge
-from instruments.outcomes import BADGES, CONFORMITY_OF, meant_by
+from instruments.outcomes import BADGES, CONFORMITY_OF, OUTCOME_OF_CONFORMITY, meant_by
 
 WITHOUT_LIMITS = ("dkd-r-5-1",)
 """The procedures that set no limits of their own, so that their "pass" says only that the work is complete."""
-
-_OUTCOME_OF = {conformity: outcome for outcome, conformity in CONFORMITY_OF.items()}
 
 
 def conformity_of(result: Mapping[str, Any]) -> str:
@@ -28,7 +26,7 @@ def outcome_of(procedure: str, verdict: str, conformity: str | None) -> str:
     if verdict != "pass":
         return verdict
     if conformity:
-        return _OUTCOME_OF[conformity]
+        return OUTCOME_OF_CONFORMITY[conformity]
     return "calibrated" if procedure in WITHOUT_LIMITS else "pass"
 
 

@@ -21,8 +21,10 @@ from accounts.api.base import (
     tagged,
 )
 from accounts.models import STAFF, Laboratory, Role
+from calibrations import later_failures
 from calibrations.api import sessions
 from calibrations.api.serializers import SessionSerializer
+from calibrations.outcome_fields import LATER_FAIL
 from certificates.columns import CertificateFilters
 from certificates.documents import delivery, labels
 from certificates.models import STANDINGS, Certificate, Document
@@ -30,6 +32,7 @@ from certificates.services import issuing
 from common.api_schema import file_of
 from common.downloads import PDF, download
 from common.exports import XLSX
+from instruments.outcome_fields import ConformityField, OutcomeField
 
 
 class SessionsWithDocuments(sessions.Sessions):
@@ -73,11 +76,17 @@ class CertificateSerializer(ModelSerializer):
     serial = serializers.CharField(source="session.item.serial", help_text="As printed.")
     replaced_by = serializers.IntegerField(source="successor.pk", allow_null=True)
     verify_url = serializers.SerializerMethodField()
+    outcome = OutcomeField()
+    conformity = ConformityField()
+    later_failed_on = serializers.DateField(
+        source="mark_removed_on", read_only=True, allow_null=True, help_text=LATER_FAIL
+    )
 
     class Meta:
         model = Certificate
         fields = ["id", "number", "procedure", "status", "performed_on", "issued_on", "valid_until", "verify_url"]
         fields += ["session", "instrument", "serial", "customer", "replaces", "replaced_by"]
+        fields += ["outcome", "conformity", "later_failed_on"]
         fields += ["ended_on", "ended_because", "updated_at"]
 
     def get_verify_url(self, certificate: Certificate) -> str:
@@ -105,6 +114,7 @@ class Certificates(Resource):
 
     def get_queryset(self) -> QuerySet[Certificate]:
         visible = Certificate.objects.filter(**visible_to(self.request.user))
+        visible = visible.annotate(later_failed_at=later_failures.later_failure_at("session__"))
         return visible.select_related("session__snapshot", "successor").defer("session__entries")
 
     def get_serializer_context(self) -> dict[str, Any]:

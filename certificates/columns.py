@@ -7,9 +7,10 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import procedure_choices
+from calibrations.columns import OutcomeFilters
 from certificates.models import STANDINGS, Certificate
 from common import clock
-from common.listing import Column, DayFilter, Filters, link
+from common.listing import Column, DayFilter, link
 from instruments.filters import id_filter
 
 FACTS = [
@@ -17,6 +18,7 @@ FACTS = [
     Column(_("Date of work"), lambda certificate: certificate.performed_on, "performed_on"),
     Column(_("Valid until"), lambda certificate: certificate.valid_until, "valid_until"),
     Column(_("Status"), lambda certificate: certificate.standing),
+    Column(_("Outcome"), lambda certificate: certificate.outcome_badge),
 ]
 CERTIFICATES = [
     Column(_("Certificate number"), link, "number"),
@@ -26,7 +28,9 @@ CERTIFICATES = [
 ]
 
 
-class CertificateFilters(Filters):
+class CertificateFilters(OutcomeFilters):
+    path_to_session = "session__"
+
     status = django_filters.ChoiceFilter(
         label=_("Status"), method="with_status", choices=[(k, v.text) for k, v in STANDINGS.items()]
     )

@@ -4,13 +4,13 @@ from functools import cached_property
 from typing import Any
 
 from django.db import models
-from django.db.models import Exists, OuterRef, Q
-from django.db.models.functions import Coalesce
+from django.db.models import Exists, OuterRef
 from django.urls import reverse
-from django.utils import timezone, translation
+from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import User, procedure_choices
+from calibrations import later_failures
 from calibrations.models import Session, SessionRecord
 from calibrations.procedures import PROCEDURES
 from calibrations.recheck import Change, Severity
@@ -19,9 +19,10 @@ from common.listing import Badge
 from common.models import StoredFile
 from common.wording import Text
 from instruments.models import Customer, Instrument
+from instruments.outcomes import BADGES, CONCERNS, MET
 
 STANDINGS = {
-    "valid": Badge(_("Valid"), "good"),
+    "valid": Badge(_("Valid")),  # not green: a valid certificate may say that its instrument does not conform
     "expired": Badge(_("Expired"), "warn"),
     "replaced": Badge(_("Replaced")),
     "withdrawn": Badge(_("Withdrawn"), "bad"),
@@ -41,20 +42,15 @@ class Snapshot(SessionRecord):
         return json.loads(self.facts_json)
 
 
-def _later_failures(instrument: Any, day: Any, turn: Any) -> models.QuerySet[Session]:
-    later = Q(performed_on__gt=day) | Q(performed_on=day, turn__gt=turn)
-    return Session.objects.that_count().filter(later, instrument=instrument, verdict="fail")
-
-
 def has_later_failure() -> Exists:
     """As `failed_later`, it spares a list of certificates a query for each."""
-    turn = Coalesce(OuterRef("session__origin"), OuterRef("session"), output_field=models.BigIntegerField())
-    return Exists(_later_failures(OuterRef("instrument"), OuterRef("performed_on"), turn))
+    return later_failures.exists("session__")
 
 
 class CertificateQuerySet(models.QuerySet["Certificate"]):
     def listed(self) -> "CertificateQuerySet":
-        return self.select_related("instrument", "customer").annotate(failed_later=has_later_failure())
+        rows = self.select_related("instrument", "customer", "session").defer("session__entries")
+        return rows.annotate(failed_later=has_later_failure())
 
     def still_marked(self) -> "CertificateQuerySet":
         return self.filter(~has_later_failure())
@@ -110,9 +106,9 @@ class Certificate(SessionRecord):
     @property
     def mark_removed_on(self) -> date | None:
         """When a later fail took this certificate's mark off (ĐLVN §9.2). A pass after that does not put it back."""
-        failures = _later_failures(self.instrument_id, self.performed_on, self.session.origin_id or self.session_id)
-        at = failures.values_list("approval__at", flat=True).first()
-        return timezone.localdate(at) if at else None
+        if hasattr(self, "later_failed_at"):
+            return later_failures.day_of(self.later_failed_at)
+        return later_failures.later_failed_on(self.session)
 
     @property
     def latest_successor(self) -> "Certificate | None":
@@ -125,6 +121,29 @@ class Certificate(SessionRecord):
         if self.status == "valid" and (self.failed_later if hasattr(self, "failed_later") else self.mark_removed_on):
             return Badge(_("Instrument later failed"), "bad")
         return STANDINGS[self.status]
+
+    @property
+    def outcome(self) -> str:
+        return self.session.outcome
+
+    @property
+    def outcome_badge(self) -> Badge:
+        """What it says of the instrument; green only as long as that still stands."""
+        badge = BADGES[self.outcome]
+        if self.outcome in MET and (self.standing != STANDINGS["valid"] or self.later_concern):
+            return Badge(badge.text)
+        return badge
+
+    @property
+    def later_concern(self) -> Badge | None:
+        """What the instrument's latest calibration found, if that is a concern that this certificate does not state."""
+        latest = self.instrument.outcome
+        return BADGES[latest] if latest in CONCERNS and latest != self.outcome else None
+
+    @property
+    def concern(self) -> Badge | None:
+        """Its outcome, if that is anything short of conforming to a stated tolerance."""
+        return BADGES[self.outcome] if self.outcome in CONCERNS else None
 
     @property
     def title(self) -> Text:

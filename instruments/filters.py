@@ -12,6 +12,7 @@ from common.listing import Filters
 from instruments.columns import standards_at_risk
 from instruments.models import Instrument, Kind, Receipt, Standard
 from instruments.models.register import DUE_SOON_DAYS
+from instruments.outcomes import CONFORMITY_CHOICES, FILTER_CHOICES, OUTCOME_OF_CONFORMITY, meant_by
 
 
 def in_laboratory() -> Q:
@@ -41,7 +42,17 @@ class InstrumentFilters(Filters):
             ("retired", _("Retired")),
         ],
     )
+    outcome = django_filters.ChoiceFilter(label=_("Outcome"), method="with_outcome", choices=FILTER_CHOICES)
+    conformity = django_filters.ChoiceFilter(
+        method="with_conformity", choices=CONFORMITY_CHOICES, widget=forms.HiddenInput
+    )
     customer = id_filter("customer_id")
+
+    def with_outcome(self, instruments: QuerySet[Instrument], name: str, choice: str) -> QuerySet[Any]:
+        return instruments.filter(outcome__in=meant_by(choice))
+
+    def with_conformity(self, instruments: QuerySet[Instrument], name: str, conformity: str) -> QuerySet[Any]:
+        return instruments.filter(outcome=OUTCOME_OF_CONFORMITY[conformity])
 
     def in_state(self, instruments: QuerySet[Instrument], name: str, state: str) -> QuerySet[Any]:
         if state in ("due", "overdue"):

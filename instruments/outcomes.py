@@ -29,6 +29,7 @@ CONFORMITY_OF = {
     "nonconforming": "fail",
 }
 """For each outcome that rests on a statement of conformity, that statement as results and the API spell it."""
+OUTCOME_OF_CONFORMITY = {conformity: outcome for outcome, conformity in CONFORMITY_OF.items()}
 
 NOT_MET = "not-met"
 """In a filter: a fail, or any of the concerns."""

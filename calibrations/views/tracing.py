@@ -11,7 +11,8 @@ from accounts.access import Request, allow
 from accounts.audit import reference
 from accounts.models import STAFF
 from calibrations import forms
-from calibrations.models import VERDICTS, Session, Study
+from calibrations.models import Session, Study
+from calibrations.outcomes import badge_of
 from calibrations.procedures import PROCEDURES
 from calibrations.procedures.base import Procedure
 from calibrations.studies import start_study
@@ -58,8 +59,12 @@ def dependants(request: Request, pk: int) -> HttpResponseBase:
     period = forms.PeriodForm(data=request.GET if "since" in request.GET else usual)
     days = (period.cleaned_data["since"], period.cleaned_data["until"]) if period.is_valid() else None
     found = dependants_of(standard, *days) if days else []
-    rows = [[*_identify(session), through and link(through), session.standing] for session, through in found]
-    table = Table(_("Work that rests on it"), [*_IDENTIFYING, Heading(_("Through")), Heading(_("Status"))], rows)
+    rows = [
+        [*_identify(session), through and link(through), session.standing, session.outcome_badge]
+        for session, through in found
+    ]
+    headings = [*_IDENTIFYING, Heading(_("Through")), Heading(_("Status")), Heading(_("Outcome"))]
+    table = Table(_("Work that rests on it"), headings, rows)
     if (export := request.GET.get("export")) in exports.FORMATS:
         return exports.export_tables(str(standard), export, [table])
     form = bound(forms.StudyForm, request, standard=standard)
@@ -82,7 +87,8 @@ def dependants(request: Request, pk: int) -> HttpResponseBase:
 def _consequence(finding: dict[str, Any], procedure: Procedure) -> Badge:
     before, after = finding["before"], finding["after"]
     if before["verdict"] != after["verdict"]:
-        return Badge(joined(" → ", *(VERDICTS[side["verdict"]].text for side in (before, after))), "bad")
+        outcomes = (badge_of(procedure.code, side["verdict"], side.get("conformity")) for side in (before, after))
+        return Badge(joined(" → ", *outcomes), "bad")
     if before["conformity"] != after["conformity"]:
         stated = (procedure.conformity({"conformity": {"outcome": side["conformity"]}}) for side in (before, after))
         return Badge(joined(" → ", *stated), "bad")

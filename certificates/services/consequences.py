@@ -4,14 +4,14 @@ from datetime import date
 from typing import Any
 
 from dateutil.relativedelta import relativedelta
-from django.db.models import Max, QuerySet
+from django.db.models import Max, Q, QuerySet
 from django.utils import timezone
 
 from accounts import audit
 from accounts.models import Laboratory, User
 from calibrations.as_standard import certified_figures
 from calibrations.entry.frozen import approved_work
-from calibrations.models import Session
+from calibrations.models import Approval, Session, Status
 from certificates.models import Certificate
 from common.transactions import writing
 from common.wording import phrase
@@ -26,6 +26,7 @@ def follow_latest_result(actor: User, instrument: Instrument, **_signal: Any) ->
     latest = instrument.sessions.that_count().defer("entries").last()
     instrument.refresh_from_db()
     instrument.mark_removed_on = None
+    instrument.outcome = latest.outcome if latest else ""
     if latest is None:
         instrument.take_earlier_dates()
         # With its only certificate withdrawn, it would otherwise drop off the recall lists.
@@ -38,6 +39,17 @@ def follow_latest_result(actor: User, instrument: Instrument, **_signal: Any) ->
         instrument.calibrated_on, instrument.due_on = latest.performed_on, None
         instrument.mark_removed_on = timezone.localdate(latest.approval.at)
     audit.store(actor, instrument)
+    _mark_work_before_a_fail_as_updated(instrument)
+
+
+def _mark_work_before_a_fail_as_updated(instrument: Instrument) -> None:
+    """A fail, or its amendment, changes what the API says of earlier work, which `updated_since` must then find."""
+    approvals = Approval.objects.filter(session__instrument=instrument)
+    of_fails = approvals.filter(Q(session__verdict="fail") | Q(session__amends__verdict="fail"))
+    for at, day, amended_day in of_fails.values_list("at", "session__performed_on", "session__amends__performed_on"):
+        earlier = Q(performed_on__lte=max(day, amended_day or day), updated_at__lt=at)
+        instrument.certificates.filter(earlier).update(updated_at=at)
+        instrument.sessions.filter(earlier, status=Status.APPROVED).update(updated_at=at)
 
 
 def _own_standard(session: Session) -> Standard | None:

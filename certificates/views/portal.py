@@ -3,7 +3,7 @@
 import secrets
 from typing import Any, TypeVar
 
-from django.db.models import Model, QuerySet
+from django.db.models import Model, Prefetch, QuerySet
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -21,13 +21,14 @@ from calibrations.procedures import PROCEDURES
 from certificates import forms
 from certificates.columns import FACTS, CertificateFilters
 from certificates.documents import delivery
-from certificates.models import Certificate, Document, has_later_failure
+from certificates.models import Certificate, Document, certificate_of, has_later_failure
 from common.forms import bound, form_page
 from common.listing import Badge, Column, Link, list_page, tabulate
 from common.wording import Figure, Text, figure, joined, phrase
 from instruments.filters import InstrumentFilters, due_within
 from instruments.models import Instrument, Receipt
 from instruments.models.register import DUE_SOON_DAYS
+from instruments.outcomes import CONCERNS
 from instruments.services import register
 from metrology import in_use
 from metrology.rounding import reported
@@ -74,7 +75,17 @@ def _progress(receipt: Receipt) -> Badge:
     statuses = {session.status for session in receipt.sessions.all() if not session.amends_id} - {Status.CANCELLED}
     if not statuses:
         return Badge(_("Received"))
-    return Badge(_("Ready to collect"), "good") if statuses == {Status.APPROVED} else Badge(_("In progress"), "info")
+    return Badge(_("Ready to collect") if statuses == {Status.APPROVED} else _("In progress"), "info")
+
+
+def _approved_outcome(receipt: Receipt) -> Badge | None:
+    """Return the outcome of the stay's last approved work. Before approval, the customer is told none."""
+    approved = [session for session in receipt.sessions.all() if session.status == Status.APPROVED]
+    if not approved:
+        return None
+    last = max(approved, key=lambda session: (session.performed_on, session.origin_id or session.pk, session.pk))
+    certificate = certificate_of(last)
+    return certificate.standing if certificate and certificate.ended else last.outcome_badge
 
 
 def _with_owner(request: Request, columns: list[Column]) -> list[Column]:
@@ -82,7 +93,7 @@ def _with_owner(request: Request, columns: list[Column]) -> list[Column]:
 
 
 def _certificates(request: Request) -> QuerySet[Certificate]:
-    rows = _own(request, Certificate).select_related("session__snapshot", "customer")
+    rows = _own(request, Certificate).select_related("session__snapshot", "customer", "instrument")
     return rows.annotate(failed_later=has_later_failure()).defer("session__entries").order_by("-pk")
 
 
@@ -98,15 +109,19 @@ def home(request: Request) -> HttpResponse:
         Column(_("Instrument"), lambda receipt: _instrument(receipt.instrument)),
         Column(_("Received on"), lambda receipt: receipt.received_on),
         Column(_("Status"), _progress),
+        Column(_("Outcome"), _approved_outcome),
     ]
+    with_certificates = Prefetch("sessions", Session.objects.select_related("certificate").defer("entries"))
+    concerns = _own(request, Instrument).filter(outcome__in=CONCERNS, retired=False)
     latest = _certificates(request)
     feed = request.user.feed_key and Laboratory.current().url(reverse("calendar", args=[request.user.feed_key]))
     context = {
         "customers": request.user.customers.all(),
         "due": tabulate(due_within(DUE_SOON_DAYS, _own(request, Instrument)).order_by("due_on")[:SHOWN], _INSTRUMENTS),
-        "here": tabulate(here.prefetch_related("sessions").order_by("-pk")[:100], progress),
+        "here": tabulate(here.prefetch_related(with_certificates).order_by("-pk")[:100], progress),
         "latest": tabulate(latest[:SHOWN], _CERTIFICATES),
         "failures": tabulate(_failures(request).exclude(instrument__mark_removed_on=None)[:SHOWN], _FAILURES),
+        "concerns": tabulate(concerns.order_by("-calibrated_on", "-pk")[:SHOWN], _INSTRUMENTS),
         "feed": feed,
     }
     return render(request, "portal/home.html", context)
@@ -222,7 +237,6 @@ def certificate_page(request: Request, pk: int) -> HttpResponse:
         "title": joined(" ", certificate.title, certificate),
         "is_ready": certificate.session.documents.filter(kind="certificate").exists(),
         "tables": [table for table in procedure.results(work) if not table.long],
-        "conformity": None if certificate.ended else procedure.conformity(work.result),
         "item": _as_printed(certificate.session),
         "statements": procedure.statements(work),
     }

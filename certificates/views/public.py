@@ -16,12 +16,13 @@ from common import clock
 from common.forms import bound
 from common.throttle import rate_limited
 from instruments.models import Instrument
+from instruments.outcomes import BADGES, CONCERNS
 
 
 @allow(ANYONE)
 @rate_limited
 def verify(request: HttpRequest, token: str) -> HttpResponse:
-    """The item and the dates, with no results, no customer and no reason."""
+    """The item, the dates and the outcome that its label shows too, with no figures, no customer and no reason."""
     certificate = get_object_or_404(Certificate, token=token)
     form, facts = bound(FileCheckForm, request), certificate.session.snapshot.facts
     context = {"certificate": certificate, "item": facts["item"], "issuer": facts["laboratory"], "form": form}
@@ -32,6 +33,14 @@ def verify(request: HttpRequest, token: str) -> HttpResponse:
     response = render(request, "certificates/verify.html", context)
     response["X-Robots-Tag"] = "noindex"
     return response
+
+
+def _summary(instrument: Instrument) -> str:
+    """Return an event's title, on one line. A due date alone would suggest that the instrument is good until then."""
+    summary = _("Due") + f": {instrument}"
+    if instrument.outcome in CONCERNS:
+        summary += f" · {BADGES[instrument.outcome]}"
+    return " ".join(summary.split())
 
 
 @allow(ANYONE)
@@ -52,7 +61,7 @@ def calendar(request: HttpRequest, key: str) -> HttpResponse:
                 event.add("dtstamp", clock.now())
                 event.add("dtstart", instrument.due_on)
                 event.add("dtend", instrument.due_on + timedelta(days=1))
-                event.add("summary", " ".join((_("Due") + f": {instrument}").split()))
+                event.add("summary", _summary(instrument))
                 event.add("description", laboratory.name)
                 feed.add_component(event)
     return HttpResponse(feed.to_ical(), content_type="text/calendar; charset=utf-8")

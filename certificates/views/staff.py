@@ -121,7 +121,9 @@ def label_sheet(request: Request) -> HttpResponse:
     filtered = CertificateFilters({**request.GET.dict(), "status": "valid"}, Certificate.objects.listed()).qs
     offered = {c.pk: c for c in filtered.still_marked().order_by("-pk")[: labels.MOST_LABELS]}
     form: Any = bound(forms.LabelsForm, request)
-    form.fields["certificates"].choices = [(pk, f"{c} · {c.instrument} · {c.customer}") for pk, c in offered.items()]
+    form.fields["certificates"].choices = [
+        (pk, f"{c} · {c.instrument} · {c.customer} · {c.outcome_badge}") for pk, c in offered.items()
+    ]
 
     def act() -> HttpResponse:
         chosen = [offered[pk] for pk in sorted(form.cleaned_data["certificates"])]

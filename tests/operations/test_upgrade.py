@@ -350,3 +350,16 @@ def test_a_database_of_release_1_verifies_unchanged_and_is_rechecked_when_served
         site.run("backup", tmp_path / "later.zip")
     with zipfile.ZipFile(tmp_path / "later.zip") as archive:
         assert len(archive.read("tables/certificates.recheck.jsonl").splitlines()) == len(AFFECTED)
+
+
+def test_restored_sessions_and_instruments_get_their_outcomes_from_the_results_of_record(upgraded):
+    stated = {}
+    for session in Session.objects.filter(verdict="pass"):
+        statement = session.submission.outcome.result.get("conformity")
+        stated[session.pk] = statement["outcome"] if statement else ""
+    assert dict(Session.objects.filter(verdict="pass").values_list("pk", "conformity")) == stated
+    assert session_of("NO-LONGER-CONFORMS").instrument.outcome == "conforms"
+    assert session_of("WRONGLY-FAILED").instrument.outcome == "fail"
+    for session in Session.objects.all():
+        latest = session.instrument.sessions.that_count().last()
+        assert session.instrument.outcome == (latest.outcome if latest else "")

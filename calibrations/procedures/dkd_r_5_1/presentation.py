@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calibrations.entry.layout import Step
 from calibrations.entry.work import Work
+from calibrations.outcomes import badge_of
 from calibrations.procedures import blocks, exhibits
 from calibrations.procedures.base import Response
 from calibrations.procedures.dkd_r_5_1 import checks
@@ -234,8 +235,7 @@ def conformity(result: Result) -> Badge | None:
     own = cast(DkdResult, result)
     if "conformity" not in own:
         return None
-    outcome = own["conformity"]["outcome"]
-    return Badge(OUTCOMES[outcome], {"pass": "good", "fail": "bad"}.get(outcome, "warn"))
+    return badge_of("dkd-r-5-1", "pass", own["conformity"]["outcome"])
 
 
 def statements(work: Work) -> list[Text]:
