@@ -36,8 +36,16 @@ NEVER_SUBMITTED = models.Q(status=Status.DRAFT, submissions=None, amends=None)
 class Run(models.Model):
     """A bath run. Each of its sessions keeps its own copy of the shared entries, so none depends on another."""
 
+    common = models.JSONField(default=dict, blank=True)
+    """What was entered for all its sensors. Each session still holds its own copy."""
+    exceptions = models.JSONField(default=dict, blank=True)
+    """By entry, then by session: the values that a change for all has passed over."""
+
     def __str__(self) -> str:
         return f"#{self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("run-page", args=[self.pk])
 
 
 class SessionQuerySet(models.QuerySet["Session"]):

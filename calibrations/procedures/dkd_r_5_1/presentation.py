@@ -71,7 +71,8 @@ def live(step: Step, work: Work) -> list[Exhibit]:
         return list(checks.tables(work.result))
     if step.slug == "budget":
         return budgets(work)[:2]
-    paths = [f"points.{row}" for row in blocks.planned(work.inputs)]
+    measured = [row for row in blocks.planned(work.inputs) if work.inputs.text(f"plan.skipped.{row}") != "yes"]
+    paths = [f"points.{row}" for row in measured]
     point = dict(zip(paths, result.get("points", ()), strict=False)).get(step.path)
     if point is None or "U" not in point:
         return []
