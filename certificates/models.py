@@ -60,10 +60,14 @@ class Certificate(SessionRecord):
     """It never changes, except to end: replaced by an amendment, or withdrawn."""
 
     sealed = (
-        *("session_id", "number", "series", "period", "sequence", "procedure", "customer_id", "instrument_id"),
+        *("session_id", "number", "series", "period", "sequence", "procedure", "sealed_customer", "sealed_instrument"),
         *("performed_on", "issued_on", "valid_until", "token", "replaces_id"),
     )
-    may_change = ("ended", "ended_on", "ended_because", "updated_at")
+    may_change = (
+        *("ended", "ended_on", "ended_because", "updated_at"),
+        # A merge of duplicates moves it. `verify` holds each such move against the audit chain.
+        *("customer", "instrument", "customer_before_merge", "instrument_before_merge", "search_text"),
+    )
     has_search_index = True
 
     session = models.OneToOneField(Session, models.PROTECT, related_name="certificate")
@@ -74,6 +78,8 @@ class Certificate(SessionRecord):
     procedure = models.CharField(_("Procedure"), max_length=20, choices=procedure_choices)
     customer = models.ForeignKey(Customer, models.PROTECT, related_name="certificates")
     instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="certificates")
+    customer_before_merge = models.BigIntegerField(null=True, editable=False)
+    instrument_before_merge = models.BigIntegerField(null=True, editable=False)
     performed_on = models.DateField(db_index=True)
     issued_on = models.DateField()
     valid_until = models.DateField(null=True, db_index=True)
@@ -98,6 +104,14 @@ class Certificate(SessionRecord):
 
     def get_absolute_url(self) -> str:
         return reverse("certificate", args=[self.pk])
+
+    @property
+    def sealed_customer(self) -> int:
+        return self.customer_before_merge or self.customer_id
+
+    @property
+    def sealed_instrument(self) -> int:
+        return self.instrument_before_merge or self.instrument_id
 
     @property
     def status(self) -> str:

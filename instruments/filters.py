@@ -10,7 +10,7 @@ from accounts.models import procedure_choices
 from common import clock
 from common.listing import Filters
 from instruments.columns import standards_at_risk
-from instruments.models import Instrument, Kind, Receipt, Standard
+from instruments.models import Customer, Instrument, Kind, Receipt, Standard
 from instruments.models.register import DUE_SOON_DAYS
 from instruments.outcomes import CONFORMITY_CHOICES, FILTER_CHOICES, OUTCOME_OF_CONFORMITY, meant_by
 
@@ -25,9 +25,19 @@ def due_within(days: int, instruments: QuerySet[Instrument] | None = None) -> Qu
     return instruments.filter(~in_laboratory(), retired=False, due_on__lte=clock.today() + timedelta(days=days))
 
 
+class _IdFilter(django_filters.NumberFilter):  # type: ignore[misc]
+    def filter(self, rows: QuerySet[Any], pk: Any) -> Any:
+        """The id of a merged duplicate finds the rows of the one that was kept."""
+        if pk and self.field_name == "customer_id":
+            pk = Customer.current_id(int(pk))
+        elif pk and self.field_name == "instrument_id":
+            pk = Instrument.current_id(int(pk))
+        return super().filter(rows, pk)
+
+
 def id_filter(field: str) -> django_filters.NumberFilter:
     """Set by a link, such as "all of this customer's"."""
-    return django_filters.NumberFilter(field, widget=forms.HiddenInput, min_value=0, max_value=2**62, decimal_places=0)
+    return _IdFilter(field, widget=forms.HiddenInput, min_value=0, max_value=2**62, decimal_places=0)
 
 
 class InstrumentFilters(Filters):
