@@ -16,7 +16,7 @@ MOST_QUERIES = {
     "/due/": 6,
     "/audit/?action=approved": 6,
     "/search/?q=customer": 14,
-    "/portal/": 10,
+    "/portal/": 11,
     "/portal/certificates/": 6,
     "/api/v1/sessions/": 2,
     "/api/v1/certificates/": 3,

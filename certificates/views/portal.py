@@ -3,7 +3,7 @@
 import secrets
 from typing import Any, TypeVar
 
-from django.db.models import Model, Prefetch, QuerySet
+from django.db.models import F, Model, Prefetch, Q, QuerySet
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -14,6 +14,7 @@ from django.views.decorators.http import require_POST
 from accounts.access import Request, allow
 from accounts.models import Laboratory, Role
 from accounts.services import people
+from calibrations import outcomes
 from calibrations.entry.frozen import approved_work
 from calibrations.entry.work import Work
 from calibrations.models import Session, Status
@@ -28,7 +29,7 @@ from common.wording import Figure, Text, figure, joined, phrase
 from instruments.filters import InstrumentFilters, due_within
 from instruments.models import Instrument, Receipt
 from instruments.models.register import DUE_SOON_DAYS
-from instruments.outcomes import CONCERNS
+from instruments.outcomes import CONCERNS, NOT_MET, meant_by
 from instruments.services import register
 from metrology import in_use
 from metrology.rounding import reported
@@ -45,6 +46,10 @@ def _instrument(instrument: Instrument) -> Link:
     return Link(instrument, reverse("portal-instrument", args=[instrument.pk]))
 
 
+def _certificate(certificate: Certificate) -> Link:
+    return Link(certificate, reverse("portal-certificate", args=[certificate.pk]))
+
+
 def _as_printed(session: Session) -> Text:
     return joined(" · ", session.item["name"], session.item["serial"])
 
@@ -57,7 +62,7 @@ _INSTRUMENTS = [
     Column(_("Status"), lambda instrument: instrument.standing),
 ]
 _CERTIFICATES = [
-    Column(_("Certificate number"), lambda c: Link(c, reverse("portal-certificate", args=[c.pk])), "number"),
+    Column(_("Certificate number"), _certificate, "number"),
     Column(_("Instrument"), lambda certificate: _as_printed(certificate.session)),
     *FACTS[1:],
     Column(_("Download"), lambda certificate: Link("PDF", reverse("certificate-pdf", args=[certificate.pk]))),
@@ -67,6 +72,11 @@ _FAILURES = [
     Column(_("Date of work"), lambda session: session.performed_on),
     Column(_("Notice of failure"), lambda session: Link("PDF", reverse("session-notice", args=[session.pk]))),
     Column(_("Record"), lambda session: Link("PDF", reverse("session-record", args=[session.pk]))),
+]
+_CONCERNS = [
+    *_FAILURES[:2],
+    Column(_("Outcome"), lambda session: session.outcome_badge),
+    Column(_("Certificate"), lambda session: _certificate(session.certificate)),
 ]
 
 
@@ -102,9 +112,19 @@ def _failures(request: Request) -> QuerySet[Session]:
     return failed.select_related("snapshot").defer("entries").order_by("-pk")
 
 
+def _latest_not_met(request: Request) -> QuerySet[Session]:
+    """Return the work by which an instrument now stands failed, or short of its tolerance; newest first."""
+    as_it_stands = Q(instrument__outcome__in=meant_by(NOT_MET), performed_on=F("instrument__calibrated_on"))
+    own = _own(request, Session).filter(outcomes.having(NOT_MET), as_it_stands)
+    sessions = Session.objects.that_count().filter(pk__in=own)
+    return sessions.select_related("snapshot", "certificate").defer("entries").order_by("-pk")
+
+
 @allow(Role.CUSTOMER)
 def home(request: Request) -> HttpResponse:
-    here = _own(request, Receipt, "instrument__customer").filter(returned_on=None).select_related("instrument")
+    # An order's items show with their order.
+    stays = _own(request, Receipt, "instrument__customer").filter(returned_on=None, order=None)
+    here = stays.select_related("instrument")
     progress = [
         Column(_("Instrument"), lambda receipt: _instrument(receipt.instrument)),
         Column(_("Received on"), lambda receipt: receipt.received_on),
@@ -112,7 +132,7 @@ def home(request: Request) -> HttpResponse:
         Column(_("Outcome"), _approved_outcome),
     ]
     with_certificates = Prefetch("sessions", Session.objects.select_related("certificate").defer("entries"))
-    concerns = _own(request, Instrument).filter(outcome__in=CONCERNS, retired=False)
+    not_met = list(_latest_not_met(request)[: 2 * SHOWN])
     latest = _certificates(request)
     feed = request.user.feed_key and Laboratory.current().url(reverse("calendar", args=[request.user.feed_key]))
     context = {
@@ -120,8 +140,8 @@ def home(request: Request) -> HttpResponse:
         "due": tabulate(due_within(DUE_SOON_DAYS, _own(request, Instrument)).order_by("due_on")[:SHOWN], _INSTRUMENTS),
         "here": tabulate(here.prefetch_related(with_certificates).order_by("-pk")[:100], progress),
         "latest": tabulate(latest[:SHOWN], _CERTIFICATES),
-        "failures": tabulate(_failures(request).exclude(instrument__mark_removed_on=None)[:SHOWN], _FAILURES),
-        "concerns": tabulate(concerns.order_by("-calibrated_on", "-pk")[:SHOWN], _INSTRUMENTS),
+        "failures": tabulate([session for session in not_met if session.outcome == "fail"], _FAILURES),
+        "concerns": tabulate([session for session in not_met if session.outcome in CONCERNS], _CONCERNS),
         "feed": feed,
     }
     return render(request, "portal/home.html", context)
