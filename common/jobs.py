@@ -17,6 +17,7 @@ from metrology.messages import Message, message
 logger = logging.getLogger(__name__)
 Handler = Callable[[int], None]
 _HANDLERS: dict[str, Handler] = {}
+_AWAITED: set[str] = set()
 LONGEST_PAUSE = timedelta(minutes=30)
 SWEPT_AT_ONCE = 100
 
@@ -28,11 +29,16 @@ class CannotYetError(Exception):
         self.reason = reason
 
 
-def handles(kind: str) -> Callable[[Handler], Handler]:
-    """Register the function that does a kind of work. It may run twice for one target, and must bear that."""
+def handles(kind: str, awaited: bool = False) -> Callable[[Handler], Handler]:
+    """Register the function that does a kind of work. It may run twice for one target, and must bear that.
+
+    Work is `awaited` if a person usually sits watching for it. It goes before all other work.
+    """
 
     def register(handler: Handler) -> Handler:
         _HANDLERS[kind] = handler
+        if awaited:
+            _AWAITED.add(kind)
         return handler
 
     return register
@@ -75,6 +81,17 @@ def run(job_id: int) -> None:
     pause = min(lease / 8 * 2 ** min(job.attempts, 10), LONGEST_PAUSE)
     with writing():
         row.update(error=reason, due_at=timezone.now() + pause)
+
+
+def run_in_turn(job_id: int) -> None:
+    """Do all the awaited work that is due, oldest first, and then this job.
+
+    The queue delivers in the order of owing. Eight certificates would then each wait for the record of the one before.
+    """
+    awaited = Job.objects.filter(kind__in=_AWAITED).order_by("pk")
+    while urgent := awaited.filter(due_at__lte=timezone.now()).first():
+        run(urgent.pk)
+    run(job_id)
 
 
 def run_all_due() -> None:

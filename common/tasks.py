@@ -5,7 +5,7 @@ from common import jobs
 
 @shared_task
 def run_job(job_id: int) -> None:
-    jobs.run(job_id)
+    jobs.run_in_turn(job_id)
 
 
 @shared_task

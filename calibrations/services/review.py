@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Collection
+from dataclasses import dataclass
 from datetime import date, timedelta
 
 from django.contrib.auth import authenticate
@@ -31,7 +32,7 @@ from instruments.models import Standard, all_standards
 from metrology import evaluate, monte_carlo
 
 
-@jobs.handles("evaluate")
+@jobs.handles("evaluate", awaited=True)
 def compute_outcome(submission_id: int) -> None:
     submission = Submission.objects.get(pk=submission_id)
     result = evaluate(submission.worksheet)
@@ -99,10 +100,18 @@ def _under_review(session: Session) -> Submission:
     return session.submission
 
 
+def _require_seen(submission: Submission, seen_id: int) -> None:
+    if submission.pk != seen_id:
+        raise ConflictError(_("The session was submitted anew since you opened it. Review it again."))
+
+
 @writing()
-def return_to_draft(actor: User, session: Session, reason: str) -> None:
+def return_to_draft(actor: User, session: Session, reason: str, submission_id: int | None = None) -> None:
+    """With `submission_id`, only if that is still the submission under review."""
     require(actor, Role.REVIEWER)
-    _under_review(session)
+    submission = _under_review(session)
+    if submission_id is not None:
+        _require_seen(submission, submission_id)
     reason = required_reason(reason)
     audit.update(
         actor,
@@ -116,6 +125,29 @@ def return_to_draft(actor: User, session: Session, reason: str) -> None:
     )
 
 
+@dataclass(frozen=True)
+class Approver:
+    """A reviewer who has just given their password. Only `confirm` makes one."""
+
+    user: User
+
+    def approve(self, session: Session, submission_id: int, accepted: Collection[str] = ()) -> Approval:
+        """Return the approval of the submission that the reviewer looked at, made in a transaction of its own."""
+        with writing():
+            return _approve(self.user, session, submission_id, accepted)
+
+
+def confirm(actor: User, password: str, request: HttpRequest | None = None) -> Approver:
+    """Return the reviewer, ready to approve. With the request, a wrong password counts towards lockout."""
+    require(actor, Role.REVIEWER)
+    right = (
+        authenticate(request, username=actor.username, password=password) if request else actor.check_password(password)
+    )
+    if not right:
+        raise ValidationError({"password": _("The password is wrong.")})
+    return Approver(actor)
+
+
 def approve(
     actor: User,
     session: Session,
@@ -125,14 +157,7 @@ def approve(
     request: HttpRequest | None = None,
 ) -> Approval:
     """Approve the submission that the reviewer looked at. With the request, a wrong password counts towards lockout."""
-    require(actor, Role.REVIEWER)
-    right = (
-        authenticate(request, username=actor.username, password=password) if request else actor.check_password(password)
-    )
-    if not right:
-        raise ValidationError({"password": _("The password is wrong.")})
-    with writing():
-        return _approve(actor, session, submission_id, accepted)
+    return confirm(actor, password, request).approve(session, submission_id, accepted)
 
 
 def _approve(actor: User, session: Session, submission_id: int, accepted: Collection[str]) -> Approval:
@@ -142,8 +167,7 @@ def _approve(actor: User, session: Session, submission_id: int, accepted: Collec
     submission = _under_review(session)
     if problem := why_not_approver(actor, session):
         raise PermissionDenied(problem)
-    if submission.pk != submission_id:
-        raise ConflictError(_("The session was submitted anew since you opened it. Review it again."))
+    _require_seen(submission, submission_id)
     work = frozen_work(submission)
     if problems := obstacles(session, work):
         raise ConflictError(problems)

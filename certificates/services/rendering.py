@@ -29,7 +29,7 @@ def _store(session: Session, kind: str, name: str, content: bytes, content_type:
     return True
 
 
-@jobs.handles("certificate")
+@jobs.handles("certificate", awaited=True)
 def render_certificate(session_id: int) -> None:
     session, laboratory = Session.objects.get(pk=session_id), Laboratory.current()
     facts, work, key = with_dates(session.snapshot.facts), approved_work(session), signing.stored_key(laboratory)
@@ -58,7 +58,7 @@ def render_record(session_id: int) -> None:
         _store(session, "record", f"{session}.pdf", pdf)
 
 
-@jobs.handles("notice")
+@jobs.handles("notice", awaited=True)
 def render_notice(session_id: int) -> None:
     session = Session.objects.get(pk=session_id)
     pdf = _plain_pdf(session, "notice")

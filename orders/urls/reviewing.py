@@ -1,3 +1,9 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from orders.views import reviewing
+
+urlpatterns = [
+    path("review/", reviewing.queue, name="review-queue"),
+    path("orders/<int:pk>/review/", reviewing.review_order, name="review-order"),
+    path("runs/<int:pk>/review/", reviewing.review_run, name="review-run"),
+]

@@ -1,0 +1,148 @@
+"""What the review of an order or a run shows of each session, and the table of all their points."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, cast
+
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import User
+from calibrations import amendments, last_time
+from calibrations.corrections import corrections_table
+from calibrations.entry.frozen import work_of
+from calibrations.findings import findings_of
+from calibrations.models import Session
+from calibrations.procedures.dkd_r_5_1.presentation import OUTCOMES
+from calibrations.procedures.exhibits import Exhibit, reported
+from calibrations.services import review
+from common.listing import Badge
+from common.wording import Figure, Text, figure, joined
+from metrology.report import Result
+from metrology.results import AnyResult, DkdPoint
+
+
+class Cell(NamedTuple):
+    """A point as the certificate will print it. `quantity` is empty for an error, and names anything else."""
+
+    value: Figure
+    U: Figure
+    quantity: Text = ""
+    unit: str = ""
+    remark: Badge | None = None
+
+
+class Point(NamedTuple):
+    """A column of the table. `visit` counts the earlier times that one instrument was at this temperature."""
+
+    t: float
+    visit: int
+
+    @property
+    def heading(self) -> Figure:
+        return figure(f"{self.t:.10g}")
+
+
+@dataclass
+class Item:
+    session: Session
+    cells: dict[Point, Cell] = field(default_factory=dict)
+    findings: dict[str, Any] = field(default_factory=dict)
+    """Empty until the result of record is there."""
+    exhibits: list[Exhibit] = field(default_factory=list)
+    obstacles: list[Text] = field(default_factory=list)
+    to_accept: list[tuple[str, Text]] = field(default_factory=list)
+    is_ticked: bool = False
+    accepted: list[str] = field(default_factory=list)
+
+    @property
+    def may_approve(self) -> bool:
+        return bool(self.findings) and not self.obstacles
+
+    @property
+    def outcome(self) -> Badge | None:
+        """The conformity where the customer asked for it, unless the calibration itself has failed."""
+        if not self.findings:
+            return None
+        if self.session.verdict == "pass" and self.findings["conformity"]:
+            return cast(Badge, self.findings["conformity"])
+        return self.session.verdict_badge
+
+    @property
+    def has_remarks(self) -> bool:
+        """Whether there is anything to read before approving."""
+        found = self.findings
+        if not self.may_approve or self.to_accept or self.session.note_to_reviewer or self.session.amends_id:
+            return True
+        return bool(found["failures"] or found["warnings"] or found["disagrees"])
+
+
+def _dkd_cell(point: DkdPoint, unit: str) -> Cell:
+    U = reported(point, "U_kelvin")
+    if "error" not in point["reported"]:
+        return Cell(reported(point, "value"), U, _("Correction") if unit == "°C" else _("Indication"), unit)
+    outcome = point.get("conformity", "pass")
+    remark = None if outcome == "pass" else Badge(OUTCOMES[outcome], "bad" if outcome == "fail" else "warn")
+    return Cell(reported(point, "error"), U, remark=remark)
+
+
+def cells_of(result: Result) -> dict[Point, Cell]:
+    """Return the evaluated points as the instrument leaves, by their nominal temperatures."""
+    typed = cast(AnyResult, result)
+    measured: list[tuple[float, Cell]] = []
+    if typed["procedure"] == "dkd-r-5-1":
+        for point in typed.get("points", ()):
+            if "reported" in point and not point["before_adjustment"]:
+                t = round(point["temperature"], 1) if point["nominal"] is None else point["nominal"]
+                measured.append((t, _dkd_cell(point, typed["unit"])))
+    elif typed["procedure"] == "dlvn-302":
+        for fixed in typed.get("points", {}).values():
+            measured.append((fixed["t"], Cell(reported(fixed, "R"), reported(fixed, "U"), "R", "Ω")))
+    else:
+        for compared in typed.get("points", ()):
+            if "error" in compared:
+                measured.append((compared["nominal"], Cell(reported(compared, "error"), reported(typed, "U"))))
+
+    cells: dict[Point, Cell] = {}
+    for t, cell in measured:
+        visit = sum(earlier.t == t for earlier in cells)
+        cells[Point(t, visit)] = cell
+    return cells
+
+
+def item_of(session: Session, reviewer: User) -> Item:
+    """Return a submitted session as this reviewer is to see it."""
+    work = work_of(session)
+    item = Item(session, obstacles=review.obstacles(session, work))
+    if problem := review.why_not_approver(reviewer, session):
+        item.obstacles.append(problem)
+    if work is None or work.result["verdict"] == "incomplete":
+        return item
+    item.cells = cells_of(work.result)
+    item.findings = findings_of(session, work)
+    item.exhibits = [corrections_table(session, work.layout), *last_time.exhibits(session, work)]
+    for deviation in work.deviations():
+        item.to_accept.append((deviation.code, joined("", deviation.findings[0])))
+    for withdrawal in amendments.warnings(session):
+        item.to_accept.append((amendments.WITHDRAWAL, withdrawal))
+    return item
+
+
+class PointsTable(NamedTuple):
+    """Sensors × points, for one procedure."""
+
+    procedure: str
+    points: list[Point]
+    rows: list[tuple[Item, list[Cell | None]]]
+
+
+def tables_of(items: list[Item]) -> list[PointsTable]:
+    by_procedure: dict[str, list[Item]] = {}
+    for item in items:
+        by_procedure.setdefault(item.session.get_procedure_display(), []).append(item)
+    tables = []
+    for procedure, members in by_procedure.items():
+        points = sorted({point for item in members for point in item.cells})
+        table = PointsTable(procedure, points, [])
+        for item in members:
+            table.rows.append((item, [item.cells.get(point) for point in points]))
+        tables.append(table)
+    return tables
