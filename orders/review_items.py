@@ -59,12 +59,7 @@ class Item:
 
     @property
     def outcome(self) -> Badge | None:
-        """The conformity where the customer asked for it, unless the calibration itself has failed."""
-        if not self.findings:
-            return None
-        if self.session.verdict == "pass" and self.findings["conformity"]:
-            return cast(Badge, self.findings["conformity"])
-        return self.session.verdict_badge
+        return self.session.outcome_badge
 
     @property
     def has_remarks(self) -> bool:

@@ -13,6 +13,7 @@ from calibrations.services.review import why_not_approver
 from common.listing import Link
 from common.wording import Text, phrase
 from instruments.models import Order
+from instruments.outcomes import CONCERNS
 
 
 def title_of(batch: Order | Run | Session) -> Text:
@@ -47,12 +48,9 @@ class Waiting:
         return ", ".join(dict.fromkeys(str(session.customer) for session in self.sessions))
 
     @property
-    def failed(self) -> int:
-        return sum(session.verdict == "fail" for session in self.sessions)
-
-    @property
-    def not_conforming(self) -> int:
-        return sum(session.conformity in ("fail", "conditional-fail") for session in self.sessions)
+    def concerns(self) -> list[Session]:
+        """Those that failed, or do not conform."""
+        return [session for session in self.sessions if session.outcome in CONCERNS]
 
     def is_for(self, reviewer: User) -> bool:
         """Whether this reviewer is allowed to approve any of it."""

@@ -120,8 +120,8 @@ def standard_corrected(lab):
 
 
 def standard_recalibrated(lab):
-    session = lab.submit(lab.draft())
-    lab.certify(lab.reference, days_ago=1, U=0.009)
+    session, reference = with_own_reference(lab)
+    lab.certify(reference, days_ago=1, U=0.009)
     return session
 
 
@@ -301,8 +301,8 @@ def test_the_page_shows_what_each_items_own_page_would(lab, sign_in):
     entries.save_all(lab.technician, rushed, {"points.1.readings.0": "10,07"}, "Misread the scale")
     audit.update(lab.technician, rushed, note_to_reviewer="The bulb was cleaned")
     lab.submit(rushed)
-    sensor, (held, reference) = lab.submit(lab.draft("dkd-r-5-1")), with_own_reference(lab)
     others = [lab.submit(lab.draft(code)) for code in ("dlvn-302", "dlvn-244")]
+    sensor, (held, reference) = lab.submit(lab.draft("dkd-r-5-1")), with_own_reference(lab)
     standards.save_hold(lab.technician, Hold(standard=reference, reason="Dropped"))
     client, order = sign_in(lab.reviewer), order_of(lab, rushed, sensor, held, *others, result_not_ready(lab))
     response = client.post(
