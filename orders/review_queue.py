@@ -13,7 +13,7 @@ from calibrations.services.review import why_not_approver
 from common.listing import Link
 from common.wording import Text, phrase
 from instruments.models import Order
-from instruments.outcomes import CONCERNS
+from instruments.outcomes import NOT_MET, meant_by
 
 
 def title_of(batch: Order | Run | Session) -> Text:
@@ -50,7 +50,7 @@ class Waiting:
     @property
     def concerns(self) -> list[Session]:
         """Those that failed, or do not conform."""
-        return [session for session in self.sessions if session.outcome in CONCERNS]
+        return [session for session in self.sessions if session.outcome in meant_by(NOT_MET)]
 
     def is_for(self, reviewer: User) -> bool:
         """Whether this reviewer is allowed to approve any of it."""

@@ -8,7 +8,7 @@ from certificates.documents import signing
 from certificates.documents.dcc import dcc_of
 from certificates.documents.facts import with_dates
 from certificates.documents.printing import html_of, pdf_of
-from certificates.models import Certificate, Document
+from certificates.models import Document
 from certificates.services import letters
 from common import jobs
 from common.downloads import PDF
@@ -41,9 +41,7 @@ def render_certificate(session_id: int) -> None:
     with writing():
         if _store(session, "certificate", f"{name}.pdf", pdf, signer=signer):
             _store(session, "dcc", f"{name}.xml", xml, XML)
-            # It may have been withdrawn while it waited for a key.
-            if standing := Certificate.objects.filter(session=session, ended="").first():
-                letters.tell_customer("issued", session.customer, certificate=standing, facts=facts)
+            letters.announce(session)
 
 
 def _plain_pdf(session: Session, kind: str) -> bytes:
@@ -64,6 +62,4 @@ def render_notice(session_id: int) -> None:
     pdf = _plain_pdf(session, "notice")
     with writing():
         if _store(session, "notice", f"{session}-thong-bao.pdf", pdf):
-            letters.tell_customer(
-                "failed", session.customer, session=session, failures=approved_work(session).findings("failure")
-            )
+            letters.announce(session)

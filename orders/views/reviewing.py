@@ -17,7 +17,7 @@ from common.forms import PlainForm, acted, bound
 from common.transactions import reads_one_state
 from common.wording import joined, phrase
 from instruments.models import Order
-from instruments.outcomes import CONCERNS
+from instruments.outcomes import NOT_MET, meant_by
 from orders import review_queue
 from orders.review_items import Item, item_of, tables_of
 from orders.review_progress import progress_of
@@ -119,7 +119,7 @@ def _review(request: Request, batch: Order | Run) -> HttpResponse:
         "tables": tables_of(items),
         "approvable": sum(item.may_approve for item in items),
         "with_remarks": [item for item in items if item.has_remarks],
-        "not_good": [item for item in items if item.session.outcome in CONCERNS],
+        "not_good": [item for item in items if item.session.outcome in meant_by(NOT_MET)],
         **_progress(request, batch),
     }
     return render(request, "orders/review/page.html", context)

@@ -64,8 +64,7 @@ def ticked(response):
 
 
 def with_own_reference(lab):
-    reference = lab.add_standard("thermometer", "REF-2", {"maker_drift": 0.003}, U=0.008)
-    lab.certify(reference, days_ago=40, U=0.008)
+    reference = lab.add_standard("thermometer", "REF-2", {"maker_drift": 0.003}, days_ago=40, U=0.008)
     return lab.submit(lab.draft(changes={"standard.reference": str(reference.pk)})), reference
 
 
@@ -127,7 +126,7 @@ def standard_recalibrated(lab):
 
 def standards_certificate_withdrawn(lab):
     session, reference = with_own_reference(lab)
-    reference.certificates.filter(calibrated_on=clock.today()).update(withdrawn=True)
+    reference.certificates.update(withdrawn=True)
     return session
 
 
@@ -321,7 +320,7 @@ def test_the_page_shows_what_each_items_own_page_would(lab, sign_in):
     ):
         assert text in response.text
     # The figures are those of the result of record, under their own temperatures.
-    table = response.context["tables"][1]
+    (table,) = [table for table in response.context["tables"] if table.rows[0][0].session == sensor]
     stored = Submission.objects.get(session=sensor).outcome.result["points"]
     ((_item, cells),) = table.rows
     assert [(point.t, cell.value, cell.U) for point, cell in zip(table.points, cells, strict=True)] == [
