@@ -54,9 +54,9 @@ def any_within(session: Session, since: date, until: date) -> bool:
     return any(since <= day <= until for day in days_of(session))
 
 
-def span(days: Sequence[date]) -> Text | date:
+def span(days: Sequence[date]) -> Text:
     """Return the one day, or the first and the last."""
-    return days[0] if len(days) == 1 else joined(" – ", days[0], days[-1])
+    return joined(" – ", *sorted({days[0], days[-1]}))
 
 
 def conditions_of(worksheet: Mapping[str, Any], performed_on: date) -> list[Conditions]:
