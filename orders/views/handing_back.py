@@ -102,7 +102,7 @@ def hand_back(request: Request, pk: int) -> HttpResponse:
             ),
         )
         _say_what_was_left(request, done)
-        return f"{order.get_absolute_url()}#hand-overs"
+        return order.get_absolute_url() + ("" if done.left else "#hand-overs")
 
     being_prepared = [result.name for result in here if result.is_being_prepared]
     return _ask(request, order, form, act, _("Hand back"), done="", being_prepared=being_prepared)
