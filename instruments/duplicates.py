@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterable
 from functools import lru_cache
 
 from common.text import fold
@@ -79,15 +80,21 @@ def serial_core(serial: str) -> str:
     return characters.replace("o", "0").lstrip("0") or characters
 
 
+def tax_digits(tax_code: str) -> str:
+    return re.sub(r"\D", "", tax_code)
+
+
 def similar_customers(name: str, tax_code: str = "") -> list[Customer]:
     """Return the customers that this name or tax code may mean, one of exactly this name included."""
-    core, digits = name_core(name), re.sub(r"\D", "", tax_code)
+    core, digits = name_core(name), tax_digits(tax_code)
     ids = []
-    for pk, known_name, known_tax_code in Customer.objects.values_list("pk", "name", "tax_code"):
-        same_tax_code = digits and digits == re.sub(r"\D", "", known_tax_code)
+    known = [*Customer.objects.values_list("pk", "name", "tax_code")]
+    known += Customer.merged().values_list("merged_into", "name", "tax_code")
+    for pk, known_name, known_tax_code in known:
+        same_tax_code = digits and digits == tax_digits(known_tax_code)
         if same_tax_code or (core and core == name_core(known_name)):
             ids.append(pk)
-    return list(Customer.objects.filter(pk__in=ids[:MOST_HINTS]).order_by("pk"))
+    return list(Customer.objects.filter(pk__in=ids).order_by("pk")[:MOST_HINTS])
 
 
 def similar_instruments(customer: Customer, serial: str) -> list[Instrument]:
@@ -102,9 +109,13 @@ def similar_instruments(customer: Customer, serial: str) -> list[Instrument]:
 class Lookalikes:
     """The same hints for the many lines of a file, without a query for each. It also remembers the earlier lines."""
 
-    def __init__(self) -> None:
+    def __init__(self, customers: Iterable[Customer], instruments: Iterable[Instrument] = ()) -> None:
         self._customers: dict[str, list[Customer]] = defaultdict(list)
         self._instruments: dict[tuple[str, str], list[Instrument]] = defaultdict(list)
+        for customer in customers:
+            self.add_customer(customer)
+        for instrument in instruments:
+            self.add_instrument(instrument)
 
     def add_customer(self, customer: Customer) -> Customer | None:
         """Return the first customer like it that was added before."""

@@ -9,6 +9,7 @@ from common.models import Versioned
 
 Row = TypeVar("Row", bound="Mergeable")
 MERGED_KEY = "|merged "
+"""Stands between a duplicate's key and its id, which frees the key for the kept row."""
 
 
 class MergeableQuerySet(models.QuerySet[Row]):
@@ -56,6 +57,12 @@ class Mergeable(Versioned):
     def current_id(cls, pk: int) -> int:
         """Return the id of the row that this one was merged into, or else the same id."""
         return cls.merged().filter(pk=pk).values_list("merged_into", flat=True).first() or pk
+
+    @classmethod
+    def former_keys(cls) -> dict[str, int]:
+        """Return the keys that merged duplicates had, each with the id that it now leads to."""
+        rows: Any = cls.merged()
+        return {key.partition(MERGED_KEY)[0]: kept for key, kept in rows.values_list("key", "merged_into")}
 
     def former_selves(self: Row) -> list[Row]:
         """Return the duplicates that were merged into this row. Their history is part of its own."""

@@ -14,6 +14,7 @@ from common.models import Versioned
 from common.text import identity
 from common.transactions import writing
 from common.wording import Text, joined, phrase
+from instruments.duplicates import Lookalikes
 from instruments.models import Customer, Instrument, Standard, StandardCertificate
 from instruments.registers.headings import choice_in
 from instruments.registers.reading import Contents, DateOrder, Record, read_register
@@ -46,6 +47,7 @@ class Plan:
     )
     adding: set[int] = field(default_factory=set)
     repeating: set[int] = field(default_factory=set)
+    hinted: set[int] = field(default_factory=set)
 
     @property
     def faulty(self) -> list[Record]:
@@ -61,6 +63,17 @@ class Plan:
         self.new[type(obj)].append(obj)
         self.adding.add(record.line)
 
+    def hint(self, record: Record, lookalike: Versioned | None) -> None:
+        """The note goes before the others, which a preview may cut short."""
+        if lookalike is not None:
+            note = phrase(
+                "Line %(line)s may duplicate “%(name)s”. If it is the same, write it the same way in the file.",
+                line=record.line,
+                name=lookalike,
+            )
+            self.contents.notes.insert(len(self.hinted), note)
+            self.hinted.add(record.line)
+
     def compare(self, record: Record, stored: Versioned, values: dict[str, Any]) -> None:
         if any(identity(str(getattr(stored, name))) != identity(str(value)) for name, value in values.items()):
             if stored.pk:
@@ -74,19 +87,37 @@ class Plan:
             self.repeating.add(record.line)
 
 
+def _known_customers() -> dict[str, Customer]:
+    """Return customers by their keys. The name of a merged duplicate finds the one that was kept."""
+    by_id = Customer.objects.in_bulk()
+    known = {key: by_id[kept] for key, kept in Customer.former_keys().items()}
+    return known | {customer.key: customer for customer in by_id.values()}
+
+
+def _known_instruments() -> dict[tuple[str, str], Instrument]:
+    """Return instruments by their customers' keys and their own, those of merged duplicates among them."""
+    by_id = {instrument.pk: instrument for instrument in Instrument.objects.select_related("customer")}
+    known = {}
+    for serial, model, kept in Instrument.merged().values_list("serial", "model", "merged_into"):
+        known[by_id[kept].customer.key, identity(serial, model)] = by_id[kept]
+    return known | {(instrument.customer.key, instrument.key): instrument for instrument in by_id.values()}
+
+
 def _plan_customers(plan: Plan) -> None:
-    known = {customer.key: customer for customer in Customer.objects.all()}
+    known = _known_customers()
+    lookalikes = Lookalikes(known.values())
     for record in plan.contents.records:
         key = identity(record.values.get("name", ""))
         if key and key in known:
             plan.compare(record, known[key], record.values)
         else:
             plan.add(record, known.setdefault(key, Customer(**record.values)))
+            plan.hint(record, lookalikes.add_customer(known[key]))
 
 
 def _plan_instruments(plan: Plan) -> None:
-    customers = {customer.key: customer for customer in Customer.objects.all()}
-    known = {(i.customer.key, i.key): i for i in Instrument.objects.select_related("customer")}
+    customers, known = _known_customers(), _known_instruments()
+    lookalikes = Lookalikes(customers.values(), known.values())
     without_due_date = []
     for record in plan.contents.records:
         values = dict(record.values)
@@ -99,7 +130,8 @@ def _plan_instruments(plan: Plan) -> None:
             plan.contents.notes.append(
                 phrase("Line %(line)s adds the new customer “%(name)s”.", line=record.line, name=name)
             )
-        key = owner, identity(values.get("serial", ""), values.get("model", ""))
+            plan.hint(record, lookalikes.add_customer(customers[owner]))
+        key = identity(customers[owner].name), identity(values.get("serial", ""), values.get("model", ""))
         if "serial" in values and key in known:
             plan.compare(record, known[key], values)
             continue
@@ -107,6 +139,7 @@ def _plan_instruments(plan: Plan) -> None:
         record.values["procedure"] = values.setdefault("procedure", plan.procedure or guessed or "")
         known[key] = instrument = Instrument(customer=customers[owner], **values)
         plan.add(record, instrument, "customer")
+        plan.hint(record, lookalikes.add_instrument(instrument))
         if not record.problems:
             instrument.take_earlier_dates()
             if instrument.due_on is None:

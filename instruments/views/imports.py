@@ -46,11 +46,13 @@ def _model_fields(register: str) -> dict[str, Any]:
 
 
 def _rows(register: str, plan: Plan) -> dict[str, Any]:
-    """Lines with problems come first."""
+    """Lines with problems come first, then those that may be duplicates."""
 
     def outcome(record: Record) -> Any:
         if record.problems:
             return Badge(joined(" ", *record.problems), "bad long")
+        if record.line in plan.hinted:
+            return Badge(_("New, but may be a duplicate"), "warn")
         if record.line in plan.adding:
             return Badge(_("New"), "good")
         return Badge(_("Repeats an earlier line") if record.line in plan.repeating else _("Already there"))
@@ -59,7 +61,9 @@ def _rows(register: str, plan: Plan) -> dict[str, Any]:
         labels = dict(field.flatchoices)
         return Column(field.verbose_name, lambda record: labels.get(value := record.values.get(name), value))
 
-    records = sorted(plan.contents.records, key=lambda record: not record.problems)[:PREVIEWED]
+    records = sorted(plan.contents.records, key=lambda record: (not record.problems, record.line not in plan.hinted))[
+        :PREVIEWED
+    ]
     given = {name for record in records for name in record.values}
     columns = [column(name, field) for name, field in _model_fields(register).items() if name in given]
     return tabulate(records, [Column(_("Line"), lambda record: record.line), Column(_("Outcome"), outcome), *columns])
