@@ -128,14 +128,20 @@ class Bars:
     title: Text
     bars: Sequence[tuple[Any, float]]
     width: int = 400
+    counts: bool = False
+    """Whole numbers, shown in full and in one colour. Otherwise two digits are shown, and the longest stands out."""
 
     def svg(self) -> SafeString:
+        if not self.bars:
+            return SafeString()
         labels = [text if len(text := show(label)) <= 30 else text[:29] + "…" for label, _ in self.bars]
         left = 10 + 6 * max(map(len, labels))
         longest = max(value for _, value in self.bars) or 1.0
         parts = []
         for row, (label, (_, value)) in enumerate(zip(labels, self.bars, strict=True)):
             length, y = value / longest * (self.width - left - 64), 4 + 18 * row
-            parts += [_text(label, left - 6, y + 11, "end"), _text(digits(value), left + length + 4, y + 11)]
-            parts += [_tag("rect", x=left, y=y + 1, width=length, height=12, fill=COLOURS[value == longest])]
+            shown = figure(value, 0) if self.counts else digits(value)
+            stands_out = value == longest and not self.counts
+            parts += [_text(label, left - 6, y + 11, "end"), _text(shown, left + length + 4, y + 11)]
+            parts += [_tag("rect", x=left, y=y + 1, width=length, height=12, fill=COLOURS[stands_out])]
         return _svg(self.title, self.width, 8 + 18 * len(self.bars), parts)

@@ -13,10 +13,13 @@ from django.db.models import F
 from accounts.audit import SEAL, entry_hash, reference
 from accounts.models import AuditEntry
 from calibrations.models import Approval, Attachment, Session, Status, Submission
+from calibrations.outcomes import conformity_of
 from certificates.models import Certificate, Document
 from certificates.rechecks.examining import Examiner, is_earlier
 from common import triggers
 from common.models import Counter, Job, Sealed, StoredFile
+from instruments.models import Customer, Instrument
+from instruments.models.merged import Mergeable
 from metrology import WorksheetError, evaluate
 
 Faults = Iterator[str]
@@ -32,10 +35,19 @@ class Verification:
         """The sessions, among those of earlier releases, that today's rules compute differently or would block."""
         self._seals: dict[str, str] = {}
         self._endings: dict[str, str] = {}
+        self._merged_into: dict[str, int] = {}
 
     def faults(self) -> Faults:
         yield from unguarded()
-        for check in (self._chain, self._sealed_rows, self._endings_agree, _files, _numbers, _sessions):
+        for check in (
+            self._chain,
+            self._sealed_rows,
+            self._endings_agree,
+            self._merges_agree,
+            _files,
+            _numbers,
+            _sessions,
+        ):
             yield from check()
         yield from self._results()
 
@@ -49,6 +61,8 @@ class Verification:
             for name, _before, after in entry.changes:
                 if name == SEAL:
                     self._seals[entry.subject] = after
+                elif name == "id" and entry.action == "merged":
+                    self._merged_into[entry.subject] = int(after)
             if entry.action in ("replaced", "withdrawn"):
                 self._endings[entry.subject] = entry.action
         if not seen_expected:
@@ -67,6 +81,26 @@ class Verification:
             if ended != (audited := self._endings.get(f"certificates.certificate:{pk}", "")):
                 yield f"certificate {number}: is {ended or 'standing'}, but by the audit chain {audited or 'standing'}"
 
+    def _after_merges(self, model: type[Mergeable], pk: int) -> int:
+        """Return the id that this one leads to, by the merges in the audit chain."""
+        passed = set()
+        while pk not in passed:
+            passed.add(pk)
+            pk = self._merged_into.get(reference(model(pk=pk)), pk)
+        return pk
+
+    def _merges_agree(self) -> Faults:
+        """A certificate's seal covers the ids that it was issued with. Only a recorded merge may have moved it."""
+        model: type[Mergeable]
+        for model, name in ((Customer, "customer"), (Instrument, "instrument")):
+            for duplicate in model.merged():
+                if duplicate.merged_into_id != self._after_merges(model, duplicate.pk):
+                    yield f"{name} {duplicate}: is merged, but not so in the audit chain"
+            moved = Certificate.objects.exclude(**{f"{name}_before_merge": None})
+            for number, sealed, now in moved.values_list("number", f"{name}_before_merge", name):
+                if now != self._after_merges(model, sealed):
+                    yield f"certificate {number}: was moved to another {name} by no merge in the audit chain"
+
     def _results(self) -> Faults:
         """A result of this release must compute again. One of an earlier release may since have been corrected.
 
@@ -83,6 +117,8 @@ class Verification:
                 entries = json.loads(submission.entries_json)
                 if session.verdict != outcome.result["verdict"] or session.entries != entries:
                     yield f"session {session}: its verdict or entries are not those that were approved"
+                elif session.verdict == "pass" and session.conformity != conformity_of(outcome.result):
+                    yield f"session {session}: its conformity is not the one that was approved"
                 if is_earlier(submission.software):
                     self.earlier_results += 1
                     if examiner.examine(submission).is_affected:

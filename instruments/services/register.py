@@ -12,6 +12,7 @@ from common import clock
 from common.errors import ConflictError
 from common.text import identity
 from common.transactions import writing
+from common.wording import phrase
 from instruments.models import Customer, Instrument, RecalibrationRequest, Receipt
 from instruments.models.register import PRINTED
 from instruments.signals import instrument_changed, instruments_renamed
@@ -19,9 +20,17 @@ from instruments.signals import instrument_changed, instruments_renamed
 CLERKS = (Role.TECHNICIAN, Role.MANAGER)
 
 
+def refuse_if_merged(*rows: Customer | Instrument) -> None:
+    """A row that was read before a merge must not be written after it."""
+    for row in rows:
+        if row.pk and row.current_id(row.pk) != row.pk:
+            raise ConflictError(phrase("“%(name)s” has been merged into another. Open it again.", name=row))
+
+
 @writing()
 def save_customer(actor: User, customer: Customer, reason: str = "") -> Customer:
     require(actor, *CLERKS)
+    refuse_if_merged(customer)
     if Customer.objects.filter(key=identity(customer.name)).exclude(pk=customer.pk).exists():
         raise ValidationError({"name": _("A customer of this name exists already.")})
     renamed = customer.pk and not Customer.objects.filter(pk=customer.pk, name=customer.name).exists()
@@ -70,6 +79,7 @@ def remove_contact(actor: User, customer: Customer, person: User) -> None:
 def save_instrument(actor: User, instrument: Instrument, reason: str = "") -> Instrument:
     require(actor, *CLERKS)
     instrument.derive()
+    refuse_if_merged(instrument)
     twins = Instrument.objects.filter(customer=instrument.customer_id, key=instrument.key).exclude(pk=instrument.pk)
     if twins.exists():
         raise ValidationError({"serial": _("This customer already has an instrument of this type and serial number.")})
@@ -104,6 +114,9 @@ def save_receipt(actor: User, receipt: Receipt) -> Receipt:
     require(actor, *CLERKS)
     if receipt.returned_on is None and stay_of(receipt.instrument) not in (None, receipt):
         raise ConflictError(_("This instrument is in the laboratory already."))
+    handed_over = Receipt.objects.filter(pk=receipt.pk).exclude(hand_over=None)
+    if receipt.hand_over_id and handed_over.exclude(returned_on=receipt.returned_on).exists():
+        raise ConflictError(_("Undo the hand-back on the order's page."))
     if not receipt.pk:
         for asked in receipt.instrument.requests.filter(is_open=True):
             close_request(actor, asked)

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.http import HttpResponse, JsonResponse
 from django.http.response import HttpResponseBase
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
@@ -17,12 +17,14 @@ from common.forms import act_and_return, bound, form_page
 from common.listing import Filters, Link, list_page, matching, tabulate
 from common.wording import joined
 from instruments import columns, forms
+from instruments.duplicates import similar_customers
 from instruments.filters import InstrumentFilters
 from instruments.models import Customer, Instrument, RecalibrationRequest, Receipt
 from instruments.services import register
 from instruments.services.register import CLERKS
 
 SUGGESTED, SHOWN = 10, 20
+HINTING = "instruments/hinting_form.html"
 
 
 def _actions(request: Request, add: Link, register_name: str) -> list[Link]:
@@ -49,7 +51,14 @@ def customer_page(request: Request, pk: int) -> HttpResponse:
     customer = get_object_or_404(Customer, pk=pk)
     shown = [column for column in columns.INSTRUMENTS if column.sort != "customer__name"]
     instruments = tabulate(customer.instruments.order_by("-pk")[:SHOWN], shown)
-    context = {"customer": customer, "instruments": instruments, "history": history_of(customer)}
+    lookalikes = [other for other in similar_customers(customer.name, customer.tax_code) if other != customer]
+    context = {
+        "customer": customer,
+        "instruments": instruments,
+        "history": history_of(customer),
+        "lookalikes": lookalikes,
+        "former_selves": customer.former_selves(),
+    }
     return render(request, "instruments/customer.html", context)
 
 
@@ -57,7 +66,7 @@ def customer_page(request: Request, pk: int) -> HttpResponse:
 def edit_customer(request: Request, pk: int | None = None) -> HttpResponse:
     form = bound(forms.CustomerForm, request, instance=get_object_or_404(Customer, pk=pk) if pk else None)
     title = _("Edit a customer") if pk else _("Add a customer")
-    return form_page(request, form, lambda: register.save_customer(request.user, form.edited()), title)
+    return form_page(request, form, lambda: register.save_customer(request.user, form.edited()), title, HINTING)
 
 
 @allow(Role.MANAGER)
@@ -97,7 +106,7 @@ def edit_instrument(request: Request, pk: int | None = None) -> HttpResponse:
         forms.InstrumentForm, request, instance=instrument, initial={"customer_name": request.GET.get("customer")}
     )
     title = _("Edit an instrument") if pk else _("Add an instrument")
-    return form_page(request, form, lambda: register.save_instrument(request.user, form.edited()), title)
+    return form_page(request, form, lambda: register.save_instrument(request.user, form.edited()), title, HINTING)
 
 
 @allow(*CLERKS)
@@ -111,6 +120,9 @@ def edit_receipt(request: Request, pk: int) -> HttpResponse:
 @require_POST
 def hand_back(request: Request, pk: int) -> HttpResponse:
     instrument = get_object_or_404(Instrument, pk=pk)
+    stay = register.stay_of(instrument)
+    if stay and stay.order_id:  # an order's item goes to a named person, with a slip
+        return redirect(f"{reverse('order-hand-back', args=[stay.order_id])}?items={stay.pk}")
     return act_and_return(request, lambda: register.hand_back(request.user, instrument), instrument, _("Handed back."))
 
 
