@@ -55,5 +55,5 @@ def with_outcome(standing: Badge, outcome: str) -> Badge:
         worse_tone = "bad" if standing.tone == "bad" else concern.tone
         return Badge(joined(" · ", concern.text, standing.text), worse_tone)
     if standing.tone == "good" and outcome not in MET:
-        return Badge(standing.text)
+        return BADGES["calibrated"] if outcome == "calibrated" else Badge(standing.text)
     return standing

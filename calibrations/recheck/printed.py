@@ -12,7 +12,7 @@ from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.entry.work import Work
-from calibrations.models import VERDICTS
+from calibrations.outcomes import badge_of_result
 from calibrations.procedures import PROCEDURES
 from common.tables import Heading, Table
 from common.wording import Figure, Text, joined, phrase, show
@@ -38,10 +38,14 @@ def blockers(work: Work) -> list[Text]:
     return _once([joined("", text) for text in problems or work.findings("missing")])
 
 
+def _outcome(work: Work) -> Text:
+    return badge_of_result(work.result["procedure"], work.result).text
+
+
 def changes(old: Work, new: Work) -> list[Change]:
     """The verdict, conformity, findings and printed figures that differ; empty if the documents would say the same."""
     if new.result["verdict"] == "incomplete":
-        return [Change(_("Verdict"), VERDICTS[old.result["verdict"]].text, _("No result"))]
+        return [Change(_("Verdict"), _outcome(old), _("No result"))]
     procedure = PROCEDURES[old.result["procedure"]]
     found = list(_of_conclusions(old, new))
     new_tables = {show(table.title): table for table in procedure.results(new)}
@@ -59,7 +63,7 @@ def _once(texts: list[Text]) -> list[Text]:
 
 def _of_conclusions(old: Work, new: Work) -> Iterator[Change]:
     if old.result["verdict"] != new.result["verdict"]:
-        yield Change(_("Verdict"), VERDICTS[old.result["verdict"]].text, VERDICTS[new.result["verdict"]].text)
+        yield Change(_("Verdict"), _outcome(old), _outcome(new))
     conformity = PROCEDURES[old.result["procedure"]].conformity
     was, now = conformity(old.result), conformity(new.result)
     if show(was and was.text) != show(now and now.text):

@@ -19,7 +19,8 @@ MOST_LABELS = 10 * LABELS_ON_A_SHEET
 
 
 def may_be_labelled(certificate: Certificate) -> bool:
-    return certificate.status == "valid" and certificate.mark_removed_on is None
+    """Return whether a label would still be true of the instrument."""
+    return certificate.status == "valid" and certificate.mark_removed_on is None and not certificate.later_concern
 
 
 def _outcome_in_both_languages(certificate: Certificate) -> dict[str, str]:

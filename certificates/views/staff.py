@@ -119,7 +119,8 @@ def label(request: Request, pk: int) -> HttpResponse:
 def label_sheet(request: Request) -> HttpResponse:
     """Offers the latest valid certificates of the list that it was opened from."""
     filtered = CertificateFilters({**request.GET.dict(), "status": "valid"}, Certificate.objects.listed()).qs
-    offered = {c.pk: c for c in filtered.still_marked().order_by("-pk")[: labels.MOST_LABELS]}
+    latest = filtered.still_marked().order_by("-pk")[: labels.MOST_LABELS]
+    offered = {certificate.pk: certificate for certificate in latest if not certificate.later_concern}
     form: Any = bound(forms.LabelsForm, request)
     form.fields["certificates"].choices = [
         (pk, f"{c} · {c.instrument} · {c.customer} · {c.outcome_badge}") for pk, c in offered.items()

@@ -128,6 +128,10 @@ def test_a_later_nonconformity_takes_the_green_off_the_earlier_certificate_until
         manager = sign_in(lab.manager)
         page = manager.get(earlier.verify_path)
         assert "A later calibration of this instrument found: Does not conform." in page.text and not is_green(page)
+        assert manager.get(reverse("label", args=[earlier.pk])).status_code == 409
+        assert [pk for pk, _text in manager.get(reverse("labels")).context["form"].fields["certificates"].choices] == [
+            later.pk
+        ]
         issuing.withdraw(lab.manager, later, "Wrong sensor")
         assert is_green(manager.get(earlier.verify_path))
         assert later.instrument.outcome == "conforms"
