@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from calibrations import last_time
+from calibrations import agreement, last_time
 from calibrations.entry import runs
 from calibrations.entry.work import Work
 from calibrations.models import Session, Status
@@ -32,6 +32,7 @@ def findings_of(session: Session, work: Work) -> dict[str, Any]:
             *work.findings("warning"),
             *_cautions(session, work),
             *work.warnings(),
+            *agreement.departures(session, work),
             *last_time.warnings(session, work),
             *runs.disagreements(session, work.layout),
         ],

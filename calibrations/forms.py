@@ -2,6 +2,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from django import forms
+from django.db.models import Q
 from django.utils.text import Truncator
 from django.utils.translation import gettext_lazy as _
 
@@ -87,6 +88,28 @@ class JoinForm(PlainForm):
         unread = [draft.pk for draft in others if not has_readings(draft)]
         field.queryset = Session.objects.listed().filter(pk__in=unread).order_by("pk")
         field.label_from_instance = lambda session: f"{session} · {session.instrument} · {session.customer}"
+
+
+class ChangeForm(ReasonForm):
+    field_order = ["procedure", "instrument", "swap", "reason"]
+
+    procedure = forms.ChoiceField(label=_("Procedure"), choices=procedures_with_subjects)
+    instrument = forms.ModelChoiceField(
+        Instrument.objects.none(),
+        label=_("Instrument"),
+        empty_label=None,
+        help_text=_("One of those in the laboratory. To correct a serial number, edit the instrument instead."),
+    )
+    swap = forms.BooleanField(label=_("If it has a draft too, swap the two drafts' instruments"), required=False)
+
+    def __init__(self, *args: Any, session: Session, **kwargs: Any) -> None:
+        initial = {"procedure": session.procedure, "instrument": session.instrument_id}
+        super().__init__(*args, initial=initial, **kwargs)
+        here = Receipt.objects.filter(returned_on=None, closed_because="").values("instrument")
+        offered = Instrument.objects.filter(Q(pk__in=here) | Q(pk=session.instrument_id))
+        field: Any = self.fields["instrument"]
+        field.queryset = offered.select_related("customer").order_by("customer__name", "serial")
+        field.label_from_instance = lambda instrument: f"{instrument.serial} · {instrument.name} · {instrument.customer}"
 
 
 class ApproveForm(PlainForm):

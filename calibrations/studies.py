@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts import audit
 from accounts.access import require
 from accounts.models import STAFF, User
+from calibrations import days
 from calibrations.as_standard import passed_on, served_as
 from calibrations.entry.frozen import build_anew, todays_inputs
 from calibrations.models import Session, Study
@@ -58,7 +59,7 @@ def _corrected_worksheet(session: Session, study: Study, upstream: dict[int, dic
     assert session.submission
     inputs = todays_inputs(session.submission)
     for key, figures in inputs.standards.items():
-        if figures.standard == study.standard_id and study.since <= session.performed_on <= study.until:
+        if figures.standard == study.standard_id and days.any_within(session, study.since, study.until):
             figures = _corrected(figures, study.corrected)
         inputs.standards[key] = figures.model_copy(update=upstream.get(figures.certificate or 0, {}))
     return build_anew(session.submission, inputs)

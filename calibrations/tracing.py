@@ -3,6 +3,9 @@
 from datetime import date
 from typing import NamedTuple
 
+from django.db.models import Q
+
+from calibrations import days
 from calibrations.models import Session, StandardUse, Submission
 from instruments.models import Standard, StandardCertificate
 
@@ -36,10 +39,22 @@ class Dependant(NamedTuple):
     """The in-house standard by which it depends, or None where it used the standard itself."""
 
 
+def _ended_later(standard: Standard, since: date, until: date) -> list[int]:
+    """Return the ids of the sessions that used the standard on a day in the period, and went on after it."""
+    spanning = Session.objects.filter(
+        submission__uses__certificate__standard=standard,
+        performed_on__gt=until,
+        submission__worksheet_json__contains='"other_days"',
+    )
+    return [session.pk for session in spanning if days.any_within(session, since, until)]
+
+
 def dependants_of(standard: Standard, since: date, until: date) -> list[Dependant]:
     """Work done with the standard in the period, then all work done with what that work certified, to any depth."""
     current = StandardUse.objects.filter(submission__current_of__isnull=False)
-    uses = current.filter(certificate__standard=standard, submission__session__performed_on__range=(since, until))
+    in_period = Q(submission__session__performed_on__range=(since, until))
+    in_period |= Q(submission__session__in=_ended_later(standard, since, until))
+    uses = current.filter(in_period, certificate__standard=standard)
     found: dict[int, Dependant] = {}
     direct = True
     while True:

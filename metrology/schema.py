@@ -12,6 +12,8 @@ NonNegative = Annotated[float, Field(ge=0, le=_LARGEST)]
 Positive = Annotated[float, Field(ge=SMALLEST, le=_LARGEST)]
 Celsius = Annotated[float, Field(gt=-273.15, le=_LARGEST)]
 Name = Annotated[str, Field(max_length=300)]
+Humidity = Annotated[float, Field(ge=0, le=100)]
+Day = Annotated[str, Field(pattern=r"^[0-9]{4}-(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])$")]
 MAX_POINTS = 200
 
 
@@ -70,9 +72,21 @@ class Range(Strict):
     high: Real
 
 
-class Environment(Strict):
+class OtherDay(Strict):
+    """The room on a further day of work."""
+
+    day: Day
     temperature: Celsius | None = None
-    humidity: Annotated[float, Field(ge=0, le=100)] | None = None
+    humidity: Humidity | None = None
+
+
+class Environment(Strict):
+    """The room. Work that spans days names the day of these figures, and lists the others; the limits hold on all."""
+
+    temperature: Celsius | None = None
+    humidity: Humidity | None = None
+    day: Day | None = None
+    other_days: list[OtherDay] = Field(default_factory=list, max_length=1000)
     temperature_limits: Range | None = None
     humidity_limits: Range | None = None
 

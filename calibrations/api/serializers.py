@@ -7,11 +7,12 @@ from accounts.api.base import IdField, ModelSerializer, Strict
 from accounts.models import procedure_choices
 from calibrations.entry.assessment import KINDS
 from calibrations.models import Attachment, Session, Study
+from calibrations.outcome_fields import OutcomeFields
 from instruments.api import FileSerializer
 from instruments.models import Instrument, Standard
 
 
-class SessionSerializer(ModelSerializer):
+class SessionSerializer(OutcomeFields, ModelSerializer):
     verdict = serializers.SerializerMethodField(help_text="Of the result of record; null until there is one.")
     serial = serializers.CharField(source="item.serial", help_text="Once approved, as its documents print it.")
 
@@ -19,6 +20,7 @@ class SessionSerializer(ModelSerializer):
         model = Session
         fields = ["id", "number", "procedure", "status", "verdict", "instrument", "serial", "customer"]
         fields += ["performed_on", "amends", "amended_because", "returned_because", "version", "updated_at"]
+        fields += ["outcome", "conformity", "later_failed_on"]
 
     def get_verdict(self, session: Session) -> str | None:
         return session.verdict or None
@@ -85,6 +87,7 @@ class NoticeSerializer(serializers.Serializer[Any]):
 
 class DraftSerializer(serializers.Serializer[Any]):
     entries = serializers.DictField(child=serializers.CharField())
+    days = serializers.ListField(child=serializers.DateField(), help_text="The days of work, earliest first.")
     notices = NoticeSerializer(many=True)
     to_justify = serializers.ListField(
         child=serializers.CharField(), help_text="Keys of the justifications still lacking."
@@ -94,6 +97,21 @@ class DraftSerializer(serializers.Serializer[Any]):
 
 class JoinSerializer(Strict):
     run_with = IdField(queryset=Session.objects.all(), allow_null=True, help_text="Null leaves the run.")
+
+
+class ChangeSerializer(Strict):
+    procedure = serializers.ChoiceField(procedure_choices(), required=False)
+    instrument = IdField(queryset=Instrument.objects.all(), required=False, help_text="One in the laboratory.")
+    swap = serializers.BooleanField(default=False, help_text="If that has a draft too, it takes this instrument.")
+    reason = serializers.CharField(max_length=2000)
+
+
+class TakeBackSerializer(Strict):
+    reason = serializers.CharField(max_length=2000, default="", allow_blank=True)
+
+
+class NoteToReviewerSerializer(Strict):
+    note = serializers.CharField(max_length=2000, allow_blank=True)
 
 
 class AttachmentSerializer(ModelSerializer):

@@ -17,15 +17,16 @@ from accounts.access import SIGNED_IN, visible_to
 from accounts.api.base import ReasonSerializer, Resource, SyncFilters, check_if_match, idempotent, tagged
 from accounts.audit import reference
 from accounts.models import STAFF, Role
-from calibrations import importing
+from calibrations import days, importing
 from calibrations.api import serializers
 from calibrations.api.described import ResultSerializer, WorksheetSerializer
 from calibrations.columns import SessionFilters
 from calibrations.entry.assessment import Assessment
 from calibrations.entry.frozen import work_of
 from calibrations.entry.layout import JUSTIFIED
+from calibrations.later_failures import later_failure_at
 from calibrations.models import Session, Status
-from calibrations.services import entries, imports, review, sessions
+from calibrations.services import entries, imports, mending, review, sessions
 from calibrations.tracing import Link, chain_of
 from common import jobs
 from common.api_schema import file_of
@@ -41,7 +42,8 @@ from instruments.models import Receipt
 def _draft(session: Session) -> Response:
     assessment = Assessment(session)
     body = {
-        "entries": session.entries,
+        "entries": days.unstated(session) | session.entries,
+        "days": days.days_of(session),
         "notices": [
             {"kind": notice.kind, "key": notice.key, "message": show(notice.text)} for notice in assessment.notices
         ],
@@ -78,6 +80,7 @@ class Sessions(Resource):
         visible = Session.objects.filter(**visible_to(self.request.user, status=Status.APPROVED)).select_related(
             "instrument", "snapshot"
         )
+        visible = visible.annotate(later_failed_at=later_failure_at())
         return visible.defer("entries") if self.action == "list" else visible
 
     @extend_schema(request=serializers.OpeningSerializer)
@@ -130,7 +133,10 @@ class Sessions(Resource):
         with writing():
             check_if_match(request, session := self.get_object())
             given = self.given(serializers.EntriesSerializer)
-            entries.save_all(self.actor, session, given["entries"], given["reason"])
+            values = given["entries"]
+            if values.get(days.DAY) and not session.changes_need_a_reason:
+                values[days.FOLLOWS_READINGS] = ""  # a date that is sent is stated, even if the session has it already
+            entries.save_all(self.actor, session, values, given["reason"])
         return _draft(session)
 
     @extend_schema(request=serializers.ReadingsSerializer, responses=serializers.DraftSerializer)
@@ -172,6 +178,43 @@ class Sessions(Resource):
         sessions.cancel(self.actor, session := self.get_object(), self.given(ReasonSerializer)["reason"])
         return self.answer(session)
 
+    @extend_schema(request=serializers.TakeBackSerializer)
+    @action(["POST"], detail=True, url_path="take-back")
+    @idempotent
+    def take_back(self, request: Request, pk: str) -> Response:
+        """Make your submitted session a draft again. A 409 says that it has been approved or returned meanwhile."""
+        session = self.get_object()
+        mending.take_back(self.actor, session, self.given(serializers.TakeBackSerializer)["reason"])
+        return self.answer(session)
+
+    @extend_schema(request=serializers.ChangeSerializer)
+    @action(["POST"], detail=True)
+    @idempotent
+    def change(self, request: Request, pk: str) -> Response:
+        """Give a draft another procedure or instrument. It keeps its number, readings and files."""
+        with writing():
+            check_if_match(request, session := self.get_object(), required=False)
+            given = self.given(serializers.ChangeSerializer)
+            instrument = given.get("instrument", session.instrument)
+            mending.change_instrument(self.actor, session, instrument, given["reason"], given["swap"])
+            mending.change_procedure(self.actor, session, given.get("procedure", session.procedure), given["reason"])
+        return self.answer(session)
+
+    @extend_schema(responses=serializers.NoteToReviewerSerializer)
+    @action(["GET"], detail=True, readers=STAFF)
+    def note(self, request: Request, pk: str) -> Response:
+        """The note to the reviewer, which no customer sees."""
+        return Response({"note": self.get_object().note_to_reviewer})
+
+    @extend_schema(request=serializers.NoteToReviewerSerializer, responses=serializers.NoteToReviewerSerializer)
+    @note.mapping.post
+    @idempotent
+    def set_note(self, request: Request, pk: str) -> Response:
+        """Set the note of a draft or a submitted session. An empty text removes it."""
+        session = self.get_object()
+        sessions.note_to_reviewer(self.actor, session, self.given(serializers.NoteToReviewerSerializer)["note"])
+        return Response({"note": session.note_to_reviewer})
+
     @extend_schema(request=serializers.JoinSerializer)
     @action(["POST"], detail=True)
     @idempotent
@@ -208,7 +251,7 @@ class Sessions(Resource):
     @files.mapping.post
     @idempotent
     def attach(self, request: Request, pk: str) -> Response:
-        """Keep a source file with the session. `POST /read/` reads one."""
+        """Keep a file of any kind with the session. `POST /read/` reads one."""
         session, sent = self.get_object(), self.given(FileSerializer)["file"]
         return Response(
             serializers.AttachmentSerializer(entries.attach(self.actor, session, sent.name, sent.read())).data, 201

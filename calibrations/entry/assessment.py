@@ -9,14 +9,13 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Role, User
-from calibrations import amendments, last_time
+from calibrations import agreement, amendments, days, last_time
 from calibrations.entry.inputs import Inputs
 from calibrations.entry.layout import JUSTIFIED, WAIVED, Block, Field, Place
 from calibrations.entry.work import Work, as_texts
 from calibrations.models import Session, Stamp, Status
 from calibrations.procedures import PROCEDURES
 from calibrations.procedures.blocks import SCOPE_AS_OF
-from common import clock
 from common.text import identity
 from common.wording import Text, joined, phrase
 from instruments.figures import figures_on
@@ -67,6 +66,18 @@ def unqualified(person: User, procedure: str, day: date, *, may_have_left: bool 
         )
     if PROCEDURES[procedure].is_verification and not person.card_on(day):
         return phrase("%(person)s has no verifier's card that is valid on %(day)s.", person=person, day=day)
+    return ""
+
+
+def unqualified_performer(session: Session, *, may_have_left: bool = False) -> Text:
+    """Return why the performer may not do the work on one of its days. An original has settled that for its own."""
+    original = session.amends
+    settled = days.days_of(original) if original and original.performed_by_id == session.performed_by_id else []
+    for day in days.days_of(session):
+        if day in settled:
+            continue
+        if problem := unqualified(session.performed_by, session.procedure, day, may_have_left=may_have_left):
+            return problem
     return ""
 
 
@@ -124,8 +135,8 @@ class Assessment:
         standards = {
             str(s.pk): s for s in Standard.objects.filter(pk__in=ids).prefetch_related("certificates", "holds")
         }
-        day = self.session.performed_on
-        figures = {pk: figures_on(standard, day) for pk, standard in standards.items()}
+        worked = days.days_of(self.session)
+        figures = {pk: figures_on(standard, worked[-1]) for pk, standard in standards.items()}
         for key, field in sorted(chosen.items()):
             standard = standards.get(self.inputs.entries[key])
             if standard is None or not suits(standard, field):
@@ -134,22 +145,15 @@ class Assessment:
             self.inputs.standards[key] = figures[str(standard.pk)]
             if standard.instrument_id == self.session.instrument_id:
                 self.inputs.errors[key] = _("An instrument can't be its own standard.")
-            elif problem := standard.problem_on(day):
+            elif problem := days.lapse_of(standard, worked) or days.recalibration_of(standard, worked):
                 self.inputs.errors[key] = problem
 
     def _check_the_work(self) -> None:
         session, errors = self.session, self.inputs.errors
-        if session.performed_on > clock.today():
-            errors["performed_on"] = _("This date lies in the future.")
-        elif session.performed_on < session.receipt.received_on:
-            errors["performed_on"] = phrase(
-                "The instrument was received only on %(day)s.", day=session.receipt.received_on
-            )
+        errors |= days.problems_of_days(session)
         if self.inputs.text("performed_by") not in ("", str(session.performed_by_id)):
             errors["performed_by"] = _("Choose one of the options.")
-        elif not session.repeats_its_original and (
-            problem := unqualified(session.performed_by, session.procedure, session.performed_on)
-        ):
+        elif problem := unqualified_performer(session):
             errors["performed_by"] = problem
         if (stamp := self.inputs.text("stamp_number")) and (problem := stamp_problem(session, stamp)):
             errors["stamp_number"] = problem
@@ -208,7 +212,9 @@ class Assessment:
             found += [
                 self._notice(kind, joined(": ", self.layout.label_of(key), text), key) for key, text in texts.items()
             ]
-        found += self._from_findings()
+        of_days = days.lacking(self.inputs, self.layout)
+        found += [self._notice("missing", text, key) for key, text in of_days.items()]
+        found += [notice for notice in self._from_findings() if notice.key not in of_days]
         spoken_of = {notice.key for notice in found if notice.kind in BLOCKING}
         for key, place in self.layout.places.items():
             if key not in spoken_of and (text := self._unrecorded(place)):
@@ -218,6 +224,7 @@ class Assessment:
             found.append(Notice("missing", text, url=reverse("customer-edit", args=[customer.pk])))
         found += [Notice("warning", text) for text in self.work.warnings()]
         compared = [*amendments.warnings(self.session), *last_time.warnings(self.session, self.work)]
+        compared += agreement.departures(self.session, self.work)
         found += [Notice("warning", text) for text in compared]
         if self.session.status == Status.DRAFT:
             found += [Notice("missing", text) for text in amendments.problems(self.session, self.work)]

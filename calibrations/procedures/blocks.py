@@ -5,6 +5,7 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
+from calibrations import days
 from calibrations.entry.inputs import Inputs
 from calibrations.entry.layout import Block, Field, Offer, Step
 from common.wording import Text, phrase
@@ -19,6 +20,8 @@ YES_NO = {"no": _("No"), "yes": _("Yes")}
 REFERENCE, MEGOHMMETER = "standard.reference", "standard.megohmmeter"
 HOLDS_COEFFICIENTS = "readout_holds_coefficients"
 SCOPE_AS_OF = "scope_as_of"  # only an amendment has this entry
+WORK_HELP = _("Left empty, the date and the performer are filled in when the first reading is entered.")
+DAYS_HELP = _("Unless you stated the date, a day is added when new readings are entered on it. The last day counts.")
 PLAN_HELP = _("Readings stay with their row. To drop a point, clear its temperature and leave the gap.")
 
 
@@ -35,9 +38,10 @@ def setting(key: str, label: Text, choices: Mapping[str, Text] | None = None, **
 
 def conditions(inputs: Inputs) -> list[Block]:
     work = [
-        Field("performed_on", _("Date of work"), "date", required=True, shared=True),
-        Field("performed_by", _("Performed by"), "person", required=True, shared=True),
+        Field("performed_on", _("Date of work"), "date", shared=True),
+        Field("performed_by", _("Performed by"), "person", shared=True),
         Field("location", _("Place of work"), "text", required=True, shared=True),
+        Field(days.FOLLOWS_READINGS, _("Dated by the readings since"), "date", shared=True, asked_if=lambda _: False),
     ]
     if SCOPE_AS_OF in inputs.entries:
         scopes = {"original": _("As for the original"), "present": _("As entered now, since it was wrong")}
@@ -49,7 +53,35 @@ def conditions(inputs: Inputs) -> list[Block]:
         ),
         standard("room_monitor", _("Room monitor"), Kind.ROOM_MONITOR),
     ]
-    return [Block(_("The work"), work, needed="always"), Block(_("Conditions"), room, needed="always")]
+    other_days = [
+        Field(days.OTHER_DAY, _("Date of work"), "date", shared=True),
+        Field(days.OTHER_TEMPERATURE, _("Room temperature"), unit="°C", shared=True),
+        Field(days.OTHER_HUMIDITY, _("Relative humidity"), unit="%RH", shared=True, least=0, most=100),
+    ]
+    return [
+        Block(_("The work"), work, help=WORK_HELP, needed="always"),
+        Block(_("Conditions"), room, needed="always"),
+        Block(_("Other days of work"), columns=other_days, rows=2, help=DAYS_HELP, across=True, folded=True),
+    ]
+
+
+def _environment(inputs: Inputs) -> dict[str, Any]:
+    """Return the worksheet's room. That of a one-day job names no day."""
+    room: dict[str, Any] = inputs.numbers("environment", "temperature", "humidity")
+    dates = days.by_key(inputs.entries)
+    other_days: list[dict[str, Any]] = []
+    for row in inputs.rows(days.OTHER_DAY):
+        if (day := dates.get(f"{days.OTHER_DAY}.{row}")) is None:
+            continue
+        other: dict[str, Any] = {"day": day.isoformat()}
+        for name, column in (("temperature", days.OTHER_TEMPERATURE), ("humidity", days.OTHER_HUMIDITY)):
+            other[name] = inputs.number(f"{column}.{row}")
+            inputs.places[f"environment.other_days.{len(other_days)}.{name}"] = f"{column}.{row}"
+        other_days.append(other)
+    if other_days:
+        room["other_days"] = other_days
+        room["day"] = dates[days.DAY].isoformat() if days.DAY in dates else None
+    return room
 
 
 def inspection(clause: str, items: Mapping[str, Text]) -> Block:
@@ -72,7 +104,7 @@ def common_part(inputs: Inputs, inspected: Mapping[str, Text], statements: Mappi
     findings = [inputs.text(f"inspection.{key}") for key in inspected]
     answers = {key: inputs.text(f"confirmations.{key}") for key in statements}
     return {
-        "environment": inputs.numbers("environment", "temperature", "humidity"),
+        "environment": _environment(inputs),
         "inspection_passed": False if "fail" in findings else True if all(findings) else None,
         "confirmations": {key: answer == "yes" for key, answer in answers.items() if answer in YES_NO},
     }

@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts import audit
 from accounts.access import require
 from accounts.models import Laboratory, Role, User
+from calibrations import days
 from calibrations.entry.assessment import Assessment, unqualified
 from calibrations.entry.inputs import Inputs
 from calibrations.entry.layout import split_cell
@@ -24,9 +25,10 @@ from calibrations.services import entries
 from common import clock, jobs
 from common.errors import ConflictError, StaleError
 from common.numbering import next_number
+from common.text import tidy
 from common.transactions import writing
 from common.version import VERSION
-from common.wording import show
+from common.wording import phrase, show
 from instruments.models import Customer, Instrument, Receipt
 from instruments.services import register
 
@@ -40,19 +42,30 @@ def _create(actor: User, session: Session, first: Mapping[str, str], reason: str
     return session
 
 
-@writing()
-def open_session(actor: User, instrument: Instrument, procedure: str = "", performed_on: date | None = None) -> Session:
-    procedure, day = procedure or instrument.procedure, performed_on or clock.today()
-    entries.require_performer(actor, procedure, day)
+def receipt_for_work(instrument: Instrument) -> Receipt:
+    """Return the instrument's present stay in the laboratory, if work may be done in it."""
     receipt = register.stay_of(instrument)
     if receipt is None:
         raise ConflictError(_("Receive the instrument first."))
-    if instrument.sessions.filter(status__in=[Status.DRAFT, Status.SUBMITTED], amends=None).exists():
+    if receipt.closed_because:
+        raise ConflictError(phrase("This item was closed as “can't be done”: %(why)s", why=receipt.closed_because))
+    return receipt
+
+
+def open_sessions_of(instrument: Instrument) -> QuerySet[Session]:
+    return instrument.sessions.filter(status__in=[Status.DRAFT, Status.SUBMITTED], amends=None)
+
+
+@writing()
+def open_session(actor: User, instrument: Instrument, procedure: str = "", performed_on: date | None = None) -> Session:
+    """Without `performed_on`, the date is left to the first reading, as the performer always is."""
+    procedure, day = procedure or instrument.procedure, performed_on or clock.today()
+    entries.require_performer(actor, procedure, day)
+    receipt = receipt_for_work(instrument)
+    if open_sessions_of(instrument).exists():
         raise ConflictError(_("This instrument has an open session already."))
-    first = first_entries(instrument, procedure, day) | {
-        "performed_on": f"{day:%d/%m/%Y}",
-        "performed_by": str(actor.pk),
-    }
+    first = first_entries(instrument, procedure, day)
+    first |= {days.DAY: days.as_typed(day), days.PERFORMER: str(actor.pk)}
     session = Session(
         procedure=procedure,
         instrument=instrument,
@@ -133,6 +146,8 @@ def submit(actor: User, session: Session, version: int | None = None) -> Submiss
         lacking.setdefault(f"entries.{notice.key}" if notice.key else NON_FIELD_ERRORS, []).append(show(notice.text))
     if lacking:
         raise ConflictError(lacking)
+    # Work that ended before its first reading, as at a failed inspection, is dated by its last entry.
+    entries.write(actor, session, days.unstated(session), "")
     worksheet, standards = canonical(assessment.work.worksheet), assessment.inputs.standards
     submission = Submission(
         session=session,
@@ -151,6 +166,16 @@ def submit(actor: User, session: Session, version: int | None = None) -> Submiss
     audit.update(actor, session, status=Status.SUBMITTED, submission=submission, returned_because="")
     jobs.owe("evaluate", submission.pk, audit.reference(session))
     return submission
+
+
+@writing()
+def note_to_reviewer(actor: User, session: Session, note: str) -> None:
+    """Set the note, which no document and no customer's page shows. An empty text removes it."""
+    session.refresh_from_db()
+    entries.require_performer(actor, session.procedure, session.performed_on)
+    if session.status not in (Status.DRAFT, Status.SUBMITTED):
+        raise ConflictError(_("The note can't change once the session is approved or cancelled."))
+    audit.update(actor, session, note_to_reviewer=tidy(note))
 
 
 @writing()

@@ -8,7 +8,7 @@ from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Laboratory
-from calibrations import recheck
+from calibrations import days, recheck
 from calibrations.entry.frozen import approved_work
 from calibrations.entry.inputs import digits_of
 from calibrations.entry.work import Work
@@ -44,6 +44,13 @@ def _of_facts(old: dict[str, Any], new: dict[str, Any]) -> Iterator[Change]:
             yield joined(" · ", title, label), old[key].get(name), new[key][name]
     for key, label in _FACTS.items():
         yield label, old.get(key), new[key]
+
+
+def _of_days(old: Work, new: Work) -> Iterator[Change]:
+    """Yield the days of work that spans several. The last day, or the only one, is among the facts."""
+    before, after = (sorted(days.by_key(work.inputs.entries).values()) for work in (old, new))
+    if len(before) > 1 or len(after) > 1:
+        yield _("Days of work"), joined(", ", *before), joined(", ", *after)
 
 
 def _of_standards(old: Work, new: Work) -> Iterator[Change]:
@@ -110,7 +117,11 @@ def same_results(old: Work, new: Work) -> bool:
 def _changes(original: Session, old_facts: dict[str, Any], facts: dict[str, Any], work: Work) -> Iterator[Change]:
     old = approved_work(original)
     compared = chain(
-        _of_facts(old_facts, facts), _of_entries(old, work), _of_standards(old, work), _of_results(old, work)
+        _of_facts(old_facts, facts),
+        _of_days(old, work),
+        _of_entries(old, work),
+        _of_standards(old, work),
+        _of_results(old, work),
     )
     for what, before, after in compared:
         if show(before) != show(after):

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from lxml import etree
 from lxml.builder import ElementMaker
 
+from calibrations import days
 from calibrations.entry.work import Work
 from calibrations.procedures import PROCEDURES
 from certificates.documents.printing import coverage_statement
@@ -100,6 +101,7 @@ def _statements(facts: Mapping[str, Any], work: Work, tables: list[Table]) -> It
 def _core(facts: Mapping[str, Any], work: Work) -> Element:
     others = [(facts["record_number"], _("Record number")), (work.inputs.text("stamp_number"), _("Stamp number"))]
     in_laboratory = work.inputs.text("location") == facts["laboratory"]["address"]
+    first_day = days.conditions_of(work.worksheet, facts["performed_on"])[0].day
     core = dcc.coreData(
         dcc.countryCodeISO3166_1("VN"),
         *map(dcc.usedLangCodeISO639_1, ("vi", "en")),
@@ -109,7 +111,7 @@ def _core(facts: Mapping[str, Any], work: Work) -> Element:
             *(_identification("calibrationLaboratory", value, name) for value, name in others if value)
         ),
         dcc.receiptDate(facts["received_on"].isoformat()),
-        dcc.beginPerformanceDate(facts["performed_on"].isoformat()),
+        dcc.beginPerformanceDate(first_day.isoformat()),
         dcc.endPerformanceDate(facts["performed_on"].isoformat()),
         dcc.performanceLocation("laboratory" if in_laboratory else "other"),
         dcc.issueDate(facts["issued_on"].isoformat()),
@@ -160,17 +162,19 @@ def _real(value: str, unit: str, label: str = "") -> Element:
     return si.real(*([si.label(label)] if label else []), si.value(value), si.unit(UNITS[unit]))
 
 
-def _conditions(room: Mapping[str, float]) -> Element:
-    values = (
-        ("basic_temperature", _("Room temperature"), _real(figure(room["temperature"]), "°C")),
-        ("basic_humidityRelative", _("Relative humidity"), _real(figure(room["humidity"] / 100), "")),
-    )
-    return dcc.influenceConditions(
-        *(
-            dcc.influenceCondition(_name(name), dcc.data(dcc.quantity(real)), refType=role)
-            for role, name, real in values
+def _conditions(rooms: Sequence[days.Conditions]) -> Element:
+    """Return the room's temperature and humidity; of work that spans days, those of each day, named with it."""
+    conditions = dcc.influenceConditions()
+    for day, temperature, humidity in rooms:
+        assert temperature is not None and humidity is not None, "work passes only with its conditions"
+        values = (
+            ("basic_temperature", _("Room temperature"), _real(figure(temperature), "°C")),
+            ("basic_humidityRelative", _("Relative humidity"), _real(figure(humidity / 100), "")),
         )
-    )
+        for role, quantity, real in values:
+            name = joined(", ", quantity, day.isoformat()) if len(rooms) > 1 else quantity
+            conditions.append(dcc.influenceCondition(_name(name), dcc.data(dcc.quantity(real)), refType=role))
+    return conditions
 
 
 def _list_of(values: Sequence[str], unit: str, *uncertainty: Element) -> Element:
@@ -223,7 +227,7 @@ def dcc_of(facts: Mapping[str, Any], work: Work) -> bytes:
         _name(_("Results")),
         dcc.usedMethods(dcc.usedMethod(_name(_(calculation.subject)), dcc.norm(calculation.standard))),
         dcc.measuringEquipments(*map(_equipment, work.standards())),
-        _conditions(work.worksheet["environment"]),
+        _conditions(days.conditions_of(work.worksheet, facts["performed_on"])),
         dcc.results(*map(_result, tables)),
     )
     root = dcc.digitalCalibrationCertificate(

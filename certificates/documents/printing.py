@@ -12,6 +12,7 @@ from django.template.loader import render_to_string
 from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
+from calibrations import days
 from calibrations.entry.layout import EXCLUDED
 from calibrations.entry.work import Work
 from calibrations.procedures import PROCEDURES, exhibits, workings
@@ -52,8 +53,11 @@ def context_of(facts: Mapping[str, Any], work: Work) -> dict[str, Any]:
     procedure = PROCEDURES[work.result["procedure"]]
     tables = list(procedure.results(work))
     regime = work.layout.field_of("regime")
+    rooms = days.conditions_of(work.worksheet, facts["performed_on"])
     return {
         **facts,
+        "rooms": rooms,
+        "days_of_work": days.span([room.day for room in rooms]),
         "logo": logo_of(facts["laboratory"]["logo_id"]),
         "qr": qr_code(facts["verify_url"]) if facts.get("verify_url") else "",
         "title": certificate_title(procedure.code),
@@ -99,6 +103,7 @@ def _record_context(facts: Mapping[str, Any], work: Work) -> dict[str, Any]:
         "U": U,
         "has_exclusions": any(key.startswith(EXCLUDED) for key in work.inputs.entries),
         "conclusion": conclusion,
+        "conformity": procedure.conformity(work.result),
         "readings": exhibits.readings_tables(work),
         "unused": exhibits.unused_table(work),
         "sources": exhibits.sources_table(work),

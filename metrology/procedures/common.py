@@ -11,7 +11,7 @@ from metrology.limits import above, inside
 from metrology.messages import Message, brief, message, outside
 from metrology.report import Report
 from metrology.rounding import round_uncertainty
-from metrology.schema import BaseWorksheet, Bath, Certified, Drifting, Environment, ScopeRange
+from metrology.schema import BaseWorksheet, Bath, Certified, Drifting, Environment, OtherDay, ScopeRange
 from metrology.series import Series, examine
 
 Limits = tuple[float, float]
@@ -34,17 +34,28 @@ def check_environment(
 ) -> None:
     """The equipment's own limits hold beside the procedure's, or with `own_limits_rule` in their place."""
     room = environment or Environment()
-    for key, name, unit, own, standard in (
+    quantities = (
         ("temperature", message("room temperature"), "°C", room.temperature_limits, temperature),
         ("humidity", message("relative humidity"), "%RH", room.humidity_limits, humidity),
-    ):
-        value, field = getattr(room, key), f"environment.{key}"
-        if value is None:
-            need(report, field, name)
-        if own:
-            check_condition(report, "environment", field, name, value, unit, clause, own.low, own.high)
-        if standard and not (own and own_limits_rule):
-            check_condition(report, "environment", field, name, value, unit, clause, *standard)
+    )
+    days: dict[str, Environment | OtherDay] = {"environment": room}
+    days |= {f"environment.other_days.{index}": other for index, other in enumerate(room.other_days)}
+    for path, measured in days.items():
+        for key, quantity, unit, own, standard in quantities:
+            value, field, name = getattr(measured, key), f"{path}.{key}", _on_day(quantity, measured.day)
+            if value is None:
+                need(report, field, name)
+            if own:
+                check_condition(report, "environment", field, name, value, unit, clause, own.low, own.high)
+            if standard and not (own and own_limits_rule):
+                check_condition(report, "environment", field, name, value, unit, clause, *standard)
+
+
+def _on_day(quantity: Message, day: str | None) -> Message:
+    """Return the quantity's name with its day, if it has one, written day first."""
+    if day is None:
+        return quantity
+    return message("%(quantity)s on %(day)s", quantity=quantity, day="/".join(reversed(day.split("-"))))
 
 
 def check_condition(
