@@ -1,6 +1,6 @@
 from django.urls import path
 
-from calibrations.views import entry, imports, intake, sessions, templates, tracing
+from calibrations.views import entry, imports, intake, runs, sessions, templates, tracing
 
 urlpatterns = [
     path("receive/", intake.receive_new, name="receive-new"),
@@ -18,8 +18,15 @@ urlpatterns = [
     path("sessions/<int:pk>/retry/", sessions.retry, name="retry"),
     path("sessions/<int:pk>/history/", sessions.session_history, name="session-history"),
     path("sessions/<int:pk>/tables.<slug:form>", sessions.export, name="session-export"),
-    path("sessions/<int:pk>/run/", intake.run, name="run"),
-    path("sessions/<int:pk>/run/leave/", intake.leave_run, name="run-leave"),
+    path("sessions/<int:pk>/run/", runs.of_session, name="run"),
+    path("sessions/<int:pk>/run/leave/", runs.leave, name="run-leave"),
+    path("runs/", runs.waiting, name="runs"),
+    path("runs/start/", runs.start, name="work-start"),
+    path("runs/<int:pk>/", runs.run_page, name="run-page"),
+    path("runs/<int:pk>/work/<slug:slug>/", runs.step, name="run-step"),
+    path("runs/<int:pk>/work/<slug:slug>/save/", runs.save, name="run-save"),
+    path("runs/<int:pk>/work/<slug:slug>/common/", runs.end_exception, name="run-common"),
+    path("runs/<int:pk>/submit/", runs.submit, name="run-submit"),
     path("sessions/<int:pk>/import/", imports.upload, name="import"),
     path("sessions/<int:pk>/import/workbook/", imports.workbook, name="workbook"),
     path("sessions/<int:pk>/import/<int:item>/", imports.import_file, name="import-file"),

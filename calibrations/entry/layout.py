@@ -30,6 +30,8 @@ class Field:
     """The same for every session of a bath run."""
     carried: bool = False
     """Part of the set-up, which the next session starts from."""
+    alike: bool = False
+    """A number that says how the work was done, not what it found, so a run enters it once for all its sensors."""
     above: float | None = None
     least: float | None = None
     most: float | None = None

@@ -13,10 +13,12 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import User
 from calibrations import last_time
 from calibrations.entry import runs
-from calibrations.entry.assessment import BLOCKING, Assessment, Notice, suits
+from calibrations.entry.assessment import Assessment, Notice, suits
+from calibrations.entry.inputs import Inputs
 from calibrations.entry.layout import JUSTIFIED, MOST_ROWS, Block, Field, Offer, Step, reason_field
+from calibrations.entry.run_table import live_badge
 from calibrations.entry.set_up import set_up_offers
-from calibrations.models import VERDICTS, Session
+from calibrations.models import Session
 from calibrations.procedures import blocks, exhibits
 from calibrations.procedures.exhibits import Exhibit
 from common.listing import Badge
@@ -27,42 +29,29 @@ SUBMIT = Step("submit", _("Submit"), [])
 MOST_NOTICES = 40
 
 
+class ForAll(NamedTuple):
+    """Stands for all the sensors of a run, as the owner of a control."""
+
+    name: str
+    inputs: Inputs
+
+
 class Control(NamedTuple):
     """A field, or a grid's column, of one session: in a bath run, a grid holds those of several."""
 
-    of: Assessment
+    of: Assessment | ForAll
     field: Field
     label: Text
 
     def name(self, key: str = "") -> str:
-        return f"{self.of.session.pk}:{key or self.field.key}"
+        owner = self.of.name if isinstance(self.of, ForAll) else self.of.session.pk
+        return f"{owner}:{key or self.field.key}"
 
 
-class Page:
-    def __init__(self, session: Session, slug: str) -> None:
-        self.session, self.own = session, Assessment(session)
-        self.step = self.own.layout.step(slug) or SUBMIT
+class Drawing:
+    """Draws the controls of an entry page, whether it is one session's or a whole run's."""
 
-    @cached_property
-    def members(self) -> list[Assessment]:
-        """The sessions whose entries this step shows."""
-        if not any(block.joint for block in self.step.blocks):
-            return [self.own]
-        return [self.own if draft is self.session else Assessment(draft) for draft in self.session.run_drafts()]
-
-    def _columns(self, index: int) -> list[Control]:
-        members = {member.session: member for member in self.members}
-        layouts = {session: member.layout for session, member in members.items()}
-        columns = runs.columns_of(self.session, self.step, index, layouts)
-        return [Control(members[column.session], column.field, column.label) for column in columns]
-
-    def _asked(self, block: Block) -> list[Field]:
-        """The block's fields, without the questions that the chosen standards don't raise."""
-        inputs = self.own.inputs
-        return [f for f in block.fields if f.asked_if is None or f.asked_if(inputs) or f.key in inputs.errors]
-
-    def _fields(self, block: Block) -> Iterator[Control]:
-        yield from (Control(self.own, field, field.label) for field in self._asked(block))
+    session: Session
 
     @cached_property
     def _standards(self) -> list[Standard]:
@@ -102,12 +91,12 @@ class Page:
         kind = mark_safe({"number": 'class="number" inputmode="decimal"', "date": 'class="day"'}.get(field.kind, ""))
         return format_html('<input {} {} value="{}" autocomplete="off">', attributes, kind, value)
 
-    def _entry(self, field: Field) -> dict[str, Any]:
-        control = Control(self.own, field, field.label)
+    def _entry(self, control: Control) -> dict[str, Any]:
+        field = control.field
         entry: dict[str, Any] = {"field": field, "id": control.name(), "widget": self._widget(control, field.key)}
         entry["has_no_standard"] = field.kind == "standard" and not any(suits(s, field) for s in self._standards)
-        if field.kind == "confirmation" and self.own.inputs.text(field.key) == "not-applicable":
-            entry["reason"] = self._entry(reason_field(field))
+        if field.kind == "confirmation" and control.of.inputs.text(field.key) == "not-applicable":
+            entry["reason"] = self._entry(Control(control.of, reason_field(field), ""))
         return entry
 
     def _grid(self, columns: Sequence[Control], least_rows: int) -> list[list[SafeString]]:
@@ -117,6 +106,42 @@ class Page:
             for row in range(min(max(least_rows, last + 2), MOST_ROWS))
         ]
 
+    @staticmethod
+    def _contents(cells: Sequence[tuple[Control, str]]) -> dict[str, Any]:
+        """The values, errors and exclusions of the controls on the page, by their names."""
+        return {
+            "values": {c.name(key): c.of.inputs.entries[key] for c, key in cells if key in c.of.inputs.entries},
+            "errors": {c.name(key): str(c.of.inputs.errors[key]) for c, key in cells if key in c.of.inputs.errors},
+            "excluded": [c.name(key) for c, key in cells if c.of.inputs.is_excluded(key)],
+        }
+
+
+class Page(Drawing):
+    def __init__(self, session: Session, slug: str) -> None:
+        self.session, self.own = session, Assessment(session)
+        self.step = self.own.layout.step(slug) or SUBMIT
+
+    @cached_property
+    def members(self) -> list[Assessment]:
+        """The sessions whose entries this step shows."""
+        if not any(block.joint for block in self.step.blocks):
+            return [self.own]
+        return [self.own if draft is self.session else Assessment(draft) for draft in self.session.run_drafts()]
+
+    def _columns(self, index: int) -> list[Control]:
+        members = {member.session: member for member in self.members}
+        layouts = {session: member.layout for session, member in members.items()}
+        columns = runs.columns_of(self.session, self.step, index, layouts)
+        return [Control(members[column.session], column.field, column.label) for column in columns]
+
+    def _asked(self, block: Block) -> list[Field]:
+        """The block's fields, without the questions that the chosen standards don't raise."""
+        inputs = self.own.inputs
+        return [f for f in block.fields if f.asked_if is None or f.asked_if(inputs) or f.key in inputs.errors]
+
+    def _fields(self, block: Block) -> Iterator[Control]:
+        yield from (Control(self.own, field, field.label) for field in self._asked(block))
+
     def blocks(self) -> Iterator[dict[str, Any]]:
         for index, block in enumerate(self.step.blocks):
             columns, is_filled = self._columns(index), self.own.work.is_filled(block)
@@ -124,8 +149,8 @@ class Page:
                 "block": block,
                 "is_open": not block.folded or is_filled,
                 "is_checklist": any(field.choices in (blocks.INSPECTED, blocks.CONFIRMED) for field in block.fields),
-                "entries": [self._entry(field) for field in self._asked(block)],
-                "waiver": block.waiver_field and self._entry(block.waiver_field),
+                "entries": [self._entry(control) for control in self._fields(block)],
+                "waiver": block.waiver_field and self._entry(Control(self.own, block.waiver_field, "")),
                 "columns": columns,
                 "rows": self._grid(columns, block.rows) if columns else [],
             }
@@ -134,7 +159,7 @@ class Page:
         return [
             {
                 "findings": deviation.findings,
-                **self._entry(Field(JUSTIFIED + deviation.code, _("Justification"), "text")),
+                **self._entry(Control(self.own, Field(JUSTIFIED + deviation.code, _("Justification"), "text"), "")),
             }
             for deviation in self.own.work.deviations()
         ]
@@ -160,12 +185,9 @@ class Page:
         skipped = [key for _control, key in cells if self.own.inputs.text(key) == "not-applicable"]
         deviations = [deviation.code for deviation in self.own.work.deviations()] if self.step is SUBMIT else []
         flagged = {f"{member.session.pk}:{n.key}" for member in self.members for n in member.notices if n.excludable}
-        return {
+        return self._contents(cells) | {
             "shape": hashlib.sha256(repr((shape, skipped, deviations)).encode()).hexdigest()[:12],
             "version": self.session.version,
-            "values": {c.name(key): c.of.inputs.entries[key] for c, key in cells if key in c.of.inputs.entries},
-            "errors": {c.name(key): str(c.of.inputs.errors[key]) for c, key in cells if key in c.of.inputs.errors},
-            "excluded": [c.name(key) for c, key in cells if c.of.inputs.is_excluded(key)],
             "flagged": sorted(flagged),
             "is_complete": not self.still_to_do(),
         }
@@ -190,10 +212,7 @@ class Page:
         return [*found, {"step": SUBMIT, "kind": "done" if ready else "missing", "word": _("Ready") if ready else ""}]
 
     def verdict(self) -> Badge:
-        """A pass is not shown as one while an entry is wrong or missing: either may still change it."""
-        verdict = self.own.work.result["verdict"]
-        is_open = verdict == "pass" and any(notice.kind in BLOCKING for notice in self.own.notices)
-        return Badge(_("Not final: entries remain"), "info") if is_open else VERDICTS[verdict]
+        return live_badge(self.own)
 
     def next_step(self) -> Step | None:
         steps = [*self.own.layout.steps, SUBMIT]
@@ -241,8 +260,10 @@ class Page:
 
     def offers(self) -> list[Offer]:
         own = self.own
+        # In a run, the set-up comes from the page for all, which respects what was agreed for each sensor.
+        is_alone = len(self.session.run_drafts()) == 1
         return [
             *blocks.checklist_offers(self.step, own.inputs),
             *own.procedure.offers(self.step, own.work),
-            *set_up_offers(self.session, own.layout, self.step),
+            *(set_up_offers(self.session, own.layout, self.step) if is_alone else ()),
         ]

@@ -39,7 +39,7 @@ def readout_field(required: bool) -> Field:
 
 def held_value_field(key: str = BRIDGE_HOLDS, **more: object) -> Field:
     """It is not carried over: the bridge may have been set anew since."""
-    return Field(key, _HELD, unit="Ω", above=0, **more)  # type: ignore[arg-type]
+    return Field(key, _HELD, unit="Ω", above=0, alike=True, **more)  # type: ignore[arg-type]
 
 
 def bridge_fields(shared: bool) -> list[Field]:

@@ -72,7 +72,8 @@ def write(actor: User, session: Session, values: Mapping[str, str], reason: str)
     audit.record(actor, "entered", session, changes, reason)
 
 
-def _refusal(field: Field | None, value: str) -> Text:
+def refusal_of(field: Field | None, value: str) -> Text:
+    """Why a text can't be stored under a field; empty if it can."""
     if field is None:
         return _("The session's plan has no such entry.")
     longest = LONGEST_TEXT if field.kind == "text" else LONGEST_VALUE
@@ -92,7 +93,7 @@ def save_entries(actor: User, session: Session, edits: Sequence[Edit], reason: s
     for key, _typed, seen in edits:
         value, stored = proposed[key], session.entries.get(key, "")
         field = after.field_of(key) or layout_of(session).field_of(key)
-        if value != stored and (refusal := _refusal(field, value)):
+        if value != stored and (refusal := refusal_of(field, value)):
             saved.refused[key] = refusal
         elif seen is not None and stored not in (*seen, value):
             saved.conflicts[key] = stored

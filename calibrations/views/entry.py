@@ -1,6 +1,7 @@
 """The entry page, its autosave and its paste."""
 
 import json
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import pydantic
@@ -15,20 +16,22 @@ from django.views.decorators.http import require_POST
 
 from accounts.access import Request, allow
 from accounts.models import Role
+from calibrations.entry.layout import Offer
 from calibrations.entry.page import SUBMIT, Page
 from calibrations.importing import unit_problem
-from calibrations.models import Session, Status
-from calibrations.services import entries, sessions
+from calibrations.models import Run, Session, Status
+from calibrations.services import entries, runs
 from calibrations.services.entries import Edit
 from common.errors import ConflictError, error_body
 from common.json_input import parse_object
 from common.transactions import writing
-from common.wording import number, say, show
+from common.wording import Text, number, say, show
 from metrology.readings import AmbiguousError, ReadError, read_table
 
 
 class Change(pydantic.BaseModel):
-    name: str = pydantic.Field(pattern=r"^[0-9]{1,12}:", max_length=200)
+    name: str = pydantic.Field(pattern=r"^r?[0-9]{1,12}:", max_length=200)
+    """Its owner and its key. The owner is a session's id, or `r` and a run's id for all its sensors."""
     value: str
     seen: list[str] | None = None
 
@@ -42,19 +45,21 @@ def _session(pk: int) -> Session:
     return get_object_or_404(Session.objects.select_related("instrument", "customer", "receipt", "performed_by"), pk=pk)
 
 
+def offer_buttons(offers: Sequence[Offer], stored: Mapping[str, str]) -> list[tuple[Text, str]]:
+    """Each offer's label, and its changes as JSON: the key, the old text and the new."""
+    return [
+        (offer.label, json.dumps([(key, stored.get(key, ""), text) for key, text in offer.changes.items()]))
+        for offer in offers
+    ]
+
+
 def _live(page: Page) -> dict[str, Any]:
     """The parts of the page that each save draws anew."""
-    stored = page.session.entries
-    offers = [
-        (offer.label, json.dumps([(key, stored.get(key, ""), text) for key, text in offer.changes.items()]))
-        for offer in page.offers()
-    ]
     context = {
         "page": page,
         "session": page.session,
         "verdict": page.verdict(),
-        "conformity": page.own.procedure.conformity(page.own.work.result),
-        "offers": offers,
+        "offers": offer_buttons(page.offers(), page.session.entries),
     }
     context["address"] = reverse("entry", args=[page.session.pk])
     parts = {
@@ -93,18 +98,22 @@ def _refusal(error: ValidationError) -> JsonResponse:
 
 
 @writing()
-def _apply(request: Request, pk: int, sent: Changes) -> dict[str, Any]:
-    """A run's grid sends the entries of several sessions at once."""
-    edits: dict[int, list[Edit]] = {}
+def _apply(request: Request, page_owner: str, sent: Changes) -> dict[str, Any]:
+    """A run's grid sends the entries of several sessions at once, and those that are for all of them."""
+    edits: dict[str, list[Edit]] = {}
     for change in sent.changes:
-        session_id, _colon, key = change.name.partition(":")
-        edits.setdefault(int(session_id), []).append(Edit(key, change.value, change.seen))
+        owner, _colon, key = change.name.partition(":")
+        edits.setdefault(owner, []).append(Edit(key, change.value, change.seen))
     outcome: dict[str, Any] = {"conflicts": {}, "refused": {}}
-    for owner, its_edits in edits.items():
+    # What is for all goes first: it may add the point that a sensor's reading belongs to.
+    for owner, its_edits in sorted(edits.items(), key=lambda item: not item[0].startswith("r")):
         try:
-            saved = entries.save_entries(request.user, get_object_or_404(Session, pk=owner), its_edits, sent.reason)
+            if owner.startswith("r"):
+                saved = runs.save_for_all(request.user, get_object_or_404(Run, pk=owner[1:]), its_edits)
+            else:
+                saved = entries.save_entries(request.user, get_object_or_404(Session, pk=owner), its_edits, sent.reason)
         except ConflictError as error:
-            if owner == pk:
+            if owner == page_owner:
                 raise
             # One thermometer of the run was submitted meanwhile; that must not hold up the rest.
             saved = entries.Saved({}, {edit.key: error.messages[0] for edit in its_edits})
@@ -113,16 +122,21 @@ def _apply(request: Request, pk: int, sent: Changes) -> dict[str, Any]:
     return outcome
 
 
-@allow(Role.TECHNICIAN)
-@require_POST
-def save(request: Request, pk: int, slug: str) -> HttpResponse:
+def saving(request: Request, page_owner: str, live: Callable[[], dict[str, Any]]) -> HttpResponse:
+    """The answer to an autosave: what could not be saved, and the page's live parts."""
     try:
-        outcome = _apply(request, pk, Changes.model_validate(parse_object(request.body)))
+        outcome = _apply(request, page_owner, Changes.model_validate(parse_object(request.body)))
+        return JsonResponse(outcome | live())
     except ValidationError as error:
         return _refusal(error)
     except pydantic.ValidationError as error:
         return _refusal(ValidationError(str(error)))
-    return JsonResponse(outcome | _live(Page(_session(pk), slug)))
+
+
+@allow(Role.TECHNICIAN)
+@require_POST
+def save(request: Request, pk: int, slug: str) -> HttpResponse:
+    return saving(request, str(pk), lambda: _live(Page(_session(pk), slug)))
 
 
 @allow(Role.TECHNICIAN)
@@ -160,7 +174,8 @@ def submit(request: Request, pk: int) -> HttpResponse:
     session, version = _session(pk), request.POST.get("version", "")
     if session.status == Status.DRAFT:
         try:
-            sessions.submit(request.user, session, int(version) if version.isdecimal() else 0)
+            note = request.POST.get("note_to_reviewer", "")
+            runs.submit_with_note(request.user, session, int(version) if version.isdecimal() else 0, note)
         except ValidationError as error:
             for text in error.messages[:5]:
                 messages.error(request, text)

@@ -121,7 +121,9 @@ async function reshape(answer) {
     return;
   }
   const { id, selectionStart, selectionEnd } = document.activeElement;
+  const note = document.getElementById("note_to_reviewer")?.value;
   document.getElementById("fields").replaceWith(fields);
+  if (note) fields.querySelector("#note_to_reviewer").value = note;
   state = JSON.parse(document.getElementById("state").textContent);
   restoreUnsaved();
   const active = id && controlNamed(id);

@@ -141,8 +141,10 @@ entry.addEventListener("submit", async (event) => {
   event.preventDefault();
   await save();
   if (outbox.entries.size) return;
-  const form = document.getElementById("submit");
-  form.elements.version.value = version();
+  // The save may have drawn the form anew.
+  const form = document.getElementById(event.target.id) ?? event.target;
+  if (form.elements.version) form.elements.version.value = version();
+  if (!form.isConnected) document.body.append(form);
   form.submit();
 });
 window.addEventListener("beforeunload", (event) => outbox.hasSendable && event.preventDefault());

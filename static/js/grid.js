@@ -23,6 +23,7 @@ function addRow(grid) {
 // The grid grows as far as it is asked to.
 export function cellAt(grid, row, column) {
   if (row < 0 || row >= MOST_ROWS || column < 0 || column >= widthOf(grid)) return null;
+  if ("fixed" in grid.dataset && row >= grid.tBodies[0].rows.length) return null; // a row for each sensor
   while (grid.tBodies[0].rows.length <= row) addRow(grid);
   return grid.tBodies[0].rows[row].cells[column + 1].firstElementChild;
 }

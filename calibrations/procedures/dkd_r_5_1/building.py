@@ -9,7 +9,7 @@ from calibrations.entry.inputs import Inputs
 from calibrations.procedures import blocks, routes
 from calibrations.procedures.blocks import MEGOHMMETER
 from calibrations.procedures.dkd_r_5_1 import checks, terms
-from calibrations.procedures.dkd_r_5_1.entry import CONFIRMATIONS, INSPECTED, is_at_fixed_point, unit_of
+from calibrations.procedures.dkd_r_5_1.entry import CONFIRMATIONS, INSPECTED, is_at_fixed_point, own_points, unit_of
 from common.wording import phrase
 from instruments.models import Kind
 from metrology.chain import Measurement, Route
@@ -90,8 +90,8 @@ def _indication(inputs: Inputs, row: int, unit: str, automatic: bool) -> dict[st
 
 
 def _points(inputs: Inputs, unit: str, automatic: bool) -> list[dict[str, Any]]:
-    planned = blocks.planned(inputs)
-    typed = list(terms.typed(inputs, list(planned.values())))
+    planned = own_points(inputs)
+    typed = list(terms.typed(inputs, list(blocks.planned(inputs).values())))
     points = []
     for index, (row, t) in enumerate(planned.items()):
         at = f"points.{index}"
@@ -155,7 +155,7 @@ def _settle_side_standards(inputs: Inputs) -> None:
         inputs.set_aside(MEGOHMMETER)
     elif not blocks.megohmmeter(inputs, measured):
         inputs.errors.setdefault(MEGOHMMETER, _("Choose one of the options."))
-    blocks.set_aside_unused_baths(inputs, blocks.planned(inputs))
+    blocks.set_aside_unused_baths(inputs, own_points(inputs))
 
 
 def build(inputs: Inputs) -> dict[str, Any]:

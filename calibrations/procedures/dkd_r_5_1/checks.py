@@ -51,8 +51,8 @@ def on_receipt(inputs: Inputs, unit: str) -> list[Block]:
         *([] if unit == "°C" else [setting("ageing.previous_is", _("That value is"), kinds)]),
         Field("ageing.ice_point.1", _("After the first ageing"), unit=read),
         Field("ageing.ice_point.2", _("After the second ageing"), unit=read),
-        Field("ageing.temperature", _("Temperature"), unit="°C", required=aged),
-        Field("ageing.hours", _("Duration"), unit="h", least=0, required=aged),
+        Field("ageing.temperature", _("Temperature"), unit="°C", required=aged, alike=True),
+        Field("ageing.hours", _("Duration"), unit="h", least=0, required=aged, alike=True),
         setting("ageing.highest_permitted", _("The maker's highest temperature"), unit="°C"),
         *([] if unit == "°C" else [setting("ageing.sensitivity", _("Sensitivity, if known"), unit=f"{unit}/K")]),
     ]
@@ -88,13 +88,13 @@ def during_calibration(inputs: Inputs, unit: str) -> list[Block]:
         ]
         return Block(title, [*fields, *more], waiver=key)
 
-    depth = _measured("immersion.depth", _("Immersion depth"), "mm", above=0)
+    depth = _measured("immersion.depth", _("Immersion depth"), "mm", above=0, alike=True)
     log = [Field(key, phrase("Thermometer %(number)s", number=key[-1]), unit="°C", shared=True) for key in LOG_COLUMNS]
     minutes = _measured("bath_log.minutes", _("Duration"), "min", least=0, shared=True)
     heating = [
-        _measured("self_heating.current_1", _("Usual current"), "mA", above=0),
+        _measured("self_heating.current_1", _("Usual current"), "mA", above=0, alike=True),
         _measured("self_heating.value_1", _("Reading at it"), read, above=0),
-        _measured("self_heating.current_2", _("Second current"), "mA", above=0),
+        _measured("self_heating.current_2", _("Second current"), "mA", above=0, alike=True),
         _measured("self_heating.value_2", _("Reading at it"), read, above=0),
         setting("self_heating.extrapolate", _("State the results at zero current"), YES_NO),
     ]
@@ -105,7 +105,7 @@ def during_calibration(inputs: Inputs, unit: str) -> list[Block]:
             "thermal_emf",
             _("Thermal EMF (§8.4.4)"),
             *directions,
-            _measured("thermal_emf.current", _("Current"), "mA", above=0),
+            _measured("thermal_emf.current", _("Current"), "mA", above=0, alike=True),
         ),
         Block(_("Self-heating (§8.4.5)"), heating, waiver="self_heating"),
         pair("asymmetry", _("Asymmetry (§8.4.7)"), *directions),

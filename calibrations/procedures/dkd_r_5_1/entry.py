@@ -87,6 +87,11 @@ def is_at_fixed_point(inputs: Inputs, row: int) -> bool:
     return inputs.text(f"plan.method.{row}") == "fixed-point"
 
 
+def own_points(inputs: Inputs) -> dict[int, float]:
+    """The plan's points by their rows. In a bath run, a sensor sits out those that only others need."""
+    return {row: t for row, t in blocks.planned(inputs).items() if inputs.text(f"plan.skipped.{row}") != "yes"}
+
+
 def _standards(inputs: Inputs) -> Block:
     unit, planned = unit_of(inputs), blocks.planned(inputs)
     compares = not planned or not all(is_at_fixed_point(inputs, row) for row in planned)
@@ -146,6 +151,7 @@ def _plan(inputs: Inputs) -> Step:
     ]
     if unit_of(inputs) != "°C":
         columns.append(setting("plan.sensitivity", _("Sensitivity, if known"), unit=f"{unit_of(inputs)}/K"))
+    columns.append(Field("plan.skipped", _("This thermometer sits it out"), "choice", choices={"yes": _("Yes")}))
     hint = joined(
         " ", _("A point is by comparison in the usual bath, unless its row says otherwise."), blocks.PLAN_HELP
     )
@@ -158,6 +164,8 @@ def _point(inputs: Inputs, row: int, t: float) -> Step:
     path, unit = f"points.{row}", unit_as_read(inputs)
     columns = [Field(f"{path}.indication", _("Thermometer"), unit=unit, above=0 if unit_of(inputs) == "Ω" else None)]
     means = [("indication", _("Thermometer"), unit, unit.replace("°C", "K"), False)]
+    if row not in own_points(inputs):
+        columns, means = [], []
     if not is_at_fixed_point(inputs, row):
         columns.insert(0, blocks.reference_column(f"{path}.reference", inputs))
         means.insert(0, ("reference", _("Reference"), "°C", "K", True))

@@ -6,8 +6,9 @@ from typing import Any, cast
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.entry.work import Work
-from calibrations.procedures import blocks, exhibits, workings
+from calibrations.procedures import exhibits, workings
 from calibrations.procedures.dkd_r_5_1 import terms
+from calibrations.procedures.dkd_r_5_1.entry import own_points
 from calibrations.procedures.exhibits import DISTRIBUTIONS, with_unit
 from common.tables import Heading, Quantities, Table
 from common.wording import Figure, Text, digits, figure, joined, phrase
@@ -110,7 +111,7 @@ def annex_table(budget: Budget, point: DkdPoint) -> Table:
 
 def _series(work: Work) -> Table:
     table = workings.SeriesTable(work)
-    planned = blocks.planned(work.inputs).items()
+    planned = own_points(work.inputs).items()
     for (row, nominal), point in zip(planned, result_of(work).get("points", ()), strict=False):
         place = joined(" ", figure(nominal), "°C", _("Before adjustment") if point["before_adjustment"] else "")
         table.add(place, [f"points.{row}.reference"], point["series"].get("reference"))

@@ -75,7 +75,7 @@ def _plan() -> Step:
     ]
     recheck = [
         setting("recheck.nominal", _("Point"), unit="°C", shared=True, required=True),
-        Field("standing_hours", _("Stood upright beforehand"), unit="h", least=0, required=True),
+        Field("standing_hours", _("Stood upright beforehand"), unit="h", least=0, required=True, alike=True),
     ]
     points = Block(_("Points, in the order of measurement"), columns=columns, rows=6, help=blocks.PLAN_HELP)
     return Step(
