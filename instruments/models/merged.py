@@ -49,9 +49,13 @@ class Mergeable(Versioned):
         abstract = True
 
     @classmethod
-    def merged(cls: type[Row]) -> models.QuerySet[Row]:
-        """Return the duplicates that merges have left behind."""
-        return cls._base_manager.exclude(merged_into=None)
+    def merged(cls) -> Any:
+        """Return the duplicates that merges have left behind, as a queryset.
+
+        It has no closer type, since django-stubs can't follow a query on an abstract model.
+        """
+        every_row: Any = cls._base_manager
+        return every_row.exclude(merged_into=None)
 
     @classmethod
     def current_id(cls, pk: int) -> int:
@@ -61,8 +65,7 @@ class Mergeable(Versioned):
     @classmethod
     def former_keys(cls) -> dict[str, int]:
         """Return the keys that merged duplicates had, each with the id that it now leads to."""
-        rows: Any = cls.merged()
-        return {key.partition(MERGED_KEY)[0]: kept for key, kept in rows.values_list("key", "merged_into")}
+        return {key.partition(MERGED_KEY)[0]: kept for key, kept in cls.merged().values_list("key", "merged_into")}
 
     def former_selves(self: Row) -> list[Row]:
         """Return the duplicates that were merged into this row. Their history is part of its own."""
