@@ -86,7 +86,7 @@ class Verification:
         passed = set()
         while pk not in passed:
             passed.add(pk)
-            pk = self._merged_into.get(reference(model(pk=pk)), pk)
+            pk = self._merged_into.get(f"{model._meta.label_lower}:{pk}", pk)
         return pk
 
     def _merges_agree(self) -> Faults:
