@@ -1,6 +1,6 @@
 from django.urls import path
 
-from calibrations.views import entry, imports, intake, runs, sessions, templates, tracing
+from calibrations.views import entry, imports, intake, mending, runs, sessions, templates, tracing
 
 urlpatterns = [
     path("receive/", intake.receive_new, name="receive-new"),
@@ -37,4 +37,5 @@ urlpatterns = [
     path("templates/new/", templates.edit_template, name="termtemplate-new"),
     path("templates/<int:pk>/", templates.edit_template, name="termtemplate"),
     path("templates/<int:pk>/remove/", templates.remove_template, name="termtemplate-remove"),
+    *mending.urlpatterns,
 ]

@@ -10,8 +10,9 @@ from django.utils.translation import gettext_lazy as _
 from accounts import audit
 from accounts.access import require
 from accounts.models import Role, User
+from calibrations import days
 from calibrations.entry.assessment import unqualified
-from calibrations.entry.inputs import Inputs, day_of
+from calibrations.entry.inputs import Inputs
 from calibrations.entry.layout import EXCLUDED, JUSTIFIED, MOST_ROWS, Field
 from calibrations.models import Attachment, Session, Status
 from calibrations.procedures import PROCEDURES, layout_of
@@ -62,9 +63,7 @@ def write(actor: User, session: Session, values: Mapping[str, str], reason: str)
     if not changes:
         return
     session.entries = {key: text for key, text in (session.entries | values).items() if text}
-    session.performed_on = day_of(session.entries.get("performed_on", "")) or session.performed_on
-    if (person := values.get("performed_by", "")).isdecimal() and len(person) < 15:
-        session.performed_by = User.objects.filter(pk=person, is_technician=True).first() or session.performed_by
+    days.take_from_entries(actor, session)
     session.version += 1
     session.updated_at = clock.now()
     session.save(update_fields=["entries", "performed_on", "performed_by", "version", "updated_at"])
@@ -101,9 +100,10 @@ def save_entries(actor: User, session: Session, edits: Sequence[Edit], reason: s
             accepted[key] = field
     if not reason.strip() and any(not key.startswith(JUSTIFIED) for key in accepted) and session.changes_need_a_reason:
         raise ValidationError({"reason": _("This session was submitted before, so a change needs a reason.")})
-    for draft in session.run_drafts() if any(field.shared for field in accepted.values()) else [session]:
+    dated = days.entries_to_add(actor, session, {key: proposed[key] for key in accepted}, after)
+    for draft in session.run_drafts() if dated or any(field.shared for field in accepted.values()) else [session]:
         values = {key: proposed[key] for key, field in accepted.items() if field.shared or draft is session}
-        write(actor, draft, values, tidy(reason))
+        write(actor, draft, values | dated, tidy(reason))
     return saved
 
 
