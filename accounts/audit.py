@@ -25,6 +25,8 @@ ACTIONS = {
     "created": _("Created"),
     "changed": _("Changed"),
     "removed": _("Removed"),
+    "merged": _("Merged"),
+    "told": _("Customer informed"),
     "entered": _("Entered"),
     "attached": _("File attached"),
     "submitted": _("Submitted"),

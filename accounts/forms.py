@@ -147,12 +147,17 @@ class LaboratoryForm(ModelForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        self.fields["order_pattern"].required = False
         if logo := self.instance.logo:
             self.fields["logo_file"].help_text = format_html(
                 '<img class="logo" src="{}" alt="{}">', logo.data_uri, _("Logo")
             )
         else:
             del self.fields["without_logo"]
+
+    def clean_order_pattern(self) -> str:
+        """A form from before there were orders does not send it."""
+        return str(self.cleaned_data["order_pattern"] or self.instance.order_pattern)
 
     def edited(self) -> Any:
         if self.cleaned_data.get("without_logo"):

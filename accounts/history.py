@@ -95,7 +95,8 @@ def columns() -> list[Column]:
 
 
 def entries_of(obj: models.Model) -> models.QuerySet[AuditEntry]:
-    return AuditEntry.objects.filter(page=reference(obj)).order_by("-pk")
+    former = obj.former_selves() if hasattr(obj, "former_selves") else []  # duplicates merged into it
+    return AuditEntry.objects.filter(page__in=[reference(row) for row in (obj, *former)]).order_by("-pk")
 
 
 def history_of(obj: models.Model) -> dict[str, Any]:

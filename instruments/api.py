@@ -17,8 +17,10 @@ from common.api_schema import file_of
 from common.downloads import download_stored
 from common.listing import Filters
 from instruments import models
+from instruments.agreements import check_agreement
 from instruments.dcc_reading import read_dcc
 from instruments.filters import InstrumentFilters, StandardFilters, id_filter
+from instruments.outcome_fields import ConformityField
 from instruments.services import register, standards
 from instruments.services.register import CLERKS
 
@@ -78,7 +80,7 @@ class Customers(Writable):
         return Response(status=204)
 
 
-class InstrumentSerializer(serializer_of(models.Instrument)):  # type: ignore[misc]
+class InstrumentSerializer(serializer_of(models.Instrument, conformity=ConformityField())):  # type: ignore[misc]
     notes = serializers.CharField(required=False, allow_blank=True, max_length=5000, help_text="Shown to staff only.")
 
     def to_representation(self, instance: models.Instrument) -> Any:
@@ -117,14 +119,19 @@ class OfInstrument(SyncFilters):
     instrument = id_filter("instrument_id")
 
 
+def points_field() -> serializers.ListField:
+    return serializers.ListField(child=serializers.FloatField(), required=False, help_text="As agreed, in °C.")
+
+
 class Receipts(Writable):
     """An instrument's stays in the laboratory. Setting `returned_on` hands it back."""
 
     readers, writers = STAFF, CLERKS
     queryset = models.Receipt.objects.all()
-    serializer_class, filterset_class = serializer_of(models.Receipt), OfInstrument
+    serializer_class, filterset_class = serializer_of(models.Receipt, points=points_field()), OfInstrument
 
     def save(self, obj: models.Receipt) -> object:
+        check_agreement(obj)
         return register.save_receipt(self.actor, obj)
 
 

@@ -13,6 +13,8 @@ from certificates.rechecks.api import Rechecks
 from instruments import api as instruments
 from instruments.registers.api import Imports
 from operations import api as operations
+from orders.api import orders
+from orders.api.handing_back import HandOvers
 
 router = SimpleRouter()
 for prefix, resource in {
@@ -21,7 +23,9 @@ for prefix, resource in {
     "rechecks": Rechecks,
     "customers": instruments.Customers,
     "instruments": instruments.Instruments,
-    "receipts": instruments.Receipts,
+    "receipts": orders.ReceiptsWithPhotographs,
+    "orders": orders.Orders,
+    "hand-overs": HandOvers,
     "requests": instruments.Requests,
     "standards": instruments.Standards,
     "standard-certificates": instruments.StandardCertificates,

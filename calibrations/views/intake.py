@@ -3,7 +3,7 @@
 from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
-from django.shortcuts import get_object_or_404
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
@@ -47,7 +47,10 @@ def _lead(request: Request) -> Session | None:
 
 @allow(Role.TECHNICIAN)
 def receive_new(request: Request) -> HttpResponse:
+    """Leads to the order's table. A form of the first release is still taken here, and opens its session."""
     lead, query = _lead(request), request.GET.get("q", "").strip()
+    if request.method != "POST" and not lead:
+        return redirect("order-new")
     form = bound(forms.ReceiveNewForm, request, lead=lead)
     suffix = f"?run={lead.pk}" if lead else ""
 
@@ -72,9 +75,13 @@ def receive_new(request: Request) -> HttpResponse:
 
 @allow(Role.TECHNICIAN)
 def receive(request: Request, pk: int) -> HttpResponse:
+    """Opens a session for an instrument that is here. Any other is led to the order's table."""
     instrument, lead = get_object_or_404(Instrument, pk=pk), _lead(request)
-    initial = {"procedure": instrument.procedure}
-    form = bound(forms.ReceiveForm, request, initial=initial, lead=lead, is_here=bool(stay_of(instrument)))
+    stay = stay_of(instrument)
+    if request.method != "POST" and not lead and not stay:
+        return redirect(f"{reverse('order-new')}?instrument={pk}")
+    initial = {"procedure": (stay and stay.procedure) or instrument.procedure}
+    form = bound(forms.ReceiveForm, request, initial=initial, lead=lead, is_here=bool(stay))
 
     def act() -> str:
         session = sessions.receive(request.user, instrument, form.receipt(), form.cleaned_data["procedure"], lead)

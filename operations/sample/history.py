@@ -12,7 +12,7 @@ from common import clock
 from common.transactions import writing
 from instruments.models import IntermediateCheck
 from instruments.services import register, standards
-from operations.sample import laboratory, readings
+from operations.sample import laboratory, orders, readings
 from operations.sample.bench import Bench
 
 SPRT, GLASS = "Nhiệt kế điện trở platin chuẩn", "Nhiệt kế thủy tinh thủy ngân chuẩn"
@@ -113,7 +113,7 @@ def build(address: str, password: str) -> None:
             sample = laboratory.found(address, password, now.date() + timedelta(days=45))
             bench = Bench(sample)
             bench.take_days(to_submit=1, to_approve=3)
-            events = _events(bench)
+            events = _events(bench) + orders.events(bench)
         for days, happen in sorted(events, key=lambda event: -event[0]):
             with clock.set_to(now - timedelta(days=days)):
                 happen()

@@ -135,6 +135,11 @@ class OrderSerializer(ModelSerializer):
         read_only_fields = ["customer"]
 
 
+def _with_items(orders: QuerySet[Order]) -> QuerySet[Order]:
+    items = Receipt.objects.select_related("instrument").order_by("pk")
+    return orders.prefetch_related(Prefetch("items", items.prefetch_related(sessions_without_entries(), "photographs")))
+
+
 class Orders(HandingBack, Editable):
     """What customers brought, and how far it has come. A customer's token sees that customer's orders."""
 
@@ -146,9 +151,12 @@ class Orders(HandingBack, Editable):
     serializer_class, filterset_class = OrderSerializer, Filters
 
     def get_queryset(self) -> QuerySet[Order]:
-        items = Receipt.objects.select_related("instrument").order_by("pk")
-        items = items.prefetch_related(sessions_without_entries(), "photographs")
-        return Order.objects.filter(**visible_to(self.request.user)).prefetch_related(Prefetch("items", items))
+        orders = Order.objects.filter(**visible_to(self.request.user))
+        return _with_items(orders) if self.action == "list" else orders
+
+    def answer(self, obj: Any, status: int = 200) -> Response:
+        """The order as it stands after the action."""
+        return super().answer(_with_items(Order.objects.all()).get(pk=obj.pk), status)
 
     def save(self, obj: Order) -> object:
         return receiving.correct_order(self.actor, obj)
@@ -160,7 +168,7 @@ class Orders(HandingBack, Editable):
         given = self.given(NewOrderSerializer)
         items = [_item_of(item) for item in given.pop("items")]
         order = receiving.receive_order(self.actor, Order(**given), items)
-        return self.answer(self.get_queryset().get(pk=order.pk), 201)
+        return self.answer(order, 201)
 
     @extend_schema(request=NewItemsSerializer)
     @action(["POST"], detail=True, url_path="items", url_name="items")
@@ -170,7 +178,7 @@ class Orders(HandingBack, Editable):
         order = self.get_object()
         items = [_item_of(item) for item in self.given(NewItemsSerializer)["items"]]
         receiving.add_items(self.actor, order, items)
-        return self.answer(self.get_object())
+        return self.answer(order)
 
     @extend_schema(request=None)
     @action(["DELETE"], detail=True, url_path=r"items/(?P<item>[0-9]+)")

@@ -71,7 +71,9 @@ class NewOrderForm(OrderForm):
         customer.address = customer.address or given.get("customer_address", "")
         if not customer.address:
             is_new = _("This customer is new: give its address, or pick a known one.")
-            self.add_error("customer_address", _("This customer's address is not known yet.") if customer.pk else is_new)
+            self.add_error(
+                "customer_address", _("This customer's address is not known yet.") if customer.pk else is_new
+            )
         return given
 
 

@@ -83,7 +83,7 @@ def read_pasted(text: str, columns: Sequence[str]) -> tuple[list[Row], list[Text
             elif cell and field != "":
                 left_out.setdefault(position, (position < len(headings) and headings[position]) or cell)
         # Within a single column, an empty cell keeps the rows in step.
-        if any(row.values()) or len(line) <= 1 and max(map(len, lines)) == 1:
+        if any(row.values()) or (len(line) <= 1 and max(map(len, lines)) == 1):
             rows.append(row)
 
     notes = [phrase("The column “%(heading)s” was left out.", heading=heading) for heading in left_out.values()]

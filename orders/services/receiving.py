@@ -10,7 +10,6 @@ from accounts import audit
 from accounts.access import require
 from accounts.models import Laboratory, User
 from calibrations.models import Status
-from certificates.services import letters
 from common.errors import ConflictError
 from common.numbering import next_number
 from common.transactions import writing
@@ -94,7 +93,7 @@ def _pass_on_the_interval(actor: User, item: Receipt) -> None:
     is_fixed = PROCEDURES[item.procedure or instrument.procedure].interval_months
     if not is_fixed and item.interval_months not in (None, instrument.interval_months):
         instrument.interval_months = item.interval_months
-        item.instrument = register.save_instrument(actor, instrument, str(item.order))
+        item.instrument = register.save_instrument(actor, instrument, str(item.order or ""))
 
 
 def _registered(actor: User, customer: Customer, item: Receipt) -> Instrument:
@@ -150,9 +149,6 @@ def remove_item(actor: User, item: Receipt) -> None:
     item.refresh_from_db()
     if item.sessions.exists() or item.returned_on:
         raise ConflictError(_("An item that was worked on or handed back stays in its order."))
-    order = item.order
     for photograph in item.photographs.all():
         audit.remove(actor, photograph)
     audit.remove(actor, item)
-    if order and order.items.exists():
-        letters.tell_if_complete(order)

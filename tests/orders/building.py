@@ -1,5 +1,9 @@
 """Orders for tests."""
 
+from io import BytesIO
+
+from PIL import Image
+
 from instruments.models import Order, Receipt
 from orders.services.receiving import receive_order
 
@@ -14,3 +18,13 @@ def order_of(lab, count, procedure="dkd-r-5-1", owner="customer", **agreed):
     particulars = {name: agreed.pop(name) for name in of_order & agreed.keys()}
     items = [Receipt(instrument=instrument, **{"condition": "Intact"} | agreed) for instrument in instruments]
     return receive_order(lab.technician, Order(customer=instruments[0].customer, **particulars), items)
+
+
+def picture(size, turned=False):
+    """A JPEG of noise, which compresses as badly as a photograph. `turned`: the phone was held upright."""
+    exif = Image.Exif()
+    exif[0x010F] = "Example Phone"
+    exif[0x0112] = 6 if turned else 1
+    saved = BytesIO()
+    Image.effect_noise(size, 40).convert("RGB").save(saved, "JPEG", quality=90, exif=exif)
+    return saved.getvalue()
