@@ -96,9 +96,7 @@ def tally(name, count, spoil=None):
 
 
 def least_share(count):
-    """94 % for the full count. For fewer runs, the share that a sound budget misses once in 10,000 tries."""
-    if count >= FULL_COUNT:
-        return LEAST_SHARE
+    """The share that one place of a sound budget misses once in 10,000 tries: there are a hundred places."""
     chance = 0.0
     for held in range(count + 1):
         ways = math.lgamma(count + 1) - math.lgamma(held + 1) - math.lgamma(count - held + 1)

@@ -30,6 +30,7 @@ def test_the_truth_lies_within_U_at_every_place_with_no_needless_warning(name):
     found = tally(name, RUNS)
     print(f"\n{name}: {found}")
     assert found.worst[0] >= least_share(RUNS)
+    assert found.share >= (LEAST_SHARE if RUNS >= FULL_COUNT else least_share(RUNS))
     assert found.spread > NARROWEST_SPREAD
     assert found.warned <= (MOST_WARNED_IN_302 * RUNS if name.startswith("302") else 0)
 
