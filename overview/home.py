@@ -25,6 +25,7 @@ from instruments.columns import INSTRUMENTS, STANDARDS, standards_at_risk
 from instruments.filters import due_within
 from instruments.models import Receipt
 from instruments.models.register import DUE_SOON_DAYS
+from orders import board
 from overview import checklist
 from overview.due import CARDS, cards_running_out
 
@@ -45,6 +46,7 @@ def _panel(title: Text, rows: Iterable[Any], columns: Sequence[Column], more: st
 
 
 def _technicians_panels(user: User) -> Iterator[Panel]:
+    yield _panel(_("Assigned to me"), board.assigned_to(user)[:SHOWN], board.COLUMNS, reverse("runs"))
     drafts = Session.objects.listed().filter(status=Status.DRAFT)
     mine = drafts.filter(
         Q(performed_by=user) | Exists(Session.editors.through.objects.filter(session=OuterRef("pk"), user=user))
@@ -82,7 +84,8 @@ def _panels(user: User) -> Iterator[Panel]:
     waiting = Session.objects.listed().filter(status=Status.SUBMITTED).order_by("pk")[:SHOWN]
     columns = [Column(_("Record number"), link), *_BRIEFLY, SESSIONS[7]]
     nothing = _("Nothing awaits review.") if user.is_reviewer else ""
-    yield _panel(_("Awaiting review"), waiting, columns, reverse("sessions") + "?status=submitted", nothing)
+    queue = reverse("review-queue") if user.is_reviewer else reverse("sessions") + "?status=submitted"
+    yield _panel(_("Awaiting review"), waiting, columns, queue, nothing)
     decided = [
         Column(_("Record number"), link),
         Column(_("Instrument"), lambda recheck: recheck.session.instrument),

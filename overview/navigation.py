@@ -12,6 +12,10 @@ from accounts.models import STAFF, Laboratory, Role, User
 
 _MENU = (
     (STAFF, "home", _("Home")),
+    (STAFF, "orders", _("Orders")),
+    ((Role.TECHNICIAN,), "runs", _("At the bench")),
+    ((Role.REVIEWER,), "review-queue", _("To review")),
+    (STAFF, "board", _("Board")),
     (STAFF, "sessions", _("Sessions")),
     (STAFF, "certificates", _("Certificates")),
     (STAFF, "instruments", _("Instruments")),
@@ -20,6 +24,7 @@ _MENU = (
     (STAFF, "due", _("Recall")),
     (STAFF, "manage", _("Laboratory")),
     ((Role.CUSTOMER,), "portal", _("Overview")),
+    ((Role.CUSTOMER,), "portal-orders", _("My orders")),
     ((Role.CUSTOMER,), "portal-instruments", _("Instruments")),
     ((Role.CUSTOMER,), "portal-certificates", _("Certificates")),
 )
@@ -28,6 +33,7 @@ _UNDER_MANAGE = (
     "/import/",
     "/laboratory/",
     "/rechecks/",
+    "/report/",
     "/scope/",
     "/status/",
     "/templates/",

@@ -15,7 +15,9 @@ from certificates.models import Certificate
 from common.listing import Column, link, matching, tabulate
 from common.text import tidy
 from instruments.columns import CUSTOMERS, INSTRUMENTS, STANDARDS
-from instruments.models import Customer, Instrument, StandardCertificate, all_standards
+from instruments.models import Customer, Instrument, Order, StandardCertificate, all_standards
+from orders.lines import sessions_without_entries
+from orders.views.counter import ORDERS
 from overview.home import Panel
 
 SHOWN = 10
@@ -29,8 +31,10 @@ _OF_STANDARDS = [
 @allow(*STAFF)
 def search(request: Request) -> HttpResponse:
     query = tidy(request.GET.get("q", ""))[:200]
+    orders = Order.objects.select_related("customer").prefetch_related(sessions_without_entries("items__sessions"))
     kinds = (
         (_("Instruments"), "instruments", Instrument.objects.select_related("customer"), INSTRUMENTS),
+        (_("Orders"), "orders", orders, ORDERS),
         (_("Certificates"), "certificates", Certificate.objects.listed(), CERTIFICATES),
         (_("Sessions"), "sessions", Session.objects.listed(), SESSIONS),
         (_("Customers"), "customers", Customer.objects.all(), CUSTOMERS),
