@@ -18,6 +18,7 @@ from common.text import fold
 
 FIRST = 1000  # copies take ids from here, above all that the services made
 SESSIONS_PER_INSTRUMENT, INSTRUMENTS_PER_CUSTOMER, SESSIONS_PER_DAY, AUDITS_PER_SESSION = 4, 50, 30, 5
+OUT_OF_CLASS_EVERY = 23  # of the sensors that have a class; prime, so that it does not keep step with MIX
 MIX = ["dlvn-303"] * 12 + ["dkd-r-5-1"] * 5 + ["dlvn-244"] * 2 + ["dlvn-302"]
 
 
@@ -63,6 +64,10 @@ def fill(lab: Any, count: int) -> None:
     def whose(index: int) -> dict[str, Any]:
         return {"instrument": FIRST + index % instruments, "customer": owner(index), "performed_on": day(index)}
 
+    def conformity(index: int) -> dict[str, str]:
+        is_out_of_class = session(index).conformity and index % instruments % OUT_OF_CLASS_EVERY == 0
+        return {"conformity": "fail"} if is_out_of_class else {}
+
     def of_session(index: int) -> dict[str, int]:
         return dict.fromkeys(("session", "submission", "receipt"), FIRST + index)
 
@@ -83,7 +88,9 @@ def fill(lab: Any, count: int) -> None:
     copy(
         count,
         session,
-        lambda i: whose(i) | of_session(i) | {"number": f"B{i:06d}", "search_text": f"b{i:06d} {words(i)}"},
+        lambda i: (
+            whose(i) | of_session(i) | conformity(i) | {"number": f"B{i:06d}", "search_text": f"b{i:06d} {words(i)}"}
+        ),
     )
     copy(count, lambda i: session(i).submission, of_session)
     copy(count, lambda i: session(i).approval, of_session)

@@ -11,6 +11,7 @@ PAGES = {
     "technician": [
         *("/", "/sessions/", "/sessions/?status=draft", "/sessions/?sort=-performed_on", "/sessions/?q=SN000777"),
         *("/certificates/", "/certificates/?status=valid", "/certificates/?sort=-valid_until"),
+        *("/sessions/?outcome=not-met", "/certificates/?outcome=nonconforming", "/review/"),
         *("/instruments/", "/instruments/?state=here"),
         *("/customers/", "/due/", "/instruments/2/"),
         *("/search/?q=SN000777", "/search/?q=nhiet+ke", "/search/?q=nowhere"),

@@ -1,5 +1,6 @@
 """The web server, with a worker and beat inside it where there is no Redis."""
 
+import gc
 import signal
 import sys
 from argparse import ArgumentParser
@@ -71,6 +72,7 @@ def run(server: Any, announce: Callable[[], None]) -> None:
         start_embedded_worker()
     troubles = status.troubles()
     connections.close_all()
+    gc.freeze()  # what is loaded by now stays for good, so no collection in the middle of a PDF need look through it
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     announce()
     for trouble in troubles:

@@ -10,9 +10,11 @@ def test_an_order_is_approved_with_one_password_and_its_progress_needs_no_page_l
         "from tests.orders.bath_of_sensors import submitted_order",
         "from instruments.models import Receipt",
         "order, members = submitted_order(lab, 3, {'points.1.indication.0': '119,3990'})",
-        "rushed = lab.submit(lab.draft(changes={'standing_hours': '6', 'justification.standing-time': 'Urgent'}))",
+        "chosen = {'standard.reference': str(lab.reference.pk)}",
+        "hurry = {'standing_hours': '6', 'justification.standing-time': 'Urgent'}",
+        "rushed = lab.submit(lab.draft(changes=chosen | hurry))",
         "Receipt.objects.filter(sessions=rushed).update(order=order)",
-        "lab.submit(lab.draft(owner='customer2'))",
+        "lab.submit(lab.draft(changes=chosen, owner='customer2'))",
         "print(order.number)",
     ).strip()
     reviewer = visit(site, "reviewer")

@@ -15,9 +15,9 @@ def submitted_order(lab, count=8, changes=()):
     members = []
     for position in range(count):
         R0 = OUT_OF_CLASS if position == 1 else 99.98 + 0.006 * position
-        typed = readings.pt100(lab.random, R0, POINTS) | {"curve": ""}
+        typed = readings.pt100(lab.random, R0, POINTS) | {"curve": "", "standard.reference": str(lab.reference.pk)}
         if members:
-            typed = {key: text for key, text in typed.items() if ".reference." not in key}
+            typed = {key: text for key, text in typed.items() if ".reference" not in key}
         instrument = lab.instrument("dkd-r-5-1", name="Pt100")
         members.append(lab.open(instrument, typed, members[0] if members else None))
     if changes:
