@@ -12,7 +12,7 @@ class OutcomeField(serializers.ChoiceField):
         meaning = "The verdict and the conformity in one word; null until there is a result."
         super().__init__(list(BADGES), read_only=True, allow_null=True, help_text=meaning, **options)
 
-    def to_representation(self, value: Any) -> str | None:
+    def to_representation(self, value: Any) -> Any:
         return value or None
 
 
@@ -24,5 +24,5 @@ class ConformityField(serializers.ChoiceField):
         statements = [conformity for conformity, _text in CONFORMITY_CHOICES]
         super().__init__(statements, source="outcome", read_only=True, allow_null=True, help_text=meaning, **options)
 
-    def to_representation(self, value: Any) -> str | None:
+    def to_representation(self, value: Any) -> Any:
         return CONFORMITY_OF.get(value)

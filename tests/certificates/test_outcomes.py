@@ -142,6 +142,8 @@ def test_the_api_keeps_the_verdict_and_adds_the_conformity(lab):
     api = lab.api(lab.manager)
     certificate = api.read(f"certificates/{out.certificate.pk}/").json()
     assert [certificate[key] for key in ("status", "outcome", "conformity")] == ["valid", "nonconforming", "fail"]
+    session = api.read(f"sessions/{out.pk}/").json()
+    assert [session[key] for key in ("verdict", "conformity", "later_failed_on")] == ["pass", "fail", None]
     assert ids(api.read("sessions/?verdict=pass")) == {good.pk, out.pk}
     assert ids(api.read("sessions/?conformity=fail")) == {out.pk}
     assert ids(api.read("certificates/?conformity=pass")) == {good.certificate.pk}
