@@ -13,8 +13,8 @@ from django.utils.translation import gettext_lazy as _
 from accounts import audit
 from accounts.access import require
 from accounts.models import Role, User
-from calibrations import amendments
-from calibrations.entry.assessment import scope_of, stamp_problem, unqualified
+from calibrations import amendments, days
+from calibrations.entry.assessment import scope_of, stamp_problem, unqualified_performer
 from calibrations.entry.frozen import frozen_work
 from calibrations.entry.work import Work
 from calibrations.models import Approval, Outcome, Session, Stamp, Status, Submission
@@ -82,11 +82,10 @@ def obstacles(session: Session, work: Work | None) -> list[Text]:
         return found
     used, day = {figures.standard: figures for figures in work.standards()}, session.performed_on
     for standard in all_standards().filter(pk__in=used):
-        found += [_outdated(used[standard.pk], standard, day), standard.problem_on(day)]
+        found += [_outdated(used[standard.pk], standard, day), days.lapse_of(standard, days.days_of(session))]
     if scope_of(session) != work.worksheet.get("scope"):
         found.append(_("The accredited scope was changed after submission."))
-    if not session.repeats_its_original:
-        found.append(unqualified(session.performed_by, session.procedure, day, may_have_left=True))
+    found.append(unqualified_performer(session, may_have_left=True))
     if work.result["verdict"] == "pass" and (stamp := work.inputs.text("stamp_number")):
         found.append(stamp_problem(session, stamp))
     found += amendments.problems(session, work)
