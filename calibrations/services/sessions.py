@@ -65,7 +65,8 @@ def open_session(actor: User, instrument: Instrument, procedure: str = "", perfo
     if open_sessions_of(instrument).exists():
         raise ConflictError(_("This instrument has an open session already."))
     first = first_entries(instrument, procedure, day)
-    first |= {days.DAY: days.as_typed(day), days.PERFORMER: str(actor.pk)}
+    if performed_on:
+        first[days.DAY] = days.as_typed(performed_on)
     session = Session(
         procedure=procedure,
         instrument=instrument,

@@ -14,15 +14,15 @@ from accounts import history
 from accounts.access import Request, allow
 from accounts.audit import reference
 from accounts.models import STAFF, Role
-from calibrations import amendments, forms, last_time
+from calibrations import amendments, days, forms, last_time
 from calibrations.columns import SESSIONS, SessionFilters
 from calibrations.corrections import corrections_table
-from calibrations.entry import runs
 from calibrations.entry.frozen import work_of
 from calibrations.entry.work import Work
+from calibrations.findings import findings_of
 from calibrations.models import Session, Status
 from calibrations.procedures import PROCEDURES, exhibits
-from calibrations.services import other_release, review, sessions
+from calibrations.services import mending, review, sessions
 from calibrations.tracing import chain_of
 from common import exports, jobs
 from common.forms import ReasonForm, act_and_return, acted, bound, form_page
@@ -30,8 +30,7 @@ from common.listing import Link, list_page
 from common.models import Job
 from common.tables import Table
 from common.transactions import reads_one_state
-from common.wording import Text, joined
-from metrology.monte_carlo import covers_too_little
+from common.wording import joined
 
 
 @allow(*STAFF)
@@ -42,34 +41,16 @@ def session_list(request: Request) -> HttpResponseBase:
     )
 
 
-def _cautions(session: Session, work: Work) -> list[Text]:
-    """Return what building the worksheet warned of. Release 0.1 froze none, so its reviewer hears today's."""
-    cautions = work.cautions
-    if session.status == Status.SUBMITTED and session.submission:
-        cautions = cautions | other_release.cautions(session.submission)
-    return [joined(": ", work.layout.label_of(key), text) for key, text in cautions.items()]
-
-
 def _exhibits(session: Session, work: Work) -> dict[str, Any]:
     procedure, submission = PROCEDURES[session.procedure], session.submission
     checks = json.loads(submission.outcome.monte_carlo_json) if submission else []
     return {
-        "work": work,
-        "conformity": procedure.conformity(work.result),
-        "failures": work.findings("failure"),
-        "warnings": [
-            *work.findings("warning"),
-            *_cautions(session, work),
-            *work.warnings(),
-            *last_time.warnings(session, work),
-            *runs.disagreements(session, work.layout),
-        ],
+        **findings_of(session, work),
         "limits": exhibits.limits_table(work),
         "results": [*procedure.results(work), *procedure.plots(work)],
         "last_time": last_time.exhibits(session, work),
         "budgets": procedure.budgets(work),
         "monte_carlo": checks and exhibits.monte_carlo_table(work, checks),
-        "disagrees": any(map(covers_too_little, checks)),
         "readings": exhibits.readings_tables(work),
         "unused": exhibits.unused_table(work),
         "entries": exhibits.entries_table(work),
@@ -103,6 +84,7 @@ def session_page(request: Request, pk: int) -> HttpResponse:
     deviations = work.deviations() if work else []
     is_open = session.status in (Status.DRAFT, Status.SUBMITTED)
     withdrawals = amendments.warnings(session) if is_open else []
+    is_reviewing = session.status == Status.SUBMITTED and not mending.may_take_back(request.user, session)
     initial = {"submission": session.submission_id}
     form = bound(forms.ApproveForm, request, deviations=deviations, withdrawals=withdrawals, initial=initial)
 
@@ -120,6 +102,12 @@ def session_page(request: Request, pk: int) -> HttpResponse:
         "title": session.number,
         "form": form,
         "withdrawals": withdrawals,
+        "days_of_work": days.span(days.days_of(session)),
+        "unstated": days.unstated(session),
+        "attachments": session.attachments.all(),
+        "may_take_back": mending.may_take_back(request.user, session),
+        "may_add_note": is_open and request.user.is_technician and not is_reviewing,
+        "may_attach": session.status == Status.DRAFT and request.user.is_technician,
         "amendment": session.amendment if session.status == Status.APPROVED else None,
         "owed": Job.objects.filter(page=reference(session)),
         **(_exhibits(session, work) if work else {}),
