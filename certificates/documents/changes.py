@@ -12,7 +12,8 @@ from calibrations import days, recheck
 from calibrations.entry.frozen import approved_work
 from calibrations.entry.inputs import digits_of
 from calibrations.entry.work import Work
-from calibrations.models import VERDICTS, Session
+from calibrations.models import Session
+from calibrations.outcomes import badge_of_result
 from calibrations.procedures import PROCEDURES
 from calibrations.procedures.blocks import SCOPE_AS_OF
 from common.wording import Figure, joined, phrase, show
@@ -100,7 +101,9 @@ def _of_results(old: Work, new: Work) -> Iterator[Change]:
             for index, (was, now) in enumerate(zip(old_row, row, strict=True)):
                 yield joined(" · ", table.title, row[0], table.headings[index].text if table.headings else ""), was, now
     yield from ((table.title, "", _("No longer stated")) for table in earlier.values())
-    yield _("Verdict"), VERDICTS[old.result["verdict"]].text, VERDICTS[new.result["verdict"]].text
+    if old.result["verdict"] != new.result["verdict"]:
+        was, now = (badge_of_result(procedure.code, work.result) for work in (old, new))
+        yield _("Verdict"), was.text, now.text
     conclusions = (work.findings("failure") or procedure.statements(work) for work in (old, new))
     yield from _of_sentences(_("Statements"), *conclusions)
 

@@ -11,10 +11,11 @@ from django.db import DatabaseError, connection
 from django.db.models.signals import pre_save
 
 from calibrations.models import Approval, Session
-from calibrations.services import entries, review
+from calibrations.services import entries, mending, review
 from calibrations.services.entries import Edit
 from certificates.models import Certificate
 from common import transactions
+from common.errors import ConflictError
 from common.models import Counter
 from operations.verification import Verification
 from tests.laboratory import PASSWORD
@@ -100,3 +101,27 @@ def test_two_people_never_overwrite_each_other(committed_lab, race):
     race(
         [typing(lab.technician, "points.0.readings.0", "30"), typing(colleague, "points.0.readings.1", "40")], went_well
     )
+
+
+def test_a_submission_is_either_approved_or_taken_back(committed_lab, race):
+    lab = committed_lab
+    session = lab.submit(lab.draft())
+    refusals = []
+
+    def refusable(act):
+        def attempt():
+            try:
+                act()
+            except ConflictError as error:
+                refusals.append(error)
+
+        return attempt
+
+    def went_well(_outcomes):
+        ending = (Session.objects.get(pk=session.pk).status, Certificate.objects.count())
+        return len(refusals) == 1 and ending in (("approved", 1), ("draft", 0))
+
+    def take_back():
+        mending.take_back(lab.technician, Session.objects.get(pk=session.pk))
+
+    race([refusable(approving(lab, session)), refusable(take_back)], went_well)
