@@ -109,7 +109,7 @@ class ChangeForm(ReasonForm):
         offered = Instrument.objects.filter(Q(pk__in=here) | Q(pk=session.instrument_id))
         field: Any = self.fields["instrument"]
         field.queryset = offered.select_related("customer").order_by("customer__name", "serial")
-        field.label_from_instance = lambda instrument: f"{instrument.serial} · {instrument.name} · {instrument.customer}"
+        field.label_from_instance = lambda item: f"{item.serial} · {item.name} · {item.customer}"
 
 
 class ApproveForm(PlainForm):
