@@ -15,6 +15,7 @@ from instruments.registers.api import Imports
 from operations import api as operations
 from orders.api import orders
 from orders.api.handing_back import HandOvers
+from orders.api.runs import Runs
 
 router = SimpleRouter()
 for prefix, resource in {
@@ -26,6 +27,7 @@ for prefix, resource in {
     "receipts": orders.ReceiptsWithPhotographs,
     "orders": orders.Orders,
     "hand-overs": HandOvers,
+    "runs": Runs,
     "requests": instruments.Requests,
     "standards": instruments.Standards,
     "standard-certificates": instruments.StandardCertificates,

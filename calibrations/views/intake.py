@@ -1,4 +1,4 @@
-"""Receiving an instrument and opening its session; bath runs; the intake list."""
+"""Receiving an instrument and opening its session, and the intake list."""
 
 from django.db.models import QuerySet
 from django.http import HttpResponse
@@ -6,14 +6,13 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
-from django.views.decorators.http import require_POST
 
 from accounts.access import Request, allow
 from accounts.models import STAFF, Role
 from calibrations import forms
 from calibrations.models import Session, Status
 from calibrations.services import sessions
-from common.forms import act_and_return, bound, form_page
+from common.forms import bound, form_page
 from common.listing import Column, Link, link, list_page, matching, tabulate
 from common.wording import joined
 from instruments.columns import INSTRUMENTS
@@ -89,28 +88,6 @@ def receive(request: Request, pk: int) -> HttpResponse:
 
     title = joined(" · ", instrument, instrument.customer)
     return form_page(request, form, act, title, done="", submit=_("Open the session"))
-
-
-@allow(Role.TECHNICIAN)
-def run(request: Request, pk: int) -> HttpResponse:
-    lead = get_object_or_404(Session, pk=pk, status=Status.DRAFT)
-    form = bound(forms.JoinForm, request, lead=lead)
-
-    def act() -> str:
-        sessions.join_run(request.user, form.cleaned_data["session"], lead)
-        return request.path
-
-    title = joined(" · ", _("Bath run"), lead)
-    return form_page(
-        request, form, act, title, "calibrations/run.html", session=lead, run=lead.run_drafts(), submit=_("Add")
-    )
-
-
-@allow(Role.TECHNICIAN)
-@require_POST
-def leave_run(request: Request, pk: int) -> HttpResponse:
-    session = get_object_or_404(Session, pk=pk)
-    return act_and_return(request, lambda: sessions.leave_run(request.user, session), session, _("Saved."))
 
 
 @allow(*STAFF)
