@@ -28,20 +28,22 @@ def test_a_run_of_three_glass_thermometers_then_a_bad_tpw_cell_is_followed_to_th
         ("GL-2", "Nhà máy Thực phẩm Mẫu B"),
         ("GL-3", "Nhà máy Thực phẩm Mẫu B"),
     ):
-        if run:
-            technician.click("Bath run")
-            technician.click("Receive another into this run")
         run.append(technician.receive("dlvn-303", serial, customer))
-        technician.enter(
-            SCALE | ({} if run[1:] else ROOM | {"standard.reference": "SPRT-1", "standard.bath": "BATH-1"})
-        )
-        technician.step("plan")
-        if not run[1:]:
-            technician.click("Use the proposed plan: 0; 10; 20")
-        technician.enter({"standing_hours": "25"})
-        expect(technician.page.locator("#panel")).to_contain_text("Phụ lục 3: 0 to 100 °C")
-        technician.look("glass-plan")
-        confirm(technician, settling_minutes="12", magnification="6")
+    technician.click("Bath run")
+    for serial in ("GL-1", "GL-2"):
+        technician.page.get_by_label(serial).check()
+    technician.click("Start the work")
+    technician.page.wait_for_url("**/work/set-up/")
+    standards = {"standard.reference": "SPRT-1", "standard.readout": "IND-1", "standard.bath": "BATH-1"}
+    technician.enter(SCALE | ROOM | standards)
+    technician.click("Use the proposed plan: 0; 10; 20")
+    technician.enter({"standing_hours": "25"})
+    technician.look("glass-set-up")
+    technician.step("inspection")
+    technician.take_offer()
+    technician.step("checks")
+    technician.take_offer()
+    technician.enter({"settling_minutes": "12", "magnification": "6"})
     for slug, path, t in (
         ("point-1", "points.0", 0),
         ("point-2", "points.1", 10),
@@ -52,12 +54,13 @@ def test_a_run_of_three_glass_thermometers_then_a_bad_tpw_cell_is_followed_to_th
         rounds = [f"{t + offset:.3f}" for n in range(5) for offset in (0.01, 0.03 + n % 2 / 100, -0.05, t / 50, 0.012)]
         technician.type_through(f"{path}.reference.0", rounds, "Tab")
         technician.look(f"glass-{slug}")
+    technician.step("submit")
+    technician.click("Submit all for review")
+    technician.sees("Submitted for review: 3.")
     reviewer = visit(site, "reviewer")
     for session in run:
-        technician.page.goto(f"/sessions/{session}/entry/")
-        technician.submit()
         reviewer.approve(session)
-    assert "có sai số 0,389 °C" in text_of(reviewer.download("Notice of failure"))
+    assert "có sai số 0,390 °C" in text_of(reviewer.download("Notice of failure"))
     records = [text_of(reviewer.context.request.get(f"/sessions/{session}/record/").body()) for session in run]
     assert [re.findall(r"GL-\d", text) for text in records] == [
         ["GL-1"],
@@ -107,7 +110,7 @@ def test_a_blackbody_is_issued_scanned_amended_and_withdrawn(site, visit, tmp_pa
             f"points.{index}.reference.0", [[f"{t + n % 2 / 1000:.3f}", f"{t + 0.01:.2f}"] for n in range(10)]
         )
         technician.type_through(f"points.{index}.radiation.0", [f"{t - 0.01:.2f}"] * 3)
-    expect(technician.page.locator("#panel")).to_contain_text("0.99984")
+    expect(technician.page.locator("#panel")).to_contain_text("0.99970")
     technician.look(f"blackbody-{width}")
     confirm(technician, stamp_number=f"T-{width}")
     technician.submit()

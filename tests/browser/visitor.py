@@ -76,7 +76,9 @@ class Visitor:
 
     @property
     def session(self):
-        return re.search(r"/sessions/(\d+)/", self.page.url)[1]
+        """Whose entries the page holds: a session's id, or `r` and a run's id."""
+        kind, pk = re.search(r"/(sessions|runs)/(\d+)/", self.page.url).groups()
+        return pk if kind == "sessions" else f"r{pk}"
 
     def cell(self, key, session=None):
         return self.page.locator(f'[id="{session or self.session}:{key}"]')
@@ -90,12 +92,15 @@ class Visitor:
         self.page.keyboard.press("Tab")
         self.saved()
 
-    def paste(self, key, rows):
+    def paste_into(self, control, rows):
         self.page.evaluate(
             "text => navigator.clipboard.writeText(text)", "".join("\t".join(map(str, row)) + "\r\n" for row in rows)
         )
-        self.cell(key).click()
+        control.click()
         self.page.keyboard.press("Control+V")
+
+    def paste(self, key, rows):
+        self.paste_into(self.cell(key), rows)
         expect(self.cell(key)).not_to_have_value("")
         self.saved()
 
@@ -115,10 +120,14 @@ class Visitor:
         self.saved()
 
     def receive(self, procedure, serial, customer="Công ty Dược phẩm Mẫu A", **more):
-        if "/receive/" not in self.page.url:
-            self.page.goto("/receive/")
-        self.fill(customer_name=customer, procedure=procedure, name="Nhiệt kế", serial=serial, **more)
-        self.page.locator("main form[method=post] button").click()
+        self.page.goto("/orders/new/")
+        self.fill(customer_name=customer)
+        if "customer_address" in more:
+            self.fill(customer_address=more.pop("customer_address"))
+        self.page.click("#more-columns")
+        item = {"procedure": procedure, "name": "Nhiệt kế", "serial": serial} | more
+        self.fill(**{f"items-0-{column}": text for column, text in item.items()})
+        self.page.click("button[name=start]")
         self.page.wait_for_url("**/set-up/")
         return self.session
 
