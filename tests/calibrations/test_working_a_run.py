@@ -122,23 +122,23 @@ def test_glass_thermometers_have_every_step_for_all(lab, sign_in):
 def test_a_run_through_the_api_from_items_to_submitted(lab, sign_in):
     agreement = {"points": [0, 100], "tolerance_class": "A", "rule": "simple"}
     items, api = receive(lab, agreement | {"points": [100]}, agreement, agreement), lab.api(lab.technician)
-    started = api.post("/api/v1/runs/", {"items": [item.pk for item in items]}).json()
-    address = f"/api/v1/runs/{started['runs'][0]['id']}/"
+    started = api.send("post", "runs/", {"items": [item.pk for item in items]}).json()
+    address = f"runs/{started['runs'][0]['id']}/"
     common = readings.ROOM | {f"waived.{name}": "Not needed" for name in (*CHECKS, "hysteresis", "bath_log")}
     common |= {"inspection.undamaged": "pass", "inspection.markings": "pass", "confirmations.equilibrium": "yes"}
     common |= {"target_uncertainty": "0,1", "standard.reference": str(lab.reference.pk)}
     common |= {"standard.bath": str(lab.standards["BATH-1"].pk)}
     common |= {f"points.{row}.reference.{n}": f"{t}.00{n % 2}" for row, t in enumerate((0, 100)) for n in range(10)}
-    assert api.patch(address + "entries/", {"entries": common}).status_code == 200
+    assert api.send("patch", address + "entries/", {"entries": common}).status_code == 200
     # IEC 60751: 138.5055 Ω at 100 °C, with 0.3793 Ω/K; class A allows 0.35 K there. The second sensor is 0.60 K high.
     good, high, unread = runs.drafts_of(items[0].sessions.get().run)
     lab.enter(good, {f"points.1.indication.{n}": f"138.505{n % 2}" for n in range(10)})
     lab.enter(high, {f"points.1.indication.{n}": f"138.733{n % 2}" for n in range(10)})
     lab.enter(high, {f"points.0.indication.{n}": f"100.000{n % 2}" for n in range(10)})
     codes = {deviation.code for s in (good, high) for deviation in Assessment(s).work.deviations()}
-    api.patch(address + "entries/", {"entries": {f"justification.{code}": "As agreed" for code in codes}})
+    api.send("patch", address + "entries/", {"entries": {f"justification.{code}": "As agreed" for code in codes}})
 
-    table = api.get(address + "table/").json()
+    table = api.read(address + "table/").json()
     assert [[cell["conformity"] for cell in row["points"]] for row in table] == [
         ["", "pass"],
         ["pass", "fail"],
@@ -148,12 +148,12 @@ def test_a_run_through_the_api_from_items_to_submitted(lab, sign_in):
     assert float(table[1]["points"][1]["error"]) == pytest.approx(0.60, abs=0.04)  # less the standards' corrections
     assert [row["missing"] == [] for row in table] == [True, True, False], table
     client = sign_in(lab.technician)
-    client.post(address.removeprefix("/api/v1") + "submit/", {"version": f"{good.pk}:1 {high.pk}:1"})
+    client.post(f"/{address}submit/", {"version": f"{good.pk}:1 {high.pk}:1"})
     assert len(runs.drafts_of(good.run)) == 3  # they changed after they were seen
 
-    outcome = api.post(address + "submit/", {"note_to_reviewer": "N2 reads high"}).json()
+    outcome = api.send("post", address + "submit/", {"note_to_reviewer": "N2 reads high"}).json()
     assert outcome["sessions"] == [good.pk, high.pk]
     assert [refusal["item"] for refusal in outcome["refused"]] == [unread.receipt_id]
     assert [sensor.note_to_reviewer for sensor in runs.sensors_of(good.run)] == ["N2 reads high", "N2 reads high", ""]
-    api.patch(address + "entries/", {"entries": {"current": "2"}})
+    api.send("patch", address + "entries/", {"entries": {"current": "2"}})
     assert each(good.run, "current") == ["1", "1", "2"]
