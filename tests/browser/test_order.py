@@ -17,6 +17,7 @@ OUT_OF_CLASS = "PT-5"
 # IEC 60751's table for a Pt100, with its slope in Ω/K. Class A allows 0.15, 0.25 and 0.35 K at these points.
 PT100 = {0: (100.0000, 0.3908), 50: (119.3971, 0.3851), 100: (138.5055, 0.3793)}
 ERRORS = dict(zip(SERIALS, (0.02, -0.03, 0.05, -0.01, 0.42, 0.04, -0.06, 0.01), strict=True))  # K
+STANDARDS = {"reference": "REF-1", "readout": "IND-1", "bath": "BATH-1", "meter": "OHM-1"}
 ROWS = [
     ["Name", "Type", "Serial number", "Procedure", "Points", "Class"],
     *(["Cảm biến Pt100", "P-1", serial, "DKD-R 5-1", "0; 50; 100", "A"] for serial in SERIALS),
@@ -100,8 +101,8 @@ def work(technician, tally):
     technician.click("Start the work")
     page.wait_for_url("**/work/set-up/")
     expect(technician.cell("conformity.tolerance_class")).to_have_value("A")
-    for key, name in (("standard.reference", "REF-1"), ("standard.bath", "BATH-1")):
-        tally.choose(technician.cell(key), name)
+    for key, name in STANDARDS.items():
+        tally.choose(technician.cell(f"standard.{key}"), name)
     technician.enter({"environment.temperature": "23", "environment.humidity": "50", "target_uncertainty": "0,1"})
     technician.look("run-set-up")
 
@@ -144,7 +145,7 @@ def work(technician, tally):
 def review(reviewer):
     page = reviewer.page
     follow(reviewer, "/review/")
-    page.get_by_role("row", name=OUT_OF_CLASS).or_(page.get_by_role("row", name="Dược phẩm")).locator("a").first.click()
+    page.get_by_role("row", name="Dược phẩm").get_by_role("link").last.click()
     reviewer.sees("PT-5 reads high at every point.")
     if page.locator("#evaluating").count():
         page.get_by_role("link", name="All results are there now").click(timeout=90_000)

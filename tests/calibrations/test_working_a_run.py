@@ -13,6 +13,7 @@ from operations.sample import readings
 from orders.services.receiving import receive_order
 
 CLASS, RULE = "conformity.tolerance_class", "conformity.rule"
+STANDARDS = {"bath": "BATH-1", "meter": "OHM-1", "readout": "IND-1"}
 CHECKS = ("insulation", "ageing", "immersion", "thermal_emf", "self_heating", "asymmetry", "hot_insulation")
 
 
@@ -127,7 +128,7 @@ def test_a_run_through_the_api_from_items_to_submitted(lab, sign_in):
     common = readings.ROOM | {f"waived.{name}": "Not needed" for name in (*CHECKS, "hysteresis", "bath_log")}
     common |= {"inspection.undamaged": "pass", "inspection.markings": "pass", "confirmations.equilibrium": "yes"}
     common |= {"target_uncertainty": "0,1", "standard.reference": str(lab.reference.pk)}
-    common |= {"standard.bath": str(lab.standards["BATH-1"].pk)}
+    common |= {f"standard.{role}": str(lab.standards[serial].pk) for role, serial in STANDARDS.items()}
     common |= {f"points.{row}.reference.{n}": f"{t}.00{n % 2}" for row, t in enumerate((0, 100)) for n in range(10)}
     assert api.send("patch", address + "entries/", {"entries": common}).status_code == 200
     # IEC 60751: 138.5055 Ω at 100 °C, with 0.3793 Ω/K; class A allows 0.35 K there. The second sensor is 0.60 K high.
@@ -146,7 +147,7 @@ def test_a_run_through_the_api_from_items_to_submitted(lab, sign_in):
     ]
     assert not table[0]["points"][0]["takes_part"]
     assert float(table[1]["points"][1]["error"]) == pytest.approx(0.60, abs=0.04)  # less the standards' corrections
-    assert [row["missing"] == [] for row in table] == [True, True, False], table
+    assert table[0]["missing"] == table[1]["missing"] == [] != table[2]["missing"]
     client = sign_in(lab.technician)
     client.post(f"/{address}submit/", {"version": f"{good.pk}:1 {high.pk}:1"})
     assert len(runs.drafts_of(good.run)) == 3  # they changed after they were seen
