@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, cast
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import User
-from calibrations import amendments, last_time
+from calibrations import amendments, days, last_time
 from calibrations.corrections import corrections_table
 from calibrations.entry.frozen import work_of
 from calibrations.findings import findings_of
@@ -15,7 +15,9 @@ from calibrations.procedures.dkd_r_5_1.presentation import OUTCOMES
 from calibrations.procedures.exhibits import Exhibit, reported
 from calibrations.services import review
 from common.listing import Badge
+from common.tables import Table
 from common.wording import Figure, Text, figure, joined
+from instruments.outcomes import CONCERNS
 from metrology.report import Result
 from metrology.results import AnyResult, DkdPoint
 
@@ -28,6 +30,7 @@ class Cell(NamedTuple):
     quantity: Text = ""
     unit: str = ""
     remark: Badge | None = None
+    tolerance: Figure = Figure()
 
 
 class Point(NamedTuple):
@@ -47,6 +50,7 @@ class Item:
     cells: dict[Point, Cell] = field(default_factory=dict)
     findings: dict[str, Any] = field(default_factory=dict)
     """Empty until the result of record is there."""
+    corrections: Table | None = None
     exhibits: list[Exhibit] = field(default_factory=list)
     obstacles: list[Text] = field(default_factory=list)
     to_accept: list[tuple[str, Text]] = field(default_factory=list)
@@ -62,10 +66,16 @@ class Item:
         return self.session.outcome_badge
 
     @property
+    def days_of_work(self) -> Text:
+        return days.span(days.days_of(self.session))
+
+    @property
     def has_remarks(self) -> bool:
         """Whether there is anything to read before approving."""
         found = self.findings
         if not self.may_approve or self.to_accept or self.session.note_to_reviewer or self.session.amends_id:
+            return True
+        if self.session.outcome in CONCERNS or (self.corrections and self.corrections.rows):
             return True
         return bool(found["failures"] or found["warnings"] or found["disagrees"])
 
@@ -76,7 +86,7 @@ def _dkd_cell(point: DkdPoint, unit: str) -> Cell:
         return Cell(reported(point, "value"), U, _("Correction") if unit == "°C" else _("Indication"), unit)
     outcome = point.get("conformity", "pass")
     remark = None if outcome == "pass" else Badge(OUTCOMES[outcome], "bad" if outcome == "fail" else "warn")
-    return Cell(reported(point, "error"), U, remark=remark)
+    return Cell(reported(point, "error"), U, remark=remark, tolerance=figure(point.get("tolerance"), 3))
 
 
 def cells_of(result: Result) -> dict[Point, Cell]:
@@ -113,7 +123,8 @@ def item_of(session: Session, reviewer: User) -> Item:
         return item
     item.cells = cells_of(work.result)
     item.findings = findings_of(session, work)
-    item.exhibits = [corrections_table(session, work.layout), *last_time.exhibits(session, work)]
+    item.corrections = corrections_table(session, work.layout)
+    item.exhibits = [item.corrections, *last_time.exhibits(session, work)]
     for deviation in work.deviations():
         item.to_accept.append((deviation.code, joined("", deviation.findings[0])))
     for withdrawal in amendments.warnings(session):

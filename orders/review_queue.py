@@ -73,7 +73,8 @@ def waiting() -> list[Waiting]:
         batch: Order | Run | Session = session.receipt.order or session.run or session
         if session.run and len(orders_in_run[session.run]) > 1:
             batch = session.run
-        groups.setdefault(batch, Waiting(batch, [], session.submitted_at)).sessions.append(session)
+        since = session.submitted_at  # type: ignore[attr-defined]
+        groups.setdefault(batch, Waiting(batch, [], since)).sessions.append(session)
     return list(groups.values())
 
 

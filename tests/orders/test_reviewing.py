@@ -315,6 +315,7 @@ def test_the_page_shows_what_each_items_own_page_would(lab, sign_in):
         "The bulb was cleaned",
         "Since the last calibration",
         "Dropped",
+        "Tolerance ±0.350",  # IEC 60751, class A at 100 °C: 0.15 + 0.002 × 100
         "still being computed",
         f'href="{held.get_absolute_url()}"',
     ):
