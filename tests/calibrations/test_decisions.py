@@ -3,6 +3,7 @@
 from datetime import timedelta
 
 import pytest
+from django.contrib.auth.signals import user_login_failed
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.test import RequestFactory
 
@@ -34,6 +35,18 @@ def refusal_of(action, *args, **kwargs):
 @pytest.fixture
 def both(lab):
     return lab.person("both", ["dlvn-303"], is_technician=True, is_reviewer=True)
+
+
+def test_submitting_names_who_froze_what(lab):
+    session = lab.draft(changes={"location": "Phòng nhiệt"})
+    assert refusal_of(sessions.submit, lab.technician, session, session.version - 1) == [
+        "The entries changed after you last saw them. Look again, then submit."
+    ]
+    submission = sessions.submit(lab.technician, session, session.version)
+    entry = entries_of(session).get(action="submitted")
+    assert (entry.actor, entry.changes[0]) == (lab.technician, ["sha256", "", submission.sha256])
+    assert entries_of(session).filter(action="changed").latest("pk").actor == lab.technician
+    assert "Phòng nhiệt" in submission.entries_json and submission.software == VERSION
 
 
 def test_the_named_performer_cannot_approve_though_another_typed_it_all(lab, both):
@@ -141,13 +154,58 @@ def test_only_a_pass_takes_a_stamp_and_its_amendment_keeps_it(lab):
     assert Stamp.objects.get().session == passed
 
 
-def test_submitting_names_who_froze_what(lab):
-    session = lab.draft(changes={"location": "Phòng nhiệt"})
-    assert refusal_of(sessions.submit, lab.technician, session, session.version - 1) == [
-        "The entries changed after you last saw them. Look again, then submit."
-    ]
-    submission = sessions.submit(lab.technician, session, session.version)
-    entry = entries_of(session).get(action="submitted")
-    assert (entry.actor, entry.changes[0]) == (lab.technician, ["sha256", "", submission.sha256])
-    assert entries_of(session).filter(action="changed").latest("pk").actor == lab.technician
-    assert "Phòng nhiệt" in submission.entries_json and submission.software == VERSION
+def test_a_certificate_that_is_added_with_the_date_of_the_work_may_have_followed_it(lab):
+    session = lab.submit(lab.draft(changes={"standard.reference": str(lab.reference.pk)}))
+    lab.certify(lab.reference, U=0.009)
+    assert lab.approve(session).certificate
+
+
+def test_a_stamp_taken_meanwhile_and_a_lapsed_card_stop_the_approval_but_leaving_does_not(lab):
+    first, second = (lab.submit(lab.draft("dlvn-244", {"stamp_number": "T 1"})) for _ in range(2))
+    audit.update(lab.manager, lab.technician, is_active=False)
+    lab.approve(first)
+    lab.technician.cards.update(valid_until=clock.today() - timedelta(days=1))
+    second.refresh_from_db()
+    card, stamp = refusal_of(lab.approve, second)
+    assert "has no verifier's card" in card and stamp == f"This stamp was used for {first}."
+
+
+def test_the_withdrawal_of_the_original_takes_a_tick_of_its_own(lab):
+    original = lab.issued()
+    amendment = issuing.amend(lab.technician, original, "Misread")
+    lab.enter(amendment, {"points.1.readings.0": "10,3", "points.1.readings.1": "10,3"}, "Misread")
+    lab.submit(amendment)
+    issuing.withdraw(lab.manager, original, "10 °C is wrong")
+    withdrawal, advice = refusal_of(approve, lab.reviewer, amendment)["accepted"]
+    assert "10 °C is wrong" in withdrawal and advice == "Accept this (“withdrawal”), or return the session."
+    approve(lab.reviewer, amendment, accepted=["withdrawal"])
+    assert ["accepted", "", "withdrawal"] in entries_of(amendment).get(action="approved").changes
+
+
+def test_a_wrong_password_from_a_page_counts_as_a_failed_sign_in(lab):
+    session, failed = lab.submit(lab.draft()), []
+
+    def note(credentials, **_signal):
+        failed.append(credentials["username"])
+
+    user_login_failed.connect(note)
+    refusal_of(approve, lab.reviewer, session, "wrong", request=RequestFactory().post("/"))
+    user_login_failed.disconnect(note)
+    assert failed == [lab.reviewer.username]
+
+
+def test_an_incomplete_result_of_record_is_never_approved(lab, monkeypatch):
+    evaluate = review.evaluate
+    monkeypatch.setattr(review, "evaluate", lambda worksheet: evaluate(worksheet) | {"verdict": "incomplete"})
+    assert refusal_of(approve, lab.reviewer, lab.submit(lab.draft())) == ["The result of record is not ready yet."]
+
+
+def test_a_draft_has_no_obstacles_and_an_amendment_that_changes_nothing_has_one(lab):
+    amendment = issuing.amend(lab.technician, lab.issued(), "No slip")
+    assert review.obstacles(amendment, None) == []
+    assert "changes nothing" in refusal_of(lab.submit, amendment)["__all__"][0]
+    address = amendment.customer.address
+    audit.update(lab.manager, amendment.customer, address="2 Example Street")
+    lab.submit(amendment)
+    audit.update(lab.manager, amendment.customer, address=address)
+    assert "changes nothing" in refusal_of(approve, lab.reviewer, amendment)[0]

@@ -226,3 +226,35 @@ def test_an_sprts_row_may_give_R_or_W(divisor):
     printed = sprt_resistance(400.003, 8, **SPRTS[8][0]) / divisor
     comparison = compare_with_row(sprt(8, **SPRTS[8][0]), 400, printed, 1e-8, 0.002)
     assert comparison.kelvin_off == pytest.approx(-0.003, rel=1e-4) and not comparison.agrees
+
+
+def test_a_thermistor_with_a_negative_C_stays_on_its_own_branch():
+    """The cubic then falls again at large ln R, where it has a second root."""
+    A, B, C = 0.9e-3, 2.9e-4, -2e-7
+    t = 1 / (A + B * math.log(8000) + C * math.log(8000) ** 3) - 273.15
+    curve = Characteristic(model="steinhart-hart", coefficients={"A": A, "B": B, "C": C}, low=0, high=60)
+    assert curve.at(t)[0] == pytest.approx(8000, rel=1e-12)
+
+
+def test_the_way_back_never_looks_outside_the_range():
+    """Newton's method alone overshoots on an arctangent."""
+    asked = []
+
+    def curve(t):
+        asked.append(t)
+        return math.atan(t - 1010), 1 / (1 + (t - 1010) ** 2)
+
+    assert invert(curve, math.atan(0.5), 1000, 1100) == pytest.approx(1010.5, abs=1e-9)
+    assert all(1000 <= t <= 1100 for t in asked)
+
+
+def test_the_way_back_takes_few_steps():
+    """Each reading of a log takes this way. Bisection alone would need some forty steps."""
+    asked = []
+
+    def curve(t):
+        asked.append(t)
+        return platinum().at(t)
+
+    assert invert(curve, 138.5055, -200, 850) == pytest.approx(100, abs=1e-9)  # IEC 60751 at 100 °C
+    assert len(asked) <= 8

@@ -284,3 +284,58 @@ def test_points_that_fit_nothing_are_refused_with_the_cause():
         fitting.Fit(fitting.polynomial(1), [0, 0], [1, 2])
     with pytest.raises(OverflowError):
         fitting.Fit(fitting.polynomial(1), [0, 1e-3], [0, 1e29])
+
+
+def test_a_thermistors_uncertainties_are_those_of_its_three_equations():
+    """With three points, the coefficients solve a linear system, in which an error of R acts as one of 1/T."""
+    B, C = 2.341e-4, 8.77e-8
+    R = np.array([30_000.0, 10_000.0, 700.0])
+    temperatures = 1 / (1.129e-3 + B * np.log(R) + C * np.log(R) ** 3) - 273.15
+    u = 1e-4 * R
+    u_of_inverse_T = (B + 3 * C * np.log(R) ** 2) * u / R
+    solver = np.linalg.inv(np.column_stack([np.ones(3), np.log(R), np.log(R) ** 3]))
+    fit = fitting.fit(fitting.steinhart_hart(), temperatures.tolist(), R.tolist(), np.diag(u**2))
+    expected = np.linalg.norm(solver * u_of_inverse_T, axis=1)
+    assert list(fit.coefficient_uncertainties().values()) == pytest.approx(expected, rel=1e-5, abs=0)
+
+
+def test_the_uncertainty_of_A_is_that_of_a_quotient():
+    """The parabola through 0, 100 and 200 °C has A = (4 R1 - R2 - 3 R0) / (200 R0). Only R0 is uncertain."""
+    R0, R1, R2, u = 100.0, 138.5, 175.9, 0.1
+    fit = fitting.fit(fitting.callendar_van_dusen(False), [0, 100, 200], [R0, R1, R2], np.diag([u**2, 0, 0]))
+    assert fit.coefficient_uncertainties()["A"] == pytest.approx(u * (4 * R1 - R2) / (200 * R0**2), rel=1e-5)
+
+
+def test_a_subrange_is_weighted_only_on_request_and_then_follows_its_best_points():
+    coefficients, temperatures = SPRTS[4][0], [0.01, -100, -38.8344, -189.3442]
+    values = [sprt_resistance(t, 4, **coefficients) for t in temperatures]
+    values[1] += 0.001  # a bad point, which is known to be poor
+    given = (fitting.its90_subrange(4, {"R_TPW": R_TPW}), temperatures, values, np.diag([1e-10, 1, 1e-10, 1e-10]))
+    assert fitting.fit(*given, weighted=True).curve.coefficients["a"] == pytest.approx(coefficients["a"], rel=1e-4)
+    for plain in (fitting.fit(*given), fitting.Fit(*given)):
+        assert plain.curve.coefficients["a"] != pytest.approx(coefficients["a"], rel=0.01)
+
+
+@pytest.mark.parametrize("temperatures", [(0, 100, 200, 300), (-80, -40, 0, 100, 200)])
+def test_a_C_that_is_determined_or_not_fitted_brings_no_warning(temperatures):
+    points = [point(t, pt100_resistance(t)) for t in temperatures]
+    assert of_curve(evaluate(sheet("callendar-van-dusen", points))) == []
+
+
+@pytest.mark.parametrize("temperatures", [(), (100,)])
+def test_an_its90_curve_with_hardly_any_points_says_how_many_it_needs(temperatures):
+    result = evaluate(sheet("its-90", sprt_points(8, temperatures, **SPRTS[8][0]), subrange=8))
+    assert of_curve(result) == [
+        ("missing", "curve", "curve", "The curve needs 3 temperatures that lie over 1 K apart.")
+    ]
+
+
+def test_an_exact_curve_must_meet_its_points_however_large_their_U():
+    points = [point(t, R, u=1e5, sensitivity=-100.0) for t, R in ((0, 30_000), (25, 10_000), (26.5, 3000))]
+    assert "The curve misses Point 3" in of_curve(evaluate(sheet("steinhart-hart", points)))[0][3]
+
+
+@pytest.mark.parametrize(("turns_at", "monotonic"), [(99.4, False), (101, True)])
+def test_only_a_turn_within_the_range_counts(turns_at, monotonic):
+    points = [point(t, 200 - 0.005 * (t - turns_at) ** 2, sensitivity=0.4) for t in (0, 25, 50, 100)]
+    assert evaluate(sheet("polynomial", points))["curve"]["monotonic"] is monotonic
