@@ -1,6 +1,7 @@
 """Breaks the code in small ways with mutmut, and lists the breaks that no test notices.
 
     make mutants                                      everything below; this takes a long time
+    make mutants ARGS="rules"                         the rules of review and due dates: RULES below
     make mutants ARGS="metrology/curves"              a folder or a file
     make mutants ARGS="metrology/budget.py:scatter"   functions of a file, separated by commas
     make mutants ARGS="metrology/drift.py --tests tests/metrology/test_drift.py"
@@ -18,6 +19,7 @@ import os
 import shutil
 import subprocess
 import sys
+from itertools import zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
@@ -26,14 +28,28 @@ WORK = ROOT / "build/mutants"
 LEAST_SHARE_KILLED = 0.95
 FILE_READER = "metrology/readings/"
 RULES = (
-    "calibrations/services/review.py",
+    # Who may approve, what stands in the way, the approval and the return.
+    "calibrations/services/review.py:why_not_approver,_outdated,obstacles,_under_review,return_to_draft,approve,_approve",
+    # Where a session gains or inherits the editors who may not approve it.
     "calibrations/services/sessions.py:join_run,submit,copy_for_amendment",
-    "certificates/services/consequences.py",
-    "certificates/documents/facts.py",
+    # The due date, and where a certificate gets it.
     "instruments/models/register.py:due_date",
+    "certificates/documents/facts.py:own_facts",
+    # What follows a result: the instrument's dates, and an own standard's certificates and holds.
+    "certificates/services/consequences.py",
 )
-TESTS_OF_METROLOGY = ("tests/metrology",)
-TESTS_OF_RULES = ("tests/calibrations", "tests/certificates")
+# A survivor costs every test that reaches it, so each part has only the tests that bear on it.
+TESTS_OF_PART = {
+    "metrology": ["tests/metrology"],
+    "review": [
+        "tests/calibrations/test_handing_on.py",
+        "tests/calibrations/test_decisions.py",
+        "tests/calibrations/test_other_release.py",
+    ],
+    "results": ["tests/certificates/test_due_dates.py", "tests/certificates/test_own_standards.py"],
+}
+PART_OF_PACKAGE = {"metrology": "metrology", "calibrations": "review"}  # any other: results
+MARKERS = "not (thorough or services or dcc_schema or not_for_mutants)"
 FATAL_EXIT_CODES = (1, 3, 36, 24, -24, 152, 255)  # a test failed, or the mutant never finished
 
 Selection = dict[str, list[str]]
@@ -46,10 +62,27 @@ class Mutant(NamedTuple):
     function: str
     change: str
     fingerprint: str
+    original: str
+    source: str
+
+    @property
+    def key(self) -> str:
+        """The function's full name, as mutmut writes it."""
+        return self.name.partition("__mutmut_")[0]
+
+    @property
+    def line(self) -> int:
+        """The line of the function at which the changed statement starts; 1 for a change in the signature."""
+        pairs = zip_longest(self.original.splitlines(), self.source.splitlines())
+        changed = next((number for number, (old, new) in enumerate(pairs, 1) if old != new), 1)
+        starts = {node.lineno for node in ast.walk(ast.parse(self.original)) if isinstance(node, ast.stmt)}
+        return changed if changed in starts else 1
 
 
 def select(targets: list[str]) -> Selection:
     selection: Selection = {}
+    if "rules" in targets:
+        targets = [*(target for target in targets if target != "rules"), *RULES]
     for target in targets:
         name, _, functions = target.partition(":")
         if not (ROOT / name).exists():
@@ -80,7 +113,7 @@ def without_decorators(source: str) -> str:
     return ast.unparse(tree)
 
 
-def copy_project(folder: Path, selection: Selection, tests: list[str], with_database: bool) -> None:
+def copy_project(folder: Path, selection: Selection, tests: list[str]) -> None:
     """Lay out a copy of the project, with mutmut's settings for this selection."""
     shutil.rmtree(folder, ignore_errors=True)
     listing = ["git", "ls-files", "--cached", "--others", "--exclude-standard", "-z"]
@@ -94,11 +127,7 @@ def copy_project(folder: Path, selection: Selection, tests: list[str], with_data
         (folder / path).write_text(without_decorators((ROOT / path).read_text("utf-8")), "utf-8")
 
     options = ["-p", "no:cacheprovider", "--assert=plain", "--tb=no", "-p", "tools.mutants_plugin"]
-    if with_database:
-        options += ["-p", "pytest_django.plugin", "--reuse-db"]
-    else:
-        options += ["--confcutdir=tests/metrology", "--ignore=tests/metrology/readings"]
-    options += ["-m", "not (thorough or services or dcc_schema or not_for_mutants)"]
+    options += ["--confcutdir=tests/metrology", "--ignore=tests/metrology/readings", "-m", MARKERS]
     packages = {path.partition("/")[0] for path in selection}
     settings = {
         "source_paths": sorted(packages),
@@ -107,7 +136,7 @@ def copy_project(folder: Path, selection: Selection, tests: list[str], with_data
         "pytest_add_cli_args": options,
         "pytest_add_cli_args_test_selection": tests,
         "disable_mutation_types": ["string.lower", "string.upper"],  # each text is already changed once
-        "timeout_constant": 5.0 if with_database else 1.0,
+        "timeout_constant": 1.0,
         "timeout_multiplier": 8.0,
         "use_git_change_detection": False,
         "track_dependencies": False,
@@ -134,9 +163,10 @@ def mutants_of(folder: Path, path: str, functions: list[str]) -> list[Mutant]:
         function = stem.removeprefix("x_").rpartition("ǁ")[2]  # a method is named xǁClassǁmethod
         if functions and function not in functions:
             continue
-        change = describe_change(sources[f"{stem}__mutmut_orig"], sources[name])
+        original = sources[f"{stem}__mutmut_orig"]
+        change = describe_change(original, sources[name])
         fingerprint = hashlib.sha256(f"{path} {stem} {sources[name]}".encode()).hexdigest()[:16]
-        mutants.append(Mutant(f"{module}.{name}", path, function, change, fingerprint))
+        mutants.append(Mutant(f"{module}.{name}", path, function, change, fingerprint, original, sources[name]))
     return mutants
 
 
@@ -174,13 +204,48 @@ def run_mutmut(folder: Path, mutants: list[Mutant], processes: int) -> set[str]:
     return killed
 
 
-def try_mutants(selection: Selection, with_database: bool, options: argparse.Namespace) -> dict[Mutant, bool]:
+def with_switches(source: str, mutants: list[Mutant]) -> str:
+    """The same program, in which tools/mutants_database.py can replace the functions of these mutants."""
+    tree = ast.parse(source)
+    keys = {mutant.key.rpartition(".")[2]: mutant.key for mutant in mutants}
+    for scope in [tree, *(node for node in tree.body if isinstance(node, ast.ClassDef))]:
+        prefix = f"xǁ{scope.name}ǁ" if isinstance(scope, ast.ClassDef) else "x_"
+        for node in scope.body:
+            if isinstance(node, ast.FunctionDef) and (key := keys.get(prefix + node.name)):
+                switch = f"__import__('tools.mutants_database').mutants_database.switch({key!r})"
+                node.decorator_list.append(ast.parse(switch, mode="eval").body)
+    return ast.unparse(tree)
+
+
+def run_with_database(folder: Path, mutants: list[Mutant], tests: list[str]) -> set[str]:
+    """The names of the mutants that the tests killed, in one run of pytest."""
+    for path in {mutant.path for mutant in mutants}:
+        of_file = [mutant for mutant in mutants if mutant.path == path]
+        (folder / path).write_text(with_switches((folder / path).read_text("utf-8"), of_file), "utf-8")
+    to_try = [mutant._asdict() | {"key": mutant.key, "line": mutant.line} for mutant in mutants]
+    (folder / "to-try.json").write_text(json.dumps(to_try))
+    (folder / "killed.txt").touch()
+    environment = os.environ | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1", "OPENBLAS_NUM_THREADS": "1"}
+    environment["PYTHONPATH"] = str(folder)
+    environment.pop("DATABASE_URL", None)  # only SQLite in memory is copied by a fork
+    command = [sys.executable, "-m", "pytest", "-xv", "--tb=short", "--assert=plain", "-m", MARKERS]
+    command += ["-p", "pytest_django.plugin", "-p", "tools.mutants_database", *tests]
+    log = folder / "pytest.log"
+    print(f"Trying {len(mutants)} mutants; the progress is in {log}", flush=True)
+    with log.open("w") as output:
+        run = subprocess.run(command, cwd=folder, env=environment, stdout=output, stderr=output, check=False)
+    if run.returncode:
+        sys.exit(f"{log.read_text()[-3000:]}\nThe tests fail without any mutant.")
+    return set((folder / "killed.txt").read_text().split())
+
+
+def try_mutants(selection: Selection, part: str, options: argparse.Namespace) -> dict[Mutant, bool]:
     """Whether each mutant of the selection died."""
     from mutmut.configuration import reset_config
 
     folder = WORK / str(os.getpid())
-    tests = options.tests or list(TESTS_OF_RULES if with_database else TESTS_OF_METROLOGY)
-    copy_project(folder, selection, tests, with_database)
+    tests = options.tests or TESTS_OF_PART[part]
+    copy_project(folder, selection, tests)
     os.chdir(folder)  # mutmut reads its settings from here
     reset_config()
     mutants = [mutant for path, functions in selection.items() for mutant in mutants_of(folder, path, functions)]
@@ -188,8 +253,10 @@ def try_mutants(selection: Selection, with_database: bool, options: argparse.Nam
     dead = set(record.read_text().split()) if record.exists() and options.again else set()
     untried = [mutant for mutant in mutants if mutant.fingerprint not in dead]
     if untried:
-        # The runs share one test database, so they must take turns.
-        killed = run_mutmut(folder, untried, 1 if with_database else options.processes)
+        if part == "metrology":
+            killed = run_mutmut(folder, untried, options.processes)
+        else:
+            killed = run_with_database(folder, untried, tests)
         newly_dead = {mutant.fingerprint for mutant in untried if mutant.name in killed}
         with record.open("a") as file:
             file.writelines(f"{fingerprint}\n" for fingerprint in newly_dead)
@@ -201,18 +268,19 @@ def try_mutants(selection: Selection, with_database: bool, options: argparse.Nam
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("targets", nargs="*", default=["metrology", *RULES], metavar="PATH[:FUNCTIONS]")
-    parser.add_argument("--tests", nargs="+", help="the test files to run instead of the usual folders")
-    parser.add_argument("--processes", type=int, default=1)
+    parser.add_argument("targets", nargs="*", default=["metrology", "rules"], metavar="PATH[:FUNCTIONS]")
+    parser.add_argument("--tests", nargs="+", help="the test files to run instead of the usual ones")
+    parser.add_argument("--processes", type=int, default=1, help="for metrology; the rules take one")
     parser.add_argument("--again", action="store_true", help="trust earlier runs for the mutants that they killed")
     options = parser.parse_args()
     selection = select(options.targets)
-    pure = {path: functions for path, functions in selection.items() if path.startswith("metrology/")}
-    rules = {path: functions for path, functions in selection.items() if path not in pure}
+    parts: dict[str, Selection] = {}
+    for path, functions in selection.items():
+        part = PART_OF_PACKAGE.get(path.partition("/")[0], "results")
+        parts.setdefault(part, {})[path] = functions
     died: dict[Mutant, bool] = {}
-    for part, with_database in ((pure, False), (rules, True)):
-        if part:
-            died |= try_mutants(part, with_database, options)
+    for part, of_part in parts.items():
+        died |= try_mutants(of_part, part, options)
     if not died:
         sys.exit("The selection has nothing to mutate.")
 
