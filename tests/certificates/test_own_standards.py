@@ -107,12 +107,14 @@ def test_a_linked_standards_hold_follows_the_amendments_of_its_fail(story):
 
 
 def test_withdrawing_the_pass_that_ended_a_hold_puts_it_back(story):
-    before, _failed, after, last = (story.result(2 * n, v) for n, v in enumerate(("pass", "fail", "pass", "pass")))
+    before, failed, after, last = (story.result(2 * n, v) for n, v in enumerate(("pass", "fail", "pass", "pass")))
     standard, manager = story.link(), story.lab.manager
     issuing.withdraw(manager, last.certificate, "A bad bath")
     assert story.holds(standard) == [(2, 4)]
     issuing.withdraw(manager, after.certificate, "A bad bath")
     assert story.holds(standard) == [(2, 4), (4, None)] and numbers(standard) == [before.certificate.number]
+    again = standard.holds.latest("pk")
+    assert (again.reason, Session.objects.get(pk=failed.pk).hold) == (f"It failed calibration {failed}.", again)
     assert "A bad bath" in [entry.reason for entry in entries_of(standard)]
     assert story.authors(standard) == {manager}
 
