@@ -12,6 +12,7 @@ from accounts.models import STAFF, Role
 from calibrations import forms
 from calibrations.models import Session, Status
 from calibrations.services import sessions
+from calibrations.views import runs
 from common.forms import bound, form_page
 from common.listing import Column, Link, link, list_page, matching, tabulate
 from common.wording import joined
@@ -94,3 +95,7 @@ def receive(request: Request, pk: int) -> HttpResponse:
 def requests(request: Request) -> HttpResponseBase:
     empty = _("No customer is waiting. Requests made in the portal appear here.")
     return list_page(request, _("Requests for recalibration"), open_requests(), REQUESTS, RequestFilters, empty=empty)
+
+
+# Names of version 0.1 that programs may call.
+run, leave_run = runs.of_session, runs.leave

@@ -13,7 +13,7 @@ from orders.services.receiving import receive_order
 
 PT100 = "Nhiệt kế điện trở Pt100"
 POINTS = (0.0, 50.0, 100.0, 150.0)
-CLASS_A = {"tolerance_class": "A", "rule": "guard-band", "interval_months": 12}
+CLASS_A: dict[str, Any] = {"tolerance_class": "A", "rule": "guard-band", "interval_months": 12}
 
 
 def _item(name: str, model: str, serial: str, procedure: str = "dkd-r-5-1", **agreed: Any) -> Receipt:

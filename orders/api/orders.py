@@ -51,6 +51,7 @@ class NewItemSerializer(ModelSerializer):
         fields = ["instrument", *PRINTED, "condition", "accessories", *AGREED]
 
     def validate(self, given: dict[str, Any]) -> dict[str, Any]:
+        problems: dict[str, Any]
         if "instrument" in given:
             problems = {name: _("This field can't be set here.") for name in PRINTED if name in given}
         else:

@@ -203,7 +203,8 @@ class Table:
 
     @property
     def uses_more_columns(self) -> bool:
-        return any(row.typed(name) for row in self.rows for name in MORE_COLUMNS)
+        new_rows = [row for row in self.rows if not row.typed("instrument")]
+        return any(row.typed(name) for row in new_rows for name in MORE_COLUMNS)
 
     def problems(self) -> list[tuple[str, Text]]:
         """Each problem in words that name its row and cell, with the id of that cell."""

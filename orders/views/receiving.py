@@ -114,7 +114,8 @@ def customer_advice(request: Request) -> JsonResponse:
     if not (customer := customer_named(name)):
         alike = [known.name for known in similar_customers(name)]
         return JsonResponse({"address": "", "alike": alike, "instruments": [], "particulars": {}})
-    particulars = customer.orders.order_by("pk").values("contact", "phone", "email").last() or {}
+    last_contact = customer.orders.order_by("pk").values("contact", "phone", "email").last()
+    particulars = dict(last_contact) if last_contact else {}
     instruments = advice.known_instruments(customer)
     return JsonResponse(
         {"address": customer.address, "alike": [], "instruments": instruments, "particulars": particulars}
