@@ -1,5 +1,7 @@
 """Sessions through the API. Approval is not here: it stays with a signed-in person."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -16,7 +18,7 @@ from rest_framework.response import Response
 from accounts.access import SIGNED_IN, visible_to
 from accounts.api.base import ReasonSerializer, Resource, SyncFilters, check_if_match, idempotent, tagged
 from accounts.audit import reference
-from accounts.models import STAFF, Role
+from accounts.models import STAFF, Role, User
 from calibrations import days, importing
 from calibrations.api import serializers
 from calibrations.api.described import ResultSerializer, WorksheetSerializer
@@ -51,6 +53,19 @@ def _draft(session: Session) -> Response:
         "can_submit": session.status == Status.DRAFT and not assessment.blockers(),
     }
     return tagged(Response(body), session)
+
+
+@contextmanager
+def _dated_once(actor: User, session: Session) -> Iterator[None]:
+    """A program's first reading dates the work, and it states any further days itself.
+
+    A day that its later readings added would ask for conditions that a program written for one day never sends.
+    """
+    was_dated = days.DAY in session.entries
+    yield
+    session.refresh_from_db()
+    if not was_dated and days.FOLLOWS_READINGS in session.entries:
+        entries.save_all(actor, session, {days.FOLLOWS_READINGS: ""})
 
 
 def _chain(links: list[Link]) -> list[dict[str, Any]]:
@@ -136,7 +151,8 @@ class Sessions(Resource):
             values = given["entries"]
             if values.get(days.DAY) and not session.changes_need_a_reason:
                 values[days.FOLLOWS_READINGS] = ""  # a date that is sent is stated, even if the session has it already
-            entries.save_all(self.actor, session, values, given["reason"])
+            with _dated_once(self.actor, session):
+                entries.save_all(self.actor, session, values, given["reason"])
         return _draft(session)
 
     @extend_schema(request=serializers.ReadingsSerializer, responses=serializers.DraftSerializer)
@@ -147,9 +163,10 @@ class Sessions(Resource):
         with writing():
             session, given = self.get_object(), self.given(serializers.ReadingsSerializer)
             check_if_match(request, session, required=given["replace"])
-            entries.put_series(
-                self.actor, session, given["series"], append=not given["replace"], reason=given["reason"]
-            )
+            with _dated_once(self.actor, session):
+                entries.put_series(
+                    self.actor, session, given["series"], append=not given["replace"], reason=given["reason"]
+                )
         return _draft(session)
 
     @extend_schema(request=None)
@@ -281,7 +298,8 @@ class Sessions(Resource):
             raise ValidationError({"file": _("This is not a session's workbook.")})
         with writing():
             attachment = entries.attach(self.actor, session, given["file"].name, content)
-            imports.import_series(self.actor, attachment, series, reason=given["reason"])
+            with _dated_once(self.actor, session):
+                imports.import_series(self.actor, attachment, series, reason=given["reason"])
         return _draft(self.get_object())
 
     @extend_schema(request=None)

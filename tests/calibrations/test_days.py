@@ -105,7 +105,9 @@ def test_readings_by_api_or_import_date_the_work_unless_a_date_was_sent(lab):
         attachment = entries.attach(other, imported, "log.csv", b"20.03")
         imports.import_series(other, attachment, [(Column(imported, field, ""), ["20.03"])])
     with on(FRIDAY):
-        assert append(followed)["days"] == [str(day(THURSDAY)), str(day(FRIDAY))]
+        # A program written for one day must not be asked for a second day's conditions; it may state that day.
+        assert append(followed)["days"] == [str(day(THURSDAY))]
+        assert patch(followed, {"days.on.0": typed_day(FRIDAY)})["days"] == [str(day(THURSDAY)), str(day(FRIDAY))]
         assert append(restated)["days"] == [str(day(THURSDAY))]
         answer = append(stated)
     assert (answer["days"], answer["entries"]["performed_by"]) == ([str(day(MONDAY))], str(lab.technician.pk))
