@@ -9,7 +9,6 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from accounts import audit
 from accounts.access import require
 from accounts.models import Role, User
 from calibrations.entry import agreed, for_all
@@ -323,12 +322,12 @@ def end_exception(actor: User, run: Run, topic: str, session_ids: Sequence[int])
 
 
 @writing()
-def submit_with_note(actor: User, session: Session, version: int | None, note: str) -> None:
-    """`version` is the one that the technician last saw. An empty note leaves the session's own."""
+def submit_with_note(actor: User, session: Session, version: int | None, note: str | None) -> None:
+    """`version` is the one that the technician last saw. Without a note, the session keeps its own."""
     entries.require_draft(actor, session)
     is_as_seen = version in (None, session.version)
-    if is_as_seen and tidy(note):
-        audit.update(actor, session, note_to_reviewer=tidy(note))
+    if is_as_seen and note is not None:
+        sessions.note_to_reviewer(actor, session, note)
     sessions.submit(actor, session, None if is_as_seen else version)
 
 
@@ -345,6 +344,6 @@ def submit_all(
     for draft in drafts_of(run):
         # A sensor that joined after the page was drawn has not been seen at all.
         version = None if versions is None else versions.get(draft.pk, 0)
-        if _attempt(draft.receipt, partial(submit_with_note, actor, draft, version, note), refused):
+        if _attempt(draft.receipt, partial(submit_with_note, actor, draft, version, note.strip() or None), refused):
             submitted.append(draft)
     return submitted, refused

@@ -174,7 +174,7 @@ def submit(request: Request, pk: int) -> HttpResponse:
     session, version = _session(pk), request.POST.get("version", "")
     if session.status == Status.DRAFT:
         try:
-            note = request.POST.get("note_to_reviewer", "")
+            note = request.POST.get("note_to_reviewer")
             runs.submit_with_note(request.user, session, int(version) if version.isdecimal() else 0, note)
         except ValidationError as error:
             for text in error.messages[:5]:

@@ -25,6 +25,9 @@ class RunSerializer(serializers.Serializer[Any]):
     id = serializers.IntegerField()
     sessions = serializers.PrimaryKeyRelatedField[Any](many=True, read_only=True)
 
+    class Meta:
+        model = Run
+
 
 class RunItemsSerializer(Strict):
     items = serializers.ListField(
