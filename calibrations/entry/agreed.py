@@ -41,7 +41,8 @@ def lacking_points(plan: Sequence[float], wanted: Sequence[float]) -> list[float
 
 def joint_plan(wishes: Sequence[Sequence[float]]) -> list[float]:
     """One plan with everyone's points. It rises if each of theirs does; else the longest keeps its order."""
-    plan = list(max(wishes, key=len))
+    longest = max(wishes, key=len)
+    plan = list(longest)
     for wanted in wishes:
         plan += lacking_points(plan, wanted)
     all_rise = all(list(wanted) == sorted(wanted) for wanted in wishes)

@@ -147,9 +147,9 @@ def review(reviewer):
     follow(reviewer, "/review/")
     page.get_by_role("row", name="Dược phẩm").get_by_role("link").last.click()
     reviewer.sees("PT-5 reads high at every point.")
-    if page.locator("#evaluating").count():
-        page.get_by_role("link", name="All results are there now").click(timeout=90_000)
-    reviewer.sees("You can approve 8 of 8.")
+    # If results are still being computed, the page reloads itself, and that load counts too.
+    expect(page.locator("main")).to_contain_text("You can approve 8 of 8.", timeout=90_000)
+    page.wait_for_load_state()
     page.get_by_label("Tick all").check()
     for box in page.get_by_label("I have read and accept").all():
         box.check()
