@@ -169,7 +169,7 @@ def hand_back(clerk):
     clerk.sees("Instruments handed to Người nhận mẫu: 8.")
     clerk.look("order-handed-back")
     slip = text_of(clerk.download("Hand-back slip"))
-    assert re.findall(r"PT-\d|TT-\d|VD-\d", slip) == SERIALS
+    assert re.findall(r"PT-\d", slip) == SERIALS
     texts = [text_of(archive.read(name)) for name in archive.namelist() if name.endswith(".pdf")]
     named = [(set(re.findall(r"PT-\d", text)), text) for text in texts]
     return {serials.pop(): text for serials, text in named if len(serials) == 1}

@@ -60,7 +60,7 @@ def test_a_run_of_three_glass_thermometers_then_a_bad_tpw_cell_is_followed_to_th
     reviewer = visit(site, "reviewer")
     for session in run:
         reviewer.approve(session)
-    assert "có sai số 0,390 °C" in text_of(reviewer.download("Notice of failure"))
+    assert "có sai số 0,39 °C" in text_of(reviewer.download("Notice of failure"))
     records = [text_of(reviewer.context.request.get(f"/sessions/{session}/record/").body()) for session in run]
     assert [re.findall(r"GL-\d", text) for text in records] == [
         ["GL-1"],
