@@ -32,6 +32,12 @@ class Link(NamedTuple):
         return str(self.text)
 
 
+class Action(Link):
+    """A link that does something, such as a download. In a list it stays a link of its own beside the row's."""
+
+    __slots__ = ()
+
+
 class Badge(NamedTuple):
     """A status in words; the tone (good, bad, warn, info or none) only adds colour."""
 

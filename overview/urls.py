@@ -1,9 +1,11 @@
 from django.urls import path
 
-from overview import due, home, search
+from overview import assets, due, home, search
 
 urlpatterns = [
     path("", home.home, name="home"),
+    path("icons/<slug:name>.svg", assets.icon, name="icon"),
+    path("logo", assets.logo, name="logo"),
     path("manage/", home.manage, name="manage"),
     path("search/", search.search, name="search"),
     path("due/", due.instruments, name="due"),

@@ -9,7 +9,7 @@ from django.utils import translation
 from django.utils.html import conditional_escape, format_html, format_html_join
 from django.utils.safestring import SafeString, mark_safe
 
-from common import wording
+from common import icons, wording
 from common.charts import Bars, Plot
 from common.listing import Badge, Link, link
 from common.tables import Quantities, Table
@@ -17,6 +17,7 @@ from common.wording import Excluded, Figure
 
 register = template.Library()
 register.filter("show", wording.show)
+register.simple_tag(icons.inline, name="icon")
 _SUBSCRIPTED = re.compile(r"\b(u|R|t)_((?:ch|bk|A|B)\d?|c|TPW|min|max)(?![A-Za-z0-9_])")
 _FIGURE_SPACE, _POINT_SPACE = "\u2007", "\u2008"
 _UNIT_SPACE = "\N{NO-BREAK SPACE}"
@@ -63,17 +64,27 @@ def fact(name: Any, value: Any, unit: str = "") -> SafeString:
 
 @register.filter
 def body_rows(rows: list[list[tuple[Any, Any]]]) -> SafeString:
-    """A list's rows. In Python, since fifty rows of template tags would be most of the page's time."""
+    """A list's rows. In Python, since fifty rows of template tags would be most of the page's time.
+
+    A row is one link: its first. Another record named in it is plain text, and only an `Action` stays a link.
+    """
     headings = [conditional_escape(heading) for heading, _value in rows[0]] if rows else []
-
-    def td(heading: str, value: Any) -> str:
-        # A number such as BB-2026-0001 must not break at its hyphens.
-        is_short = isinstance(value, str | Link) and len(str(value)) <= LONGEST_UNBROKEN
-        return f'<td data-heading="{heading}"{_SHORT * is_short}>{cell(value)}</td>'
-
-    return mark_safe(
-        "".join(f"<tr>{''.join(map(td, headings, (value for _heading, value in row)))}</tr>" for row in rows)
-    )
+    lines = []
+    for row in rows:
+        cells, is_linked = [], False
+        for heading, (_heading, value) in zip(headings, row, strict=True):
+            # A number such as BB-2026-0001 must not break at its hyphens.
+            is_short = isinstance(value, str | Link) and len(str(value)) <= LONGEST_UNBROKEN
+            if type(value) is not Link:
+                content = cell(value)
+            elif is_linked:
+                content = cell(value.text)
+            else:
+                content = format_html('<a class="row-link" href="{}">{}</a>', value.url, wording.show(value.text))
+                is_linked = True
+            cells.append(f'<td data-heading="{heading}"{_SHORT if is_short else ""}>{content}</td>')
+        lines.append(f"<tr>{''.join(cells)}</tr>")
+    return mark_safe("".join(lines))
 
 
 @register.filter
