@@ -24,7 +24,7 @@ from certificates.columns import FACTS, CertificateFilters
 from certificates.documents import delivery
 from certificates.models import Certificate, Document, certificate_of, has_later_failure
 from common.forms import bound, form_page
-from common.listing import Badge, Column, Link, list_page, tabulate
+from common.listing import Action, Badge, Column, Link, list_page, tabulate
 from common.wording import Figure, Text, figure, joined, phrase
 from instruments.filters import InstrumentFilters, due_within
 from instruments.models import Instrument, Receipt
@@ -65,13 +65,13 @@ _CERTIFICATES = [
     Column(_("Certificate number"), _certificate, "number"),
     Column(_("Instrument"), lambda certificate: _as_printed(certificate.session)),
     *FACTS[1:],
-    Column(_("Download"), lambda certificate: Link("PDF", reverse("certificate-pdf", args=[certificate.pk]))),
+    Column(_("Download"), lambda certificate: Action("PDF", reverse("certificate-pdf", args=[certificate.pk]))),
 ]
 _FAILURES = [
     Column(_("Instrument"), _as_printed),
     Column(_("Date of work"), lambda session: session.performed_on),
-    Column(_("Notice of failure"), lambda session: Link("PDF", reverse("session-notice", args=[session.pk]))),
-    Column(_("Record"), lambda session: Link("PDF", reverse("session-record", args=[session.pk]))),
+    Column(_("Notice of failure"), lambda session: Action("PDF", reverse("session-notice", args=[session.pk]))),
+    Column(_("Record"), lambda session: Action("PDF", reverse("session-record", args=[session.pk]))),
 ]
 _CONCERNS = [
     *_FAILURES[:2],
