@@ -81,6 +81,7 @@ class World:
     def address(self, route):
         plain = {
             "slug": "point-1",
+            "name": "check",
             "form": "xlsx",
             "kind": "certificate",
             "register": "instruments",

@@ -21,7 +21,7 @@ from tests.routes import World, all_routes
 # T, R, M: the staff's roles. c: the customer who owns the object; any other customer gets 404. C: any customer.
 STAFF, ANYONE = "TRM", "*"
 RULES = {
-    ANYONE: "login logout language set-up reset-password set-password verify calendar health icon api-schema api-docs",
+    ANYONE: "login logout language set-up reset-password set-password verify calendar health api-schema api-docs",
     "TRMC": "home account change-password second-factor second-factor-remove token-new",
     "TRMc": "certificate-pdf certificate-dcc certificate-tables session-record session-notice",
     "Mc": "token-revoke",
