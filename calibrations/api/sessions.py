@@ -126,12 +126,20 @@ class Sessions(Resource):
     @extend_schema(responses=serializers.FieldSerializer(many=True))
     @action(["GET"], detail=True, readers=STAFF, pagination_class=None, filter_backends=[])
     def fields(self, request: Request, pk: str) -> Response:
-        """The keys that this session's entries may have. They follow its plan."""
+        """The keys that this session's entries may have. They follow its plan.
+
+        The columns of further days of work, `days.*`, are always taken, and listed once there is such a day.
+        """
+        assessment = Assessment(self.get_object())
+        places = assessment.layout.places
+        if not assessment.inputs.rows(days.OTHER_DAY):
+            # A program may take every column listed for a series of readings.
+            places = {key: place for key, place in places.items() if not key.startswith("days.")}
         return Response(
             [
                 {"key": key, "step": step.slug, "name": str(field.label), "kind": field.kind, "unit": field.unit}
                 | {"choices": list(field.choices), "is_column": is_column, "is_required": field.required}
-                for key, (step, _block, field, is_column) in Assessment(self.get_object()).layout.places.items()
+                for key, (step, _block, field, is_column) in places.items()
             ]
         )
 
