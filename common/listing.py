@@ -52,6 +52,12 @@ class Column(NamedTuple):
     heading: Text
     value: Callable[[Any], Any]
     sort: str = ""
+    only_exported: bool = False
+
+
+def on_page(columns: Sequence[Column]) -> list[Column]:
+    """Return the columns that a page shows. An export has them all."""
+    return [column for column in columns if not column.only_exported]
 
 
 def link(obj: Any, text: Any = None) -> Link:
@@ -117,6 +123,7 @@ def list_page(
     wanted = request.GET.get("page", "1")
     page = max(int(wanted), 1) if wanted.isdecimal() and len(wanted) < 7 else 1
     found = list(rows[(page - 1) * PAGE_SIZE : page * PAGE_SIZE + 1])
+    columns = on_page(columns)
     listed = tabulate(found[:PAGE_SIZE], columns)
     for heading, column in zip(listed["headings"], columns, strict=True):
         if column.sort:
