@@ -14,6 +14,7 @@ from common.tables import Heading, Table
 from common.wording import digits, figure, joined, phrase
 from instruments.drift_chart import year_of
 from metrology.drift import Observation, suggest_interval
+from metrology.movement import SAME_POINT as SAME_POINT
 from metrology.movement import Response, same_point
 
 CALIBRATIONS_SHOWN, POINTS_PLOTTED = 12, 4

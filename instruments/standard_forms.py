@@ -44,6 +44,12 @@ _RANGE_HELP: dict[str, Text] = {
     Kind.FURNACE: _BATH_ROWS,
     Kind.DRY_BLOCK: _("One line each: from; to; stability; axial uniformity; radial uniformity; loading effect."),
 }
+# Version 0.1's limits, for programs that read them. The form's own are in metrology.curves.plausibility.
+PLAUSIBLE = {
+    "its-90": dict.fromkeys("abc", (-0.1, 0.1)),
+    "callendar-van-dusen": {"A": (1e-3, 1e-2), "B": (-1e-4, 1e-4), "C": (-1e-7, 1e-7)},
+    "steinhart-hart": {"A": (-0.1, 0.1), "B": (-0.01, 0.01), "C": (-1e-4, 1e-4)},
+}
 CURVE_SLOTS = ("", "2", "3")  # an SPRT's certificate may have three sub-ranges, such as 4, 5 and 8
 
 
