@@ -3,7 +3,7 @@ import importlib
 import os
 import platform
 
-PARTS = ("calculation", "reading", "pages", "bench_work", "batch", "crowd", "memory")
+PARTS = ("calculation", "reading", "pages", "saves", "bench_work", "batch", "crowd", "memory")
 
 parser = argparse.ArgumentParser("make bench", description="With DATABASE_URL set, on PostgreSQL and Redis.")
 parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))

@@ -6,8 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 from random import Random
 from statistics import median
 
-from benchmarks.bench_work import CELLS
 from benchmarks.pages import PAGES
+from benchmarks.saves import CELLS
 from benchmarks.sites import seed, signed_in, site_of, type_reading
 from benchmarks.timing import heading, milliseconds, p95, row
 from tests.installation import PASSWORD, eventually
