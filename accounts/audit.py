@@ -93,6 +93,13 @@ def record(
     _append([_entry(actor, action, subject, changes, reason)])
 
 
+def record_all(
+    actor: User | None, action: str, changed: Sequence[tuple[models.Model, Sequence[Change]]], reason: str = ""
+) -> None:
+    """An entry for each subject with its changes, chained in this order."""
+    _append([_entry(actor, action, subject, changes, reason) for subject, changes in changed])
+
+
 @writing()
 def seal(actor: User | None, action: str, obj: Frozen, changes: Sequence[Change] = (), reason: str = "") -> Frozen:
     """Save a new row that will never change, with its fingerprint in the chain."""

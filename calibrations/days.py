@@ -41,7 +41,8 @@ def _is_a_day(key: str) -> bool:
 
 def by_key(entries: Mapping[str, str]) -> dict[str, date]:
     """Return each day of work under its entry's key, `performed_on` first. What is no date is left out."""
-    keys = [DAY, *(key for key in entries if key.startswith(f"{OTHER_DAY}."))]
+    prefix = f"{OTHER_DAY}."
+    keys = [DAY, *[key for key in entries if key.startswith(prefix)]]
     return {key: day for key in keys if (day := day_of(entries.get(key, "")))}
 
 
@@ -107,8 +108,11 @@ def _has_fresh_readings(session: Session, readings: Sequence[str]) -> bool:
 
 def entries_to_add(actor: User, session: Session, typed: Mapping[str, str], layout: Layout) -> dict[str, str]:
     """Return the entries of date and performer that follow from those about to be saved. The whole run shares them."""
-    if session.changes_need_a_reason:
-        return {}
+    added = _following_from(actor, session, typed, layout)
+    return {} if added and session.changes_need_a_reason else added
+
+
+def _following_from(actor: User, session: Session, typed: Mapping[str, str], layout: Layout) -> dict[str, str]:
     entries, today = session.entries | typed, clock.today()
     added = {}
     follows_readings = FOLLOWS_READINGS in session.entries
@@ -128,10 +132,14 @@ def entries_to_add(actor: User, session: Session, typed: Mapping[str, str], layo
     return added
 
 
-def take_from_entries(actor: User, session: Session) -> None:
-    """Set the session's date and performer, unsaved. Until the entries name them, they are those of this change."""
+def take_from_entries(actor: User, session: Session, *, is_never_submitted: bool = False) -> None:
+    """Set the session's date and performer, unsaved. Until the entries name them, they are those of this change.
+
+    A caller who knows that the session was never submitted spares a query by saying so.
+    """
     entries = session.entries
-    is_first_draft = not (entries.get(DAY) and entries.get(PERFORMER)) and not session.changes_need_a_reason
+    is_unstated = not (entries.get(DAY) and entries.get(PERFORMER))
+    is_first_draft = is_unstated and (is_never_submitted or not session.changes_need_a_reason)
     if days := by_key(entries):
         session.performed_on = max(days.values())
     elif is_first_draft and DAY not in entries:

@@ -3,11 +3,12 @@
 For the staff only, and never frozen or printed: last time's results may be those of a former owner.
 """
 
+from collections.abc import Sequence
 from datetime import date
 from functools import lru_cache
 from typing import Any, NamedTuple, cast
 
-from django.db.models import Q
+from django.db.models import F
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.entry.work import Work
@@ -34,6 +35,18 @@ class Measured(NamedTuple):
     as_found: list[Response]
     as_left: list[Response]
     was_adjusted: bool
+
+
+class Approved(NamedTuple):
+    """A calibration that counts. Its turn is the id of the first session in its chain of amendments."""
+
+    instrument_id: int
+    procedure: str
+    day: date
+    turn: int
+    number: str
+    outcome_id: int
+    sha256: str
 
 
 class LastTime(NamedTuple):
@@ -71,20 +84,40 @@ def _measured_of_record(outcome_id: int, _worksheet_sha256: str) -> Measured:
     return measured_in(Outcome.objects.get(pk=outcome_id).result)
 
 
-def _last_time(session: Session, today: Measured) -> LastTime | None:
-    """Return the latest calibration before this work that still counts, and has results in today's unit."""
+def approved_work(sessions: Sequence[Session]) -> list[Approved]:
+    """Return the calibrations that count of these sessions' instruments, the latest first."""
+    counting = Session.objects.that_count().filter(instrument__in={session.instrument_id for session in sessions})
+    rows = (
+        counting.annotate(its_turn=F("turn"))
+        .reverse()
+        .values_list(
+            "instrument", "procedure", "performed_on", "its_turn", "number", "submission__outcome", "submission__sha256"
+        )
+    )
+    return [Approved(*row) for row in rows]
+
+
+def _is_before(earlier: Approved, session: Session) -> bool:
+    """Return whether it is earlier work of the same kind on the session's instrument."""
+    if (earlier.instrument_id, earlier.procedure) != (session.instrument_id, session.procedure):
+        return False
     turn = session.origin_id or session.pk
-    before = Q(performed_on__lt=session.performed_on) | Q(performed_on=session.performed_on, turn__lt=turn)
-    earlier = Session.objects.that_count().filter(before, instrument=session.instrument_id, procedure=session.procedure)
     # An amendment may move its day, but it is the same work as its original.
-    earlier = earlier.exclude(Q(pk=turn) | Q(origin=turn)).reverse()
-    for number, day, outcome_id, sha256 in earlier.values_list(
-        "number", "performed_on", "submission__outcome", "submission__sha256"
-    ):
-        measured = _measured_of_record(outcome_id, sha256)
-        has_begun = bool(today.as_found or today.as_left)
+    return earlier.turn != turn and (earlier.day, earlier.turn) < (session.performed_on, turn)
+
+
+def _last_time(session: Session, today: Measured, approved: Sequence[Approved] | None = None) -> LastTime | None:
+    """Return the latest calibration before this work that still counts, and has results in today's unit.
+
+    `approved` is what `approved_work` gives, if the caller has read it already.
+    """
+    has_begun = bool(today.as_found or today.as_left)
+    for earlier in approved_work([session]) if approved is None else approved:
+        if not _is_before(earlier, session):
+            continue
+        measured = _measured_of_record(earlier.outcome_id, earlier.sha256)
         if measured.as_left and (measured.unit == today.unit or not has_begun):
-            return LastTime(number, day, measured)
+            return LastTime(earlier.number, earlier.day, measured)
     return None
 
 
@@ -128,10 +161,10 @@ def _rows(last: Measured, today: Measured) -> list[list[Any]]:
     return [cells for _t, cells in sorted(rows, key=lambda row: row[0])]
 
 
-def exhibits(session: Session, work: Work) -> list[Exhibit]:
+def exhibits(session: Session, work: Work, approved: Sequence[Approved] | None = None) -> list[Exhibit]:
     """Return the table of last time's results beside today's; nothing at an instrument's first calibration."""
     today = measured_in(work.result)
-    last = _last_time(session, today)
+    last = _last_time(session, today, approved)
     if last is None:
         return []
     unit = last.measured.unit
@@ -153,10 +186,10 @@ def exhibits(session: Session, work: Work) -> list[Exhibit]:
     return [Table(title, headings, _rows(last.measured, today), notes)]
 
 
-def warnings(session: Session, work: Work) -> list[Text]:
+def warnings(session: Session, work: Work, approved: Sequence[Approved] | None = None) -> list[Text]:
     """Return one warning if the instrument has moved. It names the point that is furthest beyond its allowance."""
     today = measured_in(work.result)
-    last = _last_time(session, today) if today.as_found else None
+    last = _last_time(session, today, approved) if today.as_found else None
     if last is None:
         return []
     compared = movements(last.measured.as_left, today.as_found)

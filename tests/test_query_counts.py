@@ -56,4 +56,4 @@ def test_saving_readings(lab, sign_in, changed):
     body = json.dumps(
         {"changes": [{"name": f"{session.pk}:series.FPZn.i1.{row}", "value": "2,6199"} for row in range(changed)]}
     )
-    assert queries(lambda: client.post(f"/sessions/{session.pk}/entry/zn/save/", body, "application/json")) == 20
+    assert queries(lambda: client.post(f"/sessions/{session.pk}/entry/zn/save/", body, "application/json")) == 18

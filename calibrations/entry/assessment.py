@@ -1,6 +1,6 @@
 """A draft, evaluated as it stands, with all that still keeps it from being submitted."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -12,14 +12,14 @@ from accounts.models import Role, User
 from calibrations import agreement, amendments, days, last_time
 from calibrations.entry.inputs import Inputs
 from calibrations.entry.layout import JUSTIFIED, WAIVED, Block, Field, Place
+from calibrations.entry.records import Records
 from calibrations.entry.work import Work, as_texts
 from calibrations.models import Session, Stamp, Status
 from calibrations.procedures import PROCEDURES
 from calibrations.procedures.blocks import SCOPE_AS_OF
 from common.text import identity
 from common.wording import Text, joined, phrase
-from instruments.figures import figures_on
-from instruments.models import ScopeLine, Standard
+from instruments.models import Standard
 from metrology import WorksheetError, evaluate
 from metrology.procedures import PROCEDURES as CALCULATIONS
 from metrology.procedures.common import WRONG_POINT
@@ -69,15 +69,19 @@ def unqualified(person: User, procedure: str, day: date, *, may_have_left: bool 
     return ""
 
 
-def unqualified_performer(session: Session, *, may_have_left: bool = False) -> Text:
+def unqualified_performer(session: Session, *, may_have_left: bool = False, records: Records | None = None) -> Text:
     """Return why the performer may not do the work on one of its days. An original has settled that for its own."""
     original = session.amends
     settled = days.days_of(original) if original and original.performed_by_id == session.performed_by_id else []
+    known = records.unqualified if records and not may_have_left else {}
     for day in days.days_of(session):
         if day in settled:
             continue
-        if problem := unqualified(session.performed_by, session.procedure, day, may_have_left=may_have_left):
-            return problem
+        case = (session.performed_by_id, session.procedure, day)
+        if case not in known:
+            known[case] = unqualified(session.performed_by, session.procedure, day, may_have_left=may_have_left)
+        if known[case]:
+            return known[case]
     return ""
 
 
@@ -90,25 +94,26 @@ def stamp_problem(session: Session, number: str) -> Text:
     return phrase("This stamp was used for %(session)s.", session=used.session) if used and not earlier else ""
 
 
-def scope_of(session: Session) -> list[dict[str, float]] | None:
+def scope_of(session: Session, records: Records | None = None) -> list[dict[str, float]] | None:
     """None for a laboratory that has entered no scope at all: it claims no accreditation, so nothing is marked."""
     # An amendment corrects old work, which neither gains nor loses by a later change of scope.
     original = session.amends.submission if session.amends else None
     if original and session.entries.get(SCOPE_AS_OF) != "present":
         return original.worksheet.get("scope")  # type: ignore[no-any-return]
     procedure = session.procedure
-    lines = list(ScopeLine.objects.order_by("low", "pk"))
+    lines = (records or Records([session])).scope_lines
     return [{"low": x.low, "high": x.high, "cmc": x.cmc} for x in lines if x.procedure == procedure] if lines else None
 
 
 class Assessment:
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, records: Records | None = None) -> None:
+        self.records = records or Records([session])
         self.session, self.procedure = session, PROCEDURES[session.procedure]
         self.inputs = inputs = Inputs(session.entries)
         self.layout = self.procedure.layout(inputs)
         inputs.validate(self.layout)
         self._choose_standards()
-        self.built = built = self.procedure.assemble(inputs, scope_of(session))
+        self.built = built = self.procedure.assemble(inputs, scope_of(session, self.records))
         worksheet = built.worksheet
         self._adopt_what_building_found()
         self._refused: list[Notice] = []
@@ -131,12 +136,10 @@ class Assessment:
     def _choose_standards(self) -> None:
         fields = {key: self.layout.field_of(key) for key in self.inputs.entries if "standard" in key}
         chosen = {key: field for key, field in fields.items() if field and field.kind == "standard"}
-        ids = [text for key in chosen if (text := self.inputs.entries[key]).isdecimal() and len(text) < 15]
-        standards = {
-            str(s.pk): s for s in Standard.objects.filter(pk__in=ids).prefetch_related("certificates", "holds")
-        }
+        ids = [int(text) for key in chosen if (text := self.inputs.entries[key]).isdecimal() and len(text) < 15]
+        standards = {str(standard.pk): standard for standard in self.records.standards(ids)}
         worked = days.days_of(self.session)
-        figures = {pk: figures_on(standard, worked[-1]) for pk, standard in standards.items()}
+        figures = {pk: self.records.figures(standard, worked[-1]) for pk, standard in standards.items()}
         for key, field in sorted(chosen.items()):
             standard = standards.get(self.inputs.entries[key])
             if standard is None or not suits(standard, field):
@@ -153,7 +156,7 @@ class Assessment:
         errors |= days.problems_of_days(session)
         if self.inputs.text("performed_by") not in ("", str(session.performed_by_id)):
             errors["performed_by"] = _("Choose one of the options.")
-        elif problem := unqualified_performer(session):
+        elif problem := unqualified_performer(session, records=self.records):
             errors["performed_by"] = problem
         if (stamp := self.inputs.text("stamp_number")) and (problem := stamp_problem(session, stamp)):
             errors["stamp_number"] = problem
@@ -223,7 +226,8 @@ class Assessment:
             text = phrase("The documents must give the address of %(customer)s. Add it.", customer=customer)
             found.append(Notice("missing", text, url=reverse("customer-edit", args=[customer.pk])))
         found += [Notice("warning", text) for text in self.work.warnings()]
-        compared = [*amendments.warnings(self.session), *last_time.warnings(self.session, self.work)]
+        compared = amendments.warnings(self.session)
+        compared += last_time.warnings(self.session, self.work, self.records.approved)
         compared += agreement.departures(self.session, self.work)
         found += [Notice("warning", text) for text in compared]
         if self.session.status == Status.DRAFT:
@@ -238,3 +242,9 @@ class Assessment:
             if not d.justification
         ]
         return [notice for notice in self.notices if notice.kind in BLOCKING] + unjustified
+
+
+def assess_all(drafts: Sequence[Session]) -> list[Assessment]:
+    """Return each draft's assessment, in as many queries as one takes."""
+    records = Records(drafts)
+    return [Assessment(draft, records) for draft in drafts]

@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import User
 from calibrations import last_time
 from calibrations.entry import runs
-from calibrations.entry.assessment import Assessment, Notice, suits
+from calibrations.entry.assessment import Assessment, Notice, assess_all, suits
 from calibrations.entry.inputs import Inputs
 from calibrations.entry.layout import JUSTIFIED, MOST_ROWS, Block, Field, Offer, Step, reason_field
 from calibrations.entry.run_table import live_badge
@@ -126,7 +126,10 @@ class Page(Drawing):
         """The sessions whose entries this step shows."""
         if not any(block.joint for block in self.step.blocks):
             return [self.own]
-        return [self.own if draft is self.session else Assessment(draft) for draft in self.session.run_drafts()]
+        drafts = self.session.run_drafts()
+        runs.name_all(drafts)
+        others = iter(assess_all([draft for draft in drafts if draft is not self.session]))
+        return [self.own if draft is self.session else next(others) for draft in drafts]
 
     def _columns(self, index: int) -> list[Control]:
         members = {member.session: member for member in self.members}
@@ -237,11 +240,14 @@ class Page(Drawing):
                     "notices": notices,
                 }
 
+    def _since_last_time(self) -> list[Exhibit]:
+        return last_time.exhibits(self.session, self.own.work, self.own.records.approved)
+
     def results(self) -> list[Exhibit]:
         work, procedure = self.own.work, self.own.procedure
         return [
             *(table for table in procedure.results(work) if not table.long),
-            *last_time.exhibits(self.session, work),
+            *self._since_last_time(),
             *procedure.plots(work),
             *procedure.budgets(work)[:2],
         ]
@@ -250,11 +256,11 @@ class Page(Drawing):
         work, procedure = self.own.work, self.own.procedure
         if self.step is self.own.layout.steps[0]:
             standards = [exhibits.standards_in_brief(work)] if work.standards() else []
-            return [*standards, *last_time.exhibits(self.session, work)]
+            return [*standards, *self._since_last_time()]
         return [
             *exhibits.statistics(self.step, work.inputs),
             *procedure.live(self.step, work),
-            *(last_time.exhibits(self.session, work) if self.step.reading_columns else ()),
+            *(self._since_last_time() if self.step.reading_columns else ()),
             *exhibits.plateaus(self.step, work.inputs),
         ]
 

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calibrations.entry import for_all, run_table, runs
 from calibrations.entry.agreed import SKIPPED
-from calibrations.entry.assessment import KINDS, Assessment, Notice
+from calibrations.entry.assessment import KINDS, Assessment, Notice, assess_all
 from calibrations.entry.inputs import Inputs
 from calibrations.entry.labels import labeller_of
 from calibrations.entry.layout import JUSTIFIED, WAIVED, Block, Field, Layout, Offer, Step, reason_field
@@ -69,7 +69,8 @@ def _names(sessions: Sequence[Session]) -> str:
 class RunPage(Drawing):
     def __init__(self, run: Run, drafts: Sequence[Session], slug: str) -> None:
         self.run, self.drafts, self.session = run, drafts, drafts[0]
-        self.members = [Assessment(draft) for draft in drafts]
+        runs.name_all(drafts)
+        self.members = assess_all(drafts)
         self.common = for_all.common_of(run, drafts)
         self.all = ForAll(f"r{run.pk}", self._inputs_for_all())
         layout = self.members[0].procedure.layout(self.all.inputs)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from django.utils.translation import gettext_lazy as _
 
-from calibrations.entry.assessment import Assessment, Notice
+from calibrations.entry.assessment import Assessment, Notice, assess_all
 from calibrations.entry.frozen import work_of
 from calibrations.entry.inputs import Inputs
 from calibrations.entry.work import Work
@@ -83,13 +83,24 @@ def plan_of(sensors: Sequence[Session]) -> list[tuple[int, float]]:
     return sorted({point for sensor in sensors for point in blocks.planned(Inputs(sensor.entries)).items()})
 
 
+def cell_at(sensor: Assessment, slug: str) -> Cell | None:
+    """Return the sensor's result at a step, if that step is a point of the plan."""
+    step = sensor.layout.step(slug)
+    for row, t in plan_of([sensor.session]):
+        if step and step.path == f"points.{row}":
+            return _cells(sensor.work, [(row, t)])[0]
+    return None
+
+
 def rows_of(sensors: Sequence[Session], assessed: Sequence[Assessment] = ()) -> list[Row]:
     """A row for each sensor. `assessed` are the drafts that the caller has evaluated already."""
     known = {assessment.session: assessment for assessment in assessed}
+    unassessed = [sensor for sensor in sensors if sensor.status == Status.DRAFT and sensor not in known]
+    known |= dict(zip(unassessed, assess_all(unassessed), strict=True))
     plan, rows = plan_of(sensors), []
     for sensor in sensors:
         if sensor.status == Status.DRAFT:
-            draft = known.get(sensor) or Assessment(sensor)
+            draft = known[sensor]
             remarks = [notice for notice in draft.notices if notice.kind not in ("error", "missing")]
             rows.append(Row(sensor, _cells(draft.work, plan), live_badge(draft), draft.blockers(), remarks))
         elif work := work_of(sensor):

@@ -1,6 +1,6 @@
 """What the sessions of one bath run have in common: a grid, and readings that ought to agree."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from django.utils.translation import gettext_lazy as _
@@ -16,6 +16,16 @@ class Column(NamedTuple):
     session: Session
     field: Field
     label: Text
+
+
+def name_all(sensors: Sequence[Session]) -> None:
+    """Give the sensors of one run their `name_in_run` by one query, where each would ask for its own."""
+    if len(sensors) < 2:
+        return
+    ever_in_it = list(Session.objects.filter(run=sensors[0].run_id, amends=None).values_list("pk", flat=True))
+    for sensor in sensors:
+        before = sum(pk < sensor.pk for pk in ever_in_it)
+        sensor.name_in_run = f"N{before + 1}"
 
 
 def columns_of(session: Session, step: Step, index: int, members: Mapping[Session, Layout]) -> list[Column]:

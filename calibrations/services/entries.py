@@ -14,9 +14,10 @@ from calibrations import days
 from calibrations.entry.assessment import unqualified
 from calibrations.entry.inputs import Inputs
 from calibrations.entry.layout import EXCLUDED, JUSTIFIED, MOST_ROWS, Field
-from calibrations.models import Attachment, Session, Status
+from calibrations.models import NEVER_SUBMITTED, Attachment, Session, Status
 from calibrations.procedures import PROCEDURES, layout_of
 from common import clock
+from common.bulk import update_rows
 from common.errors import ConflictError
 from common.models import StoredFile
 from common.text import file_name, tidy
@@ -24,6 +25,7 @@ from common.transactions import writing
 from common.wording import Text, phrase
 
 LONGEST_TEXT, LONGEST_VALUE, MOST_ENTRIES = 2000, 100, 50_000
+_WRITTEN = ("entries", "performed_on", "performed_by", "version", "updated_at")
 
 
 class Edit(NamedTuple):
@@ -49,26 +51,55 @@ def require_performer(actor: User, procedure: str, day: date) -> None:
 def require_draft(actor: User, session: Session) -> None:
     """Call under the write lock: it reads the session anew."""
     session.refresh_from_db()
+    require_editable(actor, session)
+
+
+def require_editable(actor: User, session: Session) -> None:
+    """As `require_draft`, for a session that was read under the write lock."""
     require_performer(actor, session.procedure, session.performed_on)
     if session.status != Status.DRAFT:
         raise ConflictError(_("This session is no longer a draft, so its entries can't change."))
 
 
-def write(actor: User, session: Session, values: Mapping[str, str], reason: str) -> None:
-    """For services that hold the lock and have checked the right to edit. An empty value clears its entry."""
+def _put(session: Session, values: Mapping[str, str]) -> list[tuple[str, str, str]]:
+    """Return the changes, as key, old and new, that the values make to the session. It is not saved yet."""
     # An exclusion belongs to a reading, not to its cell: the next reading put there counts.
     replaced = (key for key, new in values.items() if session.entries.get(key, "") != new)
     values = {EXCLUDED + key: "" for key in replaced if EXCLUDED + key in session.entries} | dict(values)
     changes = [(key, old, new) for key, new in values.items() if (old := session.entries.get(key, "")) != new]
-    if not changes:
+    if changes:
+        session.entries = {key: text for key, text in (session.entries | values).items() if text}
+        session.version += 1
+        session.updated_at = clock.now()
+    return changes
+
+
+def _note_editor(actor: User, sessions: Sequence[Session]) -> None:
+    Editor = Session.editors.through
+    rows = [Editor(session_id=session.pk, user_id=actor.pk) for session in sessions]
+    Editor.objects.bulk_create(rows, ignore_conflicts=True)
+
+
+def write(actor: User, session: Session, values: Mapping[str, str], reason: str) -> None:
+    """For services that hold the lock and have checked the right to edit. An empty value clears its entry."""
+    if changes := _put(session, values):
+        days.take_from_entries(actor, session)
+        session.save(update_fields=_WRITTEN)
+        _note_editor(actor, [session])
+        audit.record(actor, "entered", session, changes, reason)
+
+
+def write_to_run(actor: User, values_by_draft: Mapping[Session, Mapping[str, str]], reason: str) -> None:
+    """As `write` for each of a run's drafts, with its own audit entry, but in as many queries as one takes."""
+    changed = [(draft, changes) for draft, values in values_by_draft.items() if (changes := _put(draft, values))]
+    if not changed:
         return
-    session.entries = {key: text for key, text in (session.entries | values).items() if text}
-    days.take_from_entries(actor, session)
-    session.version += 1
-    session.updated_at = clock.now()
-    session.save(update_fields=["entries", "performed_on", "performed_by", "version", "updated_at"])
-    session.editors.add(actor)
-    audit.record(actor, "entered", session, changes, reason)
+    drafts = [draft for draft, _changes in changed]
+    for draft in drafts:
+        days.take_from_entries(actor, draft, is_never_submitted=True)
+    update_rows(drafts, _WRITTEN)
+    _note_editor(actor, drafts)
+    audit.record_all(actor, "entered", changed, reason)
 
 
 def refusal_of(field: Field | None, value: str) -> Text:
@@ -83,6 +114,22 @@ def refusal_of(field: Field | None, value: str) -> Text:
 def save_entries(actor: User, session: Session, edits: Sequence[Edit], reason: str = "") -> Saved:
     """Shared entries also go to the other drafts of the bath run, and never to a session already submitted."""
     require_draft(actor, session)
+    return save_to_draft(actor, session, edits, reason)
+
+
+def _run_of(session: Session) -> list[Session]:
+    """Return `session.run_drafts()` without their instruments and customers, which writing has no use for."""
+    drafts = list(Session.objects.filter(NEVER_SUBMITTED, run=session.run_id).order_by("pk")) if session.run_id else []
+    return [session if draft == session else draft for draft in drafts] if session in drafts else [session]
+
+
+def save_to_draft(
+    actor: User, session: Session, edits: Sequence[Edit], reason: str = "", run_drafts: Sequence[Session] = ()
+) -> Saved:
+    """As `save_entries`, for services that read the draft under the lock and have checked the right to edit.
+
+    `run_drafts` are those of its run, itself among them, if the caller has read them too.
+    """
     procedure, saved, accepted = PROCEDURES[session.procedure], Saved({}, {}), {}
     proposed = session.entries | {edit.key: tidy(edit.value) for edit in edits}
     if len(proposed) > MOST_ENTRIES:
@@ -101,9 +148,13 @@ def save_entries(actor: User, session: Session, edits: Sequence[Edit], reason: s
     if not reason.strip() and any(not key.startswith(JUSTIFIED) for key in accepted) and session.changes_need_a_reason:
         raise ValidationError({"reason": _("This session was submitted before, so a change needs a reason.")})
     dated = days.entries_to_add(actor, session, {key: proposed[key] for key in accepted}, after)
-    for draft in session.run_drafts() if dated or any(field.shared for field in accepted.values()) else [session]:
-        values = {key: proposed[key] for key, field in accepted.items() if field.shared or draft is session}
-        write(actor, draft, values | dated, tidy(reason))
+    own = {key: proposed[key] for key in accepted} | dated
+    shared = {key: proposed[key] for key, field in accepted.items() if field.shared} | dated
+    drafts = (run_drafts or _run_of(session)) if shared else [session]
+    if len(drafts) > 1:
+        write_to_run(actor, {draft: own if draft is session else shared for draft in drafts}, tidy(reason))
+    else:
+        write(actor, session, own, tidy(reason))
     return saved
 
 

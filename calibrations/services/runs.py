@@ -6,7 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet, prefetch_related_objects
 from django.utils.translation import gettext_lazy as _
 
 from accounts.access import require
@@ -14,6 +14,7 @@ from accounts.models import Role, User
 from calibrations.entry import agreed, for_all
 from calibrations.entry.inputs import Inputs
 from calibrations.entry.layout import Field, split_cell
+from calibrations.entry.runs import name_all
 from calibrations.entry.set_up import has_readings
 from calibrations.models import NEVER_SUBMITTED, Run, Session, Status
 from calibrations.procedures import PROCEDURES, blocks, layout_of
@@ -54,7 +55,9 @@ def drafts_of(run: Run) -> list[Session]:
 def sensors_of(run: Run) -> list[Session]:
     """All of the run's sensors, whether submitted or not, in reading order."""
     counting = run.sessions.filter(amends=None).exclude(status=Status.CANCELLED)
-    return list(counting.select_related("instrument", "customer", "receipt__order", "submission").order_by("pk"))
+    sensors = list(counting.select_related("instrument", "customer", "receipt__order", "submission").order_by("pk"))
+    name_all(sensors)
+    return sensors
 
 
 def waiting_items() -> QuerySet[Receipt]:
@@ -233,7 +236,7 @@ def start(actor: User, items: Iterable[Receipt]) -> Started:
 def _editable(actor: User, run: Run) -> list[Session]:
     """The run's drafts. Call under the write lock: it reads the run anew."""
     run.refresh_from_db()
-    members = drafts_of(run)
+    members = list(run.sessions.filter(NEVER_SUBMITTED).order_by("pk"))
     if not members:
         raise all_submitted()
     entries.require_performer(actor, members[0].procedure, members[0].performed_on)
@@ -258,12 +261,14 @@ def _write_alike(
     actor: User, run: Run, members: Sequence[Session], common: Mapping[str, str], values: Mapping[str, str]
 ) -> None:
     topics = {for_all.topic_of(key) for key in values}
+    prefetch_related_objects(members, "receipt")
+    reaching = {}
     for member in members:
         apart = {topic for topic in topics if for_all.keeps_its_own(run, common, member, topic)}
         for topic in apart - agreed.agreed_keys(member.receipt):
             run.exceptions.setdefault(topic, {})[str(member.pk)] = for_all.part_of(member.entries, topic)
-        reaching = {key: text for key, text in values.items() if for_all.topic_of(key) not in apart}
-        entries.write(actor, member, reaching, "")
+        reaching[member] = {key: text for key, text in values.items() if for_all.topic_of(key) not in apart}
+    entries.write_to_run(actor, reaching, "")
     run.common = {**common, **values}
     run.save()
 
@@ -272,6 +277,10 @@ def _write_alike(
 def save_for_all(actor: User, run: Run, edits: Sequence[Edit]) -> Saved:
     """The conflicts and refusals of entries made for all the run's drafts. Exceptions keep their own values."""
     members = _editable(actor, run)
+    lead_layout = layout_of(members[0])
+    if all((known := lead_layout.field_of(edit.key)) and known.shared for edit in edits):
+        # The reference's readings, which must be quick, have nothing to do with the common values.
+        return entries.save_to_draft(actor, members[0], edits, run_drafts=members)
     common = for_all.common_of(run, members)
     fields = _fields_for(members, common, edits)
     saved, shared, alike = Saved({}, {}), [], {}
@@ -290,7 +299,7 @@ def save_for_all(actor: User, run: Run, edits: Sequence[Edit]) -> Saved:
     if alike:
         _write_alike(actor, run, members, common, alike)
     if shared:
-        of_shared = entries.save_entries(actor, members[0], shared)
+        of_shared = entries.save_to_draft(actor, members[0], shared, run_drafts=members)
         saved.conflicts.update(of_shared.conflicts)
         saved.refused.update(of_shared.refused)
     return saved

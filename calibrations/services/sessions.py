@@ -28,11 +28,11 @@ from common.numbering import next_number
 from common.text import tidy
 from common.transactions import writing
 from common.version import VERSION
-from common.wording import phrase, show
+from common.wording import Text, joined, phrase, show
 from instruments.models import Customer, Instrument, Receipt
 from instruments.services import register
 
-MOST_IN_A_RUN = 24
+MOST_IN_A_RUN = 48
 
 
 def _create(actor: User, session: Session, first: Mapping[str, str], reason: str = "") -> Session:
@@ -96,6 +96,10 @@ def receive(
     return session
 
 
+def limit_of_a_run() -> Text:
+    return phrase("A bath run takes up to %(most_in_a_run)s sensors.", most_in_a_run=MOST_IN_A_RUN)
+
+
 @writing()
 def join_run(actor: User, session: Session, lead: Session) -> None:
     """The session takes over the run's shared entries: date, conditions, standards, plan and reference readings."""
@@ -108,7 +112,7 @@ def join_run(actor: User, session: Session, lead: Session) -> None:
     if has_readings(session):
         raise ConflictError(_("This session has readings of its own, so it can't join a run."))
     if len(lead.run_drafts()) >= MOST_IN_A_RUN:
-        raise ConflictError(_("The run is full."))
+        raise ConflictError(joined(" ", _("The run is full."), limit_of_a_run()))
     if lead.run is None:
         audit.update(actor, lead, run=Run.objects.create())
     audit.update(actor, session, run=lead.run)

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 from typing import Any
 
 import pydantic
@@ -16,14 +17,17 @@ from django.views.decorators.http import require_POST
 
 from accounts.access import Request, allow
 from accounts.models import Role
+from calibrations.entry.acknowledgement import Stored, acknowledgement
 from calibrations.entry.layout import Offer
 from calibrations.entry.page import SUBMIT, Page
 from calibrations.importing import unit_problem
 from calibrations.models import Run, Session, Status
+from calibrations.procedures import layout_of
 from calibrations.services import entries, runs
 from calibrations.services.entries import Edit
 from common.errors import ConflictError, error_body
 from common.json_input import parse_object
+from common.text import tidy
 from common.transactions import writing
 from common.wording import Text, number, say, show
 from metrology.readings import AmbiguousError, ReadError, read_table
@@ -97,6 +101,14 @@ def _refusal(error: ValidationError) -> JsonResponse:
     return JsonResponse(error_body("refused", [(field, text) for text in error.messages]), status=status)
 
 
+def _save_edits(request: Request, owner: str, edits: Sequence[Edit], reason: str) -> entries.Saved:
+    if owner.startswith("r"):
+        return runs.save_for_all(request.user, get_object_or_404(Run, pk=owner[1:]), edits)
+    session = get_object_or_404(Session, pk=owner)
+    entries.require_editable(request.user, session)
+    return entries.save_to_draft(request.user, session, edits, reason)
+
+
 @writing()
 def _apply(request: Request, page_owner: str, sent: Changes) -> dict[str, Any]:
     """A run's grid sends the entries of several sessions at once, and those that are for all of them."""
@@ -108,10 +120,7 @@ def _apply(request: Request, page_owner: str, sent: Changes) -> dict[str, Any]:
     # What is for all goes first: it may add the point that a sensor's reading belongs to.
     for owner, its_edits in sorted(edits.items(), key=lambda item: not item[0].startswith("r")):
         try:
-            if owner.startswith("r"):
-                saved = runs.save_for_all(request.user, get_object_or_404(Run, pk=owner[1:]), its_edits)
-            else:
-                saved = entries.save_entries(request.user, get_object_or_404(Session, pk=owner), its_edits, sent.reason)
+            saved = _save_edits(request, owner, its_edits, sent.reason)
         except ConflictError as error:
             if owner == page_owner:
                 raise
@@ -122,21 +131,55 @@ def _apply(request: Request, page_owner: str, sent: Changes) -> dict[str, Any]:
     return outcome
 
 
-def saving(request: Request, page_owner: str, live: Callable[[], dict[str, Any]]) -> HttpResponse:
-    """The answer to an autosave: what could not be saved, and the page's live parts."""
+def _stored(sent: Changes, outcome: Mapping[str, Any]) -> Stored:
+    """Return the texts that were saved, by owner and then by key."""
+    stored: dict[str, dict[str, str]] = {}
+    for change in sent.changes:
+        if change.name not in outcome["conflicts"] and change.name not in outcome["refused"]:
+            owner, _colon, key = change.name.partition(":")
+            stored.setdefault(owner, {})[key] = tidy(change.value)
+    return stored
+
+
+def saving(
+    request: Request,
+    page_owner: str,
+    live: Callable[[], dict[str, Any]],
+    brief: Callable[[Stored], dict[str, Any] | None] | None = None,
+) -> HttpResponse:
+    """The answer to an autosave: what could not be saved, and the page's live parts.
+
+    A request that says `brief` gets only an acknowledgement, where `brief` gives one: on a page that shows a whole run.
+    The browser then asks for the live parts by a save with no changes.
+    """
     try:
-        outcome = _apply(request, page_owner, Changes.model_validate(parse_object(request.body)))
-        return JsonResponse(outcome | live())
+        sent = Changes.model_validate(parse_object(request.body))
+        # Asking for results must not wait for the write lock, nor keep others waiting.
+        outcome = _apply(request, page_owner, sent) if sent.changes else {"conflicts": {}, "refused": {}}
+        may_be_brief = sent.changes and parse_object(request.body).get("brief") is True
+        short_answer = brief(_stored(sent, outcome)) if brief and may_be_brief else None
+        return JsonResponse(outcome | (short_answer or live()))
     except ValidationError as error:
         return _refusal(error)
     except pydantic.ValidationError as error:
         return _refusal(ValidationError(str(error)))
 
 
+def _shows_a_run(session: Session, slug: str) -> bool:
+    """Return whether this step of a session's page has a column for each sensor of its run."""
+    step = layout_of(session).step(slug) if session.is_in_a_run else None
+    return step is not None and any(block.joint for block in step.blocks)
+
+
 @allow(Role.TECHNICIAN)
 @require_POST
 def save(request: Request, pk: int, slug: str) -> HttpResponse:
-    return saving(request, str(pk), lambda: _live(Page(_session(pk), slug)))
+    as_saved = cache(lambda: _session(pk))
+
+    def brief(stored: Stored) -> dict[str, Any] | None:
+        return acknowledgement(stored, slug) if _shows_a_run(as_saved(), slug) else None
+
+    return saving(request, str(pk), lambda: _live(Page(as_saved(), slug)), brief)
 
 
 @allow(Role.TECHNICIAN)

@@ -17,6 +17,7 @@ from accounts.access import Request, allow
 from accounts.models import STAFF, Role
 from calibrations import forms
 from calibrations.entry import run_table
+from calibrations.entry.acknowledgement import acknowledgement
 from calibrations.entry.assessment import Assessment, unqualified
 from calibrations.entry.run_page import RESULTS, RunPage, run_slug
 from calibrations.models import NEVER_SUBMITTED, Run, Session, Status
@@ -65,6 +66,7 @@ def waiting(request: Request) -> HttpResponse:
         "run": get_object_or_404(Run, pk=run_ids[0]) if run_ids else None,
         "ticked": _ids(request.GET.getlist("items")),
         "query": query,
+        "most_in_a_run": sessions.MOST_IN_A_RUN,
     }
     return render(request, "calibrations/runs/waiting.html", context)
 
@@ -90,6 +92,8 @@ def start(request: Request) -> HttpResponse:
         others = [f"{_('Bath run')} {run}" for run in started.runs] + [str(s.instrument) for s in started.singles]
         text = _("These can't share this bath, and were opened apart: %(names)s.")
         messages.info(request, text % {"names": "; ".join(others[1:])})
+        if any(len(runs.drafts_of(run)) == sessions.MOST_IN_A_RUN for run in started.runs):
+            messages.info(request, str(sessions.limit_of_a_run()))
     return redirect(targets[0] if targets else "runs")
 
 
@@ -140,6 +144,7 @@ def step(request: Request, pk: int, slug: str) -> HttpResponse:
         return redirect("run-step", pk, page.step.slug)
     live = _live(page)
     context = {"page": page, "run": run, "parts": live.pop("parts"), "state": live, "is_last": page.step is RESULTS}
+    context["most_in_a_run"] = sessions.MOST_IN_A_RUN
     return render(request, "calibrations/runs/step.html", context)
 
 
@@ -154,7 +159,7 @@ def save(request: Request, pk: int, slug: str) -> HttpResponse:
             raise runs.all_submitted()
         return _live(RunPage(run, drafts, slug))
 
-    return saving(request, f"r{pk}", live)
+    return saving(request, f"r{pk}", live, lambda stored: acknowledgement(stored, slug))
 
 
 @allow(Role.TECHNICIAN)

@@ -65,7 +65,7 @@ def test_each_refusal_to_join_names_its_cause(lab, monkeypatch):
     taken = "A session that was submitted before, or is in a run already, can't join another."
     assert refusal(second, third) == taken
     monkeypatch.setattr(sessions, "MOST_IN_A_RUN", 2)
-    assert refusal(third, lead) == "The run is full."
+    assert refusal(third, lead) == "The run is full. A bath run takes up to 2 sensors."
     measured = lab.draft()
     assert refusal(measured, third) == "This session has readings of its own, so it can't join a run."
     review.return_to_draft(lab.reviewer, lab.submit(measured), "Look again")
