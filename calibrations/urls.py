@@ -1,13 +1,13 @@
 from django.urls import path
 
-from calibrations.views import entry, imports, intake, mending, runs, sessions, templates, tracing
+from calibrations.views import entry, imports, intake, mending, paste, runs, sessions, templates, tracing
 
 urlpatterns = [
     path("receive/", intake.receive_new, name="receive-new"),
     path("receive/<int:pk>/", intake.receive, name="receive"),
     path("requests/", intake.requests, name="requests"),
     path("sessions/", sessions.session_list, name="sessions"),
-    path("sessions/paste/", entry.paste, name="paste"),
+    path("sessions/paste/", paste.paste, name="paste"),
     path("sessions/<int:pk>/", sessions.session_page, name="session"),
     path("sessions/<int:pk>/entry/", entry.entry, name="entry"),
     path("sessions/<int:pk>/entry/<slug:slug>/", entry.entry, name="entry-step"),

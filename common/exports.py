@@ -14,7 +14,7 @@ from django.utils import timezone, translation
 
 from common.downloads import as_download, download_spooled
 from common.tables import Table
-from common.wording import Excluded, Figure, is_vietnamese, show
+from common.wording import Excluded, Figure, is_vietnamese, show_to_a_program
 
 FORMATS = ("xlsx", "csv")
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -33,7 +33,10 @@ def export_tables(name: str, form: str, tables: Sequence[Table]) -> HttpResponse
     def rows(table: Table) -> Rows:
         headings = [f"{heading.text} ({heading.unit})" if heading.unit else heading.text for heading in table.headings]
         # In brackets an excluded reading is text, which no formula will count.
-        cells = ([f"[{show(cell)}]" if isinstance(cell, Excluded) else cell for cell in row] for row in table.rows)
+        cells = (
+            [f"[{show_to_a_program(cell)}]" if isinstance(cell, Excluded) else cell for cell in row]
+            for row in table.rows
+        )
         return [headings or [table.title], *cells]
 
     return export(name, form, [(str(table.title), rows(table)) for table in tables])
@@ -44,7 +47,7 @@ def _csv_cell(value: Any) -> str:
         return f"{timezone.localtime(value):%Y-%m-%d %H:%M:%S}"
     if isinstance(value, date):
         return value.isoformat()
-    text = show(value)
+    text = show_to_a_program(value)
     if isinstance(value, Figure | float | int):
         return text
     if re.fullmatch(r"0\d+|\d{12,}|\d+([-/]\d+){1,2}|\d+[eE]\d+", text):
@@ -100,7 +103,7 @@ def _workbook(sheets: Sequence[tuple[str, Rows]]) -> Any:
                     sheet.write_datetime(y, x, value, shown_as("dd/mm/yyyy"))
                 elif isinstance(value, float | int) and not isinstance(value, bool):
                     sheet.write_number(y, x, value)
-                elif text := show(value):
+                elif text := show_to_a_program(value):
                     sheet.write_string(y, x, text, None if y else bold)
     book.close()
     return file

@@ -15,7 +15,7 @@ from django.utils.translation import gettext_lazy as _
 
 from common.errors import StaleError
 from common.text import tidy
-from common.wording import Text, number, phrase, say
+from common.wording import Text, number, phrase, readable, say
 from metrology.readings import MAX_BYTES, ReadError, split_unit
 
 DAY_FORMATS = ("%d/%m/%Y", "%Y-%m-%d", "%d-%m-%Y", "%d.%m.%Y", "%d/%m/%y")
@@ -72,6 +72,14 @@ class Form(forms.BaseForm):
     """`sections` groups the fields under headings; without it they stand in one group."""
 
     sections: ClassVar[Sequence[tuple[Text, str]]] = ()
+
+    def full_clean(self) -> None:
+        super().full_clean()
+        # Django writes a limit as Python does: 1e-06, and with a point in any language.
+        for errors in self.errors.as_data().values():
+            for error in errors:
+                if error.params and isinstance(limit := error.params.get("limit_value"), float):
+                    error.params = {**error.params, "limit_value": readable(limit)}
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

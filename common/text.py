@@ -6,6 +6,12 @@ import unicodedata
 _COMBINING = re.compile("[\u0300-\u036f]")
 _DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d)")
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+_UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
+
+
+def is_storable(text: str) -> bool:
+    """False for a text with a NUL, which PostgreSQL refuses, or half a surrogate pair, which UTF-8 can't hold."""
+    return not _UNSTORABLE.search(text)
 
 
 def tidy(text: str) -> str:

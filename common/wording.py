@@ -1,6 +1,9 @@
 """Numbers, dates and sentences in the reader's language."""
 
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import date, datetime
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -16,6 +19,10 @@ if TYPE_CHECKING:
 
 Text: TypeAlias = "_StrOrPromise"
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+_E_NOTATION = re.compile(r"(?<=[0-9])[eE]([-+]?[0-9]+)")
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_TIMES_TEN = "\N{NO-BREAK SPACE}×\N{NO-BREAK SPACE}10"
+_is_for_a_program = ContextVar("is_for_a_program", default=False)
 
 
 class Figure(str):
@@ -28,6 +35,22 @@ class Excluded(Figure):
     """A reading that is shown, struck through, but does not count."""
 
     __slots__ = ()
+
+
+class Coefficient(Figure):
+    """A curve's coefficient. It keeps its E notation, in which it is keyed into a readout."""
+
+    __slots__ = ()
+
+
+class LowerBound(str):
+    """A reading beyond a meter's range, such as "> 2000". It is no Figure, so that nothing takes it for a value."""
+
+    __slots__ = ()
+
+
+def lower_bound(value: float) -> LowerBound:
+    return LowerBound(f"> {plain(value)}")
 
 
 def figure(value: float | str | None, decimals: int | None = None) -> Figure:
@@ -45,7 +68,7 @@ def digits(value: float | None, count: int = 2) -> Figure:
 
 
 def scientific(value: float, count: int = 7) -> Figure:
-    return Figure(f"{value:.{count - 1}E}" if value else "0")
+    return Coefficient(f"{value:.{count - 1}E}" if value else "0")
 
 
 def is_vietnamese() -> bool:
@@ -53,8 +76,27 @@ def is_vietnamese() -> bool:
 
 
 def number(value: float | str) -> str:
+    """A number as it is typed into a field: with the reader's mark, and 1e-07 if tiny. See `readable`."""
     text = value if isinstance(value, str) else plain(value)
     return text.replace(".", ",") if is_vietnamese() else str(text)
+
+
+def readable(value: float | str) -> str:
+    """A number as a person reads it: with their mark, and 1 × 10⁻⁷ if tiny or huge."""
+    text = number(value)
+    if isinstance(value, Coefficient) or _is_for_a_program.get():
+        return text
+    return _E_NOTATION.sub(lambda power: _TIMES_TEN + str(int(power[1])).translate(_RAISED), text)
+
+
+@contextmanager
+def for_a_program() -> Iterator[None]:
+    """Within it, numbers keep their E notation, also inside sentences: for the API, the DCC and exports."""
+    token = _is_for_a_program.set(True)
+    try:
+        yield
+    finally:
+        _is_for_a_program.reset(token)
 
 
 def day(value: date) -> str:
@@ -63,7 +105,7 @@ def day(value: date) -> str:
 
 def say(sentence: Mapping[str, Any] | str) -> str:
     """A message from `metrology`, or plain text as it is."""
-    return sentence if isinstance(sentence, str) else spell(sentence, gettext, number)
+    return sentence if isinstance(sentence, str) else spell(sentence, gettext, readable)
 
 
 def show(value: Any) -> str:
@@ -72,14 +114,19 @@ def show(value: Any) -> str:
         return ""
     if isinstance(value, bool):
         return gettext("Yes") if value else gettext("No")
-    if isinstance(value, Figure | float):
-        return number(value)
+    if isinstance(value, Figure | LowerBound | float):
+        return readable(value)
     if isinstance(value, datetime):
         local = timezone.localtime(value)
         return f"{day(local.date())} {local:%H:%M}"
     if isinstance(value, date):
         return day(value)
     return say(value) if isinstance(value, Mapping) else str(value)
+
+
+def show_to_a_program(value: Any) -> str:
+    with for_a_program():
+        return show(value)
 
 
 lazy_text: Callable[[Callable[[], str]], Text] = lazy(lambda words: words(), str)

@@ -1,10 +1,12 @@
 """Typed entries, read as values. A bad entry is kept as typed, has an error, and counts as empty."""
 
 import copy
+import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from datetime import date
+from decimal import Decimal
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -19,6 +21,9 @@ from metrology.readings import ReadError, split_unit
 
 LARGEST = 1e15
 _SPELLINGS = {"ohm": "Ω", "C": "°C", "oC": "°C", "%": "%RH"}
+_BOUND_SIGN = re.compile(r"\s*(?:>=|[>≥＞⩾])\s*")
+_MEGOHMS = {None: 1, "MΩ": 1, "GΩ": 1000, "TΩ": 1_000_000}
+_GROUPED = re.compile(r"[1-9][0-9]{0,2}[.,]000")
 
 
 @lru_cache(maxsize=20_000)
@@ -36,6 +41,17 @@ def digits_of(text: str) -> str:
     return parsed[0] if isinstance(parsed, tuple) else ""
 
 
+def _in_megohms(text: str) -> str:
+    """Return an insulation reading without its ">" and in MΩ. A text that is no such reading stays as it is."""
+    sign = _BOUND_SIGN.match(text)
+    amount = text[sign.end() :] if sign else text
+    parsed = _parse(amount)
+    if isinstance(parsed, ReadError):
+        return text
+    digits, unit = parsed[0], parsed[1] and re.sub("(?i)ohms?", "Ω", parsed[1])
+    return format(Decimal(digits) * _MEGOHMS[unit], "f") if unit in _MEGOHMS else amount
+
+
 def day_of(text: str) -> date | None:
     try:
         return DayField().to_python(text)
@@ -50,7 +66,10 @@ def problem_with(text: str, field: Field) -> Text:
         return "" if text in field.choices else _("Choose one of the options.")
     if field.kind != "number":
         return ""
-    parsed = _parse(text)
+    if field.may_be_bound and _BOUND_SIGN.match(text) and _GROUPED.search(text):
+        # The end of a range is a round number, so ">2,000" is hardly 2 MΩ; but that is not ours to guess.
+        return _("Write the bound without a mark between thousands, such as >2000.")
+    parsed = _parse(_in_megohms(text) if field.may_be_bound else text)
     if isinstance(parsed, ReadError):
         return joined("", parsed.detail)
     value, unit = float(parsed[0]), parsed[1]
@@ -109,6 +128,14 @@ class Inputs:
         """The fields `prefix.name` that are filled in."""
         values = {name: self.number(f"{prefix}.{name}") for name in names}
         return {name: value for name, value in values.items() if value is not None}
+
+    def megohms(self, key: str) -> float | None:
+        """An insulation reading, or its bound if that is all that the megohmmeter showed."""
+        digits = digits_of(_in_megohms(self.text(key)))
+        return float(digits) if digits else None
+
+    def is_bound(self, key: str) -> bool:
+        return self.megohms(key) is not None and bool(_BOUND_SIGN.match(self.text(key)))
 
     @cached_property
     def _rows(self) -> dict[str, list[int]]:

@@ -39,6 +39,8 @@ class Field:
     fixed_point: str = ""
     asked_if: "Callable[[Inputs], bool] | None" = None
     """For a question that only some standards raise. Its key is always valid, but the page shows it only then."""
+    may_be_bound: bool = False
+    """An insulation reading in MΩ. Beyond its range a megohmmeter shows only a lower bound, such as ">2000"."""
 
     @property
     def is_usually_needed(self) -> bool:

@@ -22,6 +22,7 @@ HOLDS_COEFFICIENTS = "readout_holds_coefficients"
 SCOPE_AS_OF = "scope_as_of"  # only an amendment has this entry
 WORK_HELP = _("Left empty, the date and the performer are filled in when the first reading is entered.")
 DAYS_HELP = _("Unless you stated the date, a day is added when new readings are entered on it. The last day counts.")
+INSULATION_HELP = _("If the megohmmeter is beyond its range, enter what it shows, such as >2000.")
 PLAN_HELP = _("Readings stay with their row. To drop a point, clear its temperature and leave the gap.")
 
 
@@ -158,6 +159,15 @@ def reference_curves(inputs: Inputs) -> list[dict[str, Any]] | None:
     """The curves that turn the reference's ohms into temperatures; None if it is read in °C."""
     reference = inputs.standards.get(REFERENCE)
     return [curve.model_dump() for curve in reference.curves] if reference and reads_ohms(inputs) else None
+
+
+def insulation(inputs: Inputs, key: str) -> dict[str, float]:
+    """Return the worksheet's part for an insulation test, in ohms."""
+    megohms = {"measured": inputs.megohms(f"{key}.measured"), "required": inputs.number(f"{key}.required")}
+    test = {name: value * 1e6 for name, value in megohms.items() if value is not None}
+    if inputs.is_bound(f"{key}.measured"):
+        test["is_lower_bound"] = True
+    return test
 
 
 def megohmmeter(inputs: Inputs, measured: Collection[float]) -> Figures | None:

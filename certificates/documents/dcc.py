@@ -15,7 +15,7 @@ from calibrations.procedures import PROCEDURES
 from certificates.documents.printing import coverage_statement
 from common.tables import Quantities, Table
 from common.version import VERSION
-from common.wording import Figure, figure, joined, show
+from common.wording import Figure, LowerBound, Text, figure, joined, show_to_a_program
 from instruments.figures import Figures
 from metrology.procedures import PROCEDURES as CALCULATIONS
 
@@ -51,7 +51,7 @@ def _contents(text: Any) -> list[Element]:
     found = {}
     for language in ("vi", "en"):
         with translation.override(language):
-            found[language] = " ".join(show(text).split()) or "—"
+            found[language] = " ".join(show_to_a_program(text).split()) or "—"
     if found["vi"] == found["en"]:
         return [dcc.content(found["vi"])]
     return [dcc.content(words, lang=language) for language, words in found.items()]
@@ -206,12 +206,16 @@ def _column(table: Table, index: int) -> Element:
     return dcc.quantity(_name(heading.text), listed, **_role(heading.role))
 
 
+def _quantity(name: Text, value: str, unit: str) -> Element:
+    if isinstance(value, LowerBound):
+        # D-SI has no form for a bound, and a program must not take it for the value.
+        return dcc.quantity(_name(name), dcc.noQuantity(*_contents(joined(" ", value, unit))))
+    return dcc.quantity(_name(name), _real(value, unit, name if type(name) is str else ""))
+
+
 def _result(table: Table) -> Element:
     if isinstance(table, Quantities):
-        quantities = [
-            dcc.quantity(_name(name), _real(value, unit, name if type(name) is str else ""))
-            for name, value, unit in table.rows
-        ]
+        quantities = [_quantity(name, value, unit) for name, value, unit in table.rows]
     else:
         held_within = {heading.U for heading in table.headings}
         quantities = [_column(table, index) for index in range(len(table.headings)) if index not in held_within]

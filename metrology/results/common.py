@@ -40,6 +40,7 @@ class Limit(TypedDict):
     low: float | None
     high: float | None
     met: bool
+    is_lower_bound: NotRequired[bool]
 
 
 class Term(TypedDict):

@@ -13,6 +13,7 @@ class InsulationCheck(TypedDict):
     measured: float
     required: float
     temperature: NotRequired[float]
+    is_lower_bound: NotRequired[bool]
 
 
 class AgeingCheck(TypedDict):

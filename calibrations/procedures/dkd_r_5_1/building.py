@@ -150,7 +150,7 @@ def _conformity(inputs: Inputs) -> dict[str, Any] | None:
 
 def _settle_side_standards(inputs: Inputs) -> None:
     """Choices are carried over from the last session; a certificate must name those that served, and no others."""
-    measured = [MΩ for key in ("insulation", "hot_insulation") if (MΩ := inputs.number(f"{key}.measured"))]
+    measured = [MΩ for key in ("insulation", "hot_insulation") if (MΩ := inputs.megohms(f"{key}.measured"))]
     if not measured:
         inputs.set_aside(MEGOHMMETER)
     elif not blocks.megohmmeter(inputs, measured):

@@ -7,10 +7,10 @@ from django.utils.translation import gettext_lazy as _
 
 from calibrations.entry.inputs import Inputs
 from calibrations.entry.layout import Block, Field
-from calibrations.procedures import routes
+from calibrations.procedures import blocks, routes
 from calibrations.procedures.blocks import YES_NO, setting, standard
 from common.tables import Quantities, Table
-from common.wording import Text, digits, figure, joined, number, phrase
+from common.wording import Text, digits, figure, joined, lower_bound, number, phrase
 from instruments.models import Kind
 from metrology.messages import brief
 from metrology.report import Result
@@ -38,7 +38,8 @@ def _as_read(inputs: Inputs, unit: str) -> str:
 
 def _insulation(key: str, title: Text, *more: Field) -> Block:
     least = setting(f"{key}.required", _("Least, if not IEC 60751's"), unit="MΩ", least=0)
-    return Block(title, [_measured(f"{key}.measured", _("Measured"), "MΩ", above=0), least, *more], waiver=key)
+    measured = _measured(f"{key}.measured", _("Measured"), "MΩ", above=0, may_be_bound=True)
+    return Block(title, [measured, least, *more], help=blocks.INSULATION_HELP, waiver=key)
 
 
 def on_receipt(inputs: Inputs, unit: str) -> list[Block]:
@@ -164,7 +165,7 @@ def build(inputs: Inputs, unit: str, automatic: bool = True) -> dict[str, Any]:
     sheet: dict[str, Any] = {"ageing": _ageing(inputs, unit, automatic), "bath_log": _bath_log(inputs)}
     scale = inputs.chain.measure(routes.of_meter(inputs)).scale if unit == "Ω" else 1.0
     for key in ("insulation", "hot_insulation"):
-        ohms = {name: MΩ * 1e6 for name, MΩ in inputs.numbers(key, "measured", "required").items()}
+        ohms = blocks.insulation(inputs, key)
         sheet[key] = ohms if "measured" in ohms else None
     for key, names in _PAIRS.items():
         values = inputs.numbers(key, *names)
@@ -201,11 +202,16 @@ def _like(corrected: float, as_read: float | None) -> float:
     return round(corrected, min(max(len(figure(as_read).partition(".")[2]), LEAST_DECIMALS), MOST_DECIMALS))
 
 
+def _megohms(insulation: dict[str, Any]) -> str:
+    megohms = insulation["measured"] / 1e6
+    return lower_bound(megohms) if insulation.get("is_lower_bound") else figure(megohms)
+
+
 def _lines(checks: dict[str, Any], unit: str) -> Iterator[list[Any]]:
     if found := checks.get("insulation"):
-        yield [_("Insulation at room temperature (§5)"), figure(found["measured"] / 1e6), "MΩ"]
+        yield [_("Insulation at room temperature (§5)"), _megohms(found), "MΩ"]
     if found := checks.get("hot_insulation"):
-        yield [_("Insulation at the highest temperature (§8.4.6)"), figure(found["measured"] / 1e6), "MΩ"]
+        yield [_("Insulation at the highest temperature (§8.4.6)"), _megohms(found), "MΩ"]
     if found := checks.get("ageing"):
         yield [
             _("Ice point on receipt") if found["waived"] else _("Ice point before ageing"),

@@ -83,11 +83,11 @@ def _set_up(inputs: Inputs) -> Step:
 
 def _inspection(inputs: Inputs) -> Step:
     insulation = [
-        Field("insulation.measured", _("Measured"), unit="MΩ", least=0, required=True),
+        Field("insulation.measured", _("Measured"), unit="MΩ", least=0, required=True, may_be_bound=True),
         setting("insulation.required", _("Least, by the maker"), unit="MΩ", least=0, required=True),
         standard("megohmmeter", _("Megohmmeter"), Kind.MEGOHMMETER),
     ]
-    measured = Block(_("Insulation resistance (§7.2.1)"), insulation)
+    measured = Block(_("Insulation resistance (§7.2.1)"), insulation, help=blocks.INSULATION_HELP)
     measured.needed = "always" if "insulation.measured" in inputs.entries else "unless-stopped"
     return Step("inspection", _("Inspection and insulation"), [blocks.inspection("§7.1", INSPECTED), measured])
 
@@ -200,7 +200,8 @@ def build(inputs: Inputs) -> dict[str, Any]:
         for index in range(count)
     ]
     inputs.standard("standard.furnace", *(anneal["temperature"] for anneal in anneals if "temperature" in anneal))
-    blocks.megohmmeter(inputs, inputs.numbers("insulation", "measured").values())
+    megohms = inputs.megohms("insulation.measured")
+    blocks.megohmmeter(inputs, [] if megohms is None else [megohms])
     nominal = inputs.number("nominal_resistance")
     series = {}
     for point in points:
@@ -213,7 +214,7 @@ def build(inputs: Inputs) -> dict[str, Any]:
     return blocks.common_part(inputs, INSPECTED, CONFIRMATIONS) | {
         "nominal_resistance": nominal,
         "subranges": _subranges(inputs),
-        "insulation": {key: MΩ * 1e6 for key, MΩ in inputs.numbers("insulation", "measured", "required").items()},
+        "insulation": blocks.insulation(inputs, "insulation"),
         "cells": {point: _cell(inputs, point) for point in (*points, "TPW")},
         "bridge": inputs.chain.take_largest(BRIDGE, "calibration"),
         "resistor": _resistor(inputs),

@@ -9,7 +9,7 @@ from calibrations.procedures import exhibits, workings
 from calibrations.procedures.dlvn_302.entry import CURRENTS, anneal_count, before_path
 from calibrations.procedures.workings import certified, given, working
 from common.tables import Heading, Table
-from common.wording import Figure, Text, digits, figure, joined, phrase
+from common.wording import Figure, Text, digits, figure, joined, lower_bound, phrase
 from metrology.procedures.dlvn_302.uncertainty import IMMERSION_COEFFICIENTS
 from metrology.procedures.dlvn_302.worksheet import SEQUENCE, points_for
 from metrology.results import SprtResult
@@ -150,6 +150,14 @@ def _budgets(work: Work) -> list[Table]:
     return [_inputs(work), table]
 
 
+def _insulation(work: Work) -> dict[str, Any]:
+    """Return the reading and the maker's least, in MΩ."""
+    found: dict[str, Any] = dict(work.inputs.numbers("insulation", "required"))
+    if (megohms := work.inputs.megohms("insulation.measured")) is not None:
+        found["measured"] = lower_bound(megohms) if work.inputs.is_bound("insulation.measured") else megohms
+    return found
+
+
 def record(work: Work) -> dict[str, Any]:
     sheet, result = work.worksheet, result_of(work)
     failures = {finding["code"] for finding in work.findings("failure")}
@@ -163,7 +171,7 @@ def record(work: Work) -> dict[str, Any]:
         "resistor": sheet.get("resistor", {}).get("value") if sheet.get("readings_in") == "ratio" else None,
         "W": {name: figure(point["W"], 8) for name, point in points},
         "technical": None if "inspection" in failures else not failures & {"insulation", "stability"},
-        "insulation": work.inputs.numbers("insulation", "measured", "required"),
+        "insulation": _insulation(work),
         "anneals": attempts,
         "budgets": _budgets(work),
     }

@@ -2,7 +2,7 @@
 
 from metrology.budget import rectangular
 from metrology.limits import above
-from metrology.messages import message, translatable
+from metrology.messages import Message, message, translatable
 from metrology.procedures.common import check_condition, has_figures, need
 from metrology.procedures.dkd_r_5_1.ageing import (
     AGEING_HOURS,
@@ -19,9 +19,10 @@ from metrology.procedures.dkd_r_5_1.corrections import (
     slope_near,
 )
 from metrology.procedures.dkd_r_5_1.points import MeasuredPoint
-from metrology.procedures.dkd_r_5_1.worksheet import Worksheet
+from metrology.procedures.dkd_r_5_1.worksheet import Insulation, Worksheet
+from metrology.procedures.insulation import judge_bound
 from metrology.report import Report
-from metrology.results.dkd_r_5_1 import BathLogCheck, DifferenceCheck, DkdFigures
+from metrology.results.dkd_r_5_1 import BathLogCheck, DifferenceCheck, DkdFigures, InsulationCheck
 from metrology.schema import Bath
 
 __all__ = ["AGEING_HOURS", "AGEING_MARGIN", "AGEING_SHARE", "MOST_AGEING_RUNS", "apply_checks", "check_on_receipt"]
@@ -47,13 +48,27 @@ BLOCK_TERMS = (
 Points = list[MeasuredPoint]
 
 
+def _judge_insulation(
+    test: Insulation, required: float, field: str, name: Message, clause: str, report: Report[DkdFigures]
+) -> InsulationCheck:
+    """Return the test's figures. One that does not show the requirement to be met is a deviation."""
+    figures: InsulationCheck = {"measured": test.measured, "required": required}
+    if not test.is_lower_bound:
+        check_condition(report, "insulation", field, name, test.measured / 1e6, "MΩ", clause, low=required / 1e6)
+        return figures
+    if undecided := judge_bound(report, name, test.measured, required, clause):
+        report.deviation("insulation", field, undecided)
+    figures["is_lower_bound"] = True
+    return figures
+
+
 def check_on_receipt(sheet: Worksheet, report: Report[DkdFigures], points: Points | None = None) -> None:
     """§5 and §6, which come before any point is measured."""
     if sheet.insulation:
         required = ROOM_INSULATION if sheet.insulation.required is None else sheet.insulation.required
-        name, measured = message("insulation resistance"), sheet.insulation.measured
-        check_condition(report, "insulation", "insulation", name, measured / 1e6, "MΩ", "§5", low=required / 1e6)
-        report.figures["checks"]["insulation"] = {"measured": measured, "required": required}
+        name = message("insulation resistance")
+        figures = _judge_insulation(sheet.insulation, required, "insulation", name, "§5", report)
+        report.figures["checks"]["insulation"] = figures
     if sheet.ageing:
         check_ageing(sheet, sheet.ageing, points or [], report)
 
@@ -179,15 +194,13 @@ def _hot_insulation(sheet: Worksheet, points: Points, report: Report[DkdFigures]
     if required is None:
         required = next(ohms for up_to, ohms in HOT_INSULATION if round(hottest) <= up_to)
     name = message("insulation resistance at the highest temperature")
-    check_condition(report, "insulation", "hot_insulation", name, test.measured / 1e6, "MΩ", "§8.4.6", required / 1e6)
+    figures = _judge_insulation(test, required, "hot_insulation", name, "§8.4.6", report)
     for point in points:
+        # A lower bound gives the most that can leak.
         shunted = point.indication.value**2 / test.measured
         _add_ohms(sheet, [point], translatable("Leakage through the insulation"), shunted, "§8.4.6")
-    report.figures["checks"]["hot_insulation"] = {
-        "measured": test.measured,
-        "required": required,
-        "temperature": hottest,
-    }
+    figures["temperature"] = hottest
+    report.figures["checks"]["hot_insulation"] = figures
 
 
 def _half_the_difference(points: Points, first: float, second: float, name: str, clause: str) -> DifferenceCheck:

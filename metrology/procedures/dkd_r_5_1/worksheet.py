@@ -103,6 +103,8 @@ class Insulation(Strict):
 
     measured: Positive
     required: NonNegative | None = None
+    is_lower_bound: bool = False
+    """The megohmmeter was beyond its range: the resistance is more than `measured`."""
 
 
 class BathLog(Strict):

@@ -20,6 +20,7 @@ from metrology.procedures.dlvn_302.worksheet import (
     Worksheet,
     points_for,
 )
+from metrology.procedures.insulation import judge_bound
 from metrology.report import Report
 from metrology.results.dlvn_302 import SprtAnneal, SprtFigures, SprtSubrange, SprtTableRow
 
@@ -81,6 +82,9 @@ def _insulation_passes(insulation: Insulation | None, report: Report[SprtFigures
         need(report, "insulation.measured", name)
     elif insulation.required is None:
         need(report, "insulation.required", message("the maker's least insulation resistance"))
+    elif insulation.is_lower_bound:
+        if undecided := judge_bound(report, name, insulation.measured, insulation.required, "§7.2.1"):
+            report.missing("insulation", "insulation.measured", undecided)
     elif not report.within(name, insulation.measured / 1e6, "MΩ", low=insulation.required / 1e6):
         text = message(
             "§7.2.1: the insulation resistance of %(measured)s MΩ is below the maker's %(required)s MΩ.",

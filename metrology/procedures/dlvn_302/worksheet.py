@@ -53,6 +53,8 @@ class Anneal(Strict):
 class Insulation(Strict):
     measured: NonNegative | None = None
     required: NonNegative | None = None
+    is_lower_bound: bool = False
+    """The megohmmeter was beyond its range: the resistance is more than `measured`."""
 
 
 class Cell(Drifting):
