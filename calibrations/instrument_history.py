@@ -72,7 +72,7 @@ def drift_of(sessions: Sequence[Session]) -> dict[str, Any]:
     shown: dict[str, Any] = {
         "exhibits": [
             Table(_("Change since the calibration before"), headings, rows),
-            Plot(_("Drift"), _("Year"), "K", traces, 520, 240),
+            Plot(_("Drift"), _("Year"), "K", traces, 520, 240, least_x_step=1),
         ]
     }
     target = submissions[-1].worksheet.get("target_uncertainty")

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, cast
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import User
-from calibrations import amendments, days, last_time
+from calibrations import amendments, days, last_time, review_plots
 from calibrations.corrections import corrections_table
 from calibrations.entry.frozen import work_of
 from calibrations.findings import findings_of
@@ -52,6 +52,8 @@ class Item:
     """Empty until the result of record is there."""
     corrections: Table | None = None
     exhibits: list[Exhibit] = field(default_factory=list)
+    courses: list[review_plots.Course] = field(default_factory=list)
+    """Only the series with an outlier or an exclusion."""
     obstacles: list[Text] = field(default_factory=list)
     to_accept: list[tuple[str, Text]] = field(default_factory=list)
     is_ticked: bool = False
@@ -124,7 +126,8 @@ def item_of(session: Session, reviewer: User) -> Item:
     item.cells = cells_of(work.result)
     item.findings = findings_of(session, work)
     item.corrections = corrections_table(session, work.layout)
-    item.exhibits = [item.corrections, *last_time.exhibits(session, work)]
+    item.exhibits = [*review_plots.result_plots(session, work)[:1], *last_time.exhibits(session, work), item.corrections]
+    item.courses = [course for course in review_plots.courses(session, work) if course.is_marked]
     for deviation in work.deviations():
         item.to_accept.append((deviation.code, joined("", deviation.findings[0])))
     for withdrawal in amendments.warnings(session):

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from calibrations.entry.inputs import Inputs, digits_of
 from calibrations.entry.layout import WAIVED, Block, Field, Layout, Step
 from calibrations.entry.work import Work
-from common.charts import Bars, Plot, Trace
+from common.charts import Bars, Plot, Trace, in_full
 from common.listing import Badge
 from common.tables import Heading, Quantities, Table
 from common.wording import Excluded, Figure, Text, digits, figure, joined, lazy_text, phrase, say, scientific
@@ -156,13 +156,13 @@ def limits_table(work: Work) -> Table:
     def allowed(limit: Limit) -> Text:
         low, high = (None if end is None else brief(end, 7) for end in (limit["low"], limit["high"]))
         if low is None or high is None:
-            return joined(" ", "≤" if low is None else "≥", high if low is None else low)
-        return joined(" ", "±", high) if low == -high else joined(" … ", low, high)
+            return joined(" ", "≤", in_full(high or 0)) if low is None else joined(" ", "≥", in_full(low))
+        return joined(" ", "±", in_full(high)) if low == -high else joined(" … ", in_full(low), in_full(high))
 
     rows = [
         [
             capfirst(say(limit["name"])),
-            figure(brief(limit["value"], 7 if abs(limit["value"]) > 0.5 else 3)),
+            in_full(brief(limit["value"], 7 if abs(limit["value"]) > 0.5 else 3)),
             allowed(limit),
             limit["unit"],
             Badge(_("Met"), "good") if limit["met"] else Badge(_("Not met"), "bad"),
@@ -174,12 +174,17 @@ def limits_table(work: Work) -> Table:
     )
 
 
-def _coverage_badge(check: Mapping[str, Any]) -> Badge:
+def prescribes_k(work: Work) -> bool:
+    """Return whether the procedure fixes k = 2, as each ĐLVN does. Nobody can then act on a Monte Carlo check."""
+    return work.result["procedure"].startswith("dlvn-")
+
+
+def _coverage_badge(check: Mapping[str, Any], is_prescribed: bool) -> Badge:
     if check["agrees"]:
-        return Badge(_("About 95 %"), "good")
-    return (
-        Badge(_("Under 95 %"), "bad") if covers_too_little(check) else Badge(_("Over 95 %: on the safe side"), "info")
-    )
+        return Badge(_("About 95 %"))
+    if covers_too_little(check):
+        return Badge(_("Under 95 %"), "" if is_prescribed else "warn")
+    return Badge(_("Over 95 %: on the safe side"))
 
 
 def monte_carlo_table(work: Work, checks: Sequence[Mapping[str, Any]]) -> Table:
@@ -191,7 +196,7 @@ def monte_carlo_table(work: Work, checks: Sequence[Mapping[str, Any]]) -> Table:
             budget["unit"],
             figure(100 * check["coverage"], 1),
             figure(check["k"], 2),
-            _coverage_badge(check),
+            _coverage_badge(check, prescribes_k(work)),
         ]
         for budget, check in zip(result_of(work)["budgets"], checks, strict=True)
     ]
@@ -204,8 +209,10 @@ def monte_carlo_table(work: Work, checks: Sequence[Mapping[str, Any]]) -> Table:
         _("k for 95 %"),
         _("Outcome"),
     )
-    note = _("JCGM 101, a million trials with a fixed seed. It is a check only, and changes no stated U.")
-    return Table(_("Monte Carlo check"), [Heading(name) for name in names], rows, [note])
+    notes = [_("JCGM 101, a million trials with a fixed seed. It is a check only, and changes no stated U.")]
+    if prescribes_k(work):
+        notes.append(_("The procedure prescribes k = 2, so there is nothing to change."))
+    return Table(_("Monte Carlo check"), [Heading(name) for name in names], rows, notes)
 
 
 def standards_table(work: Work) -> Table:
@@ -241,7 +248,7 @@ def _along_the_points(sources: Sequence[Source]) -> Text:
 def _value_of(source: Source) -> Figure:
     """A typed figure keeps its digits, as a resistor's value must; a computed one gets four."""
     is_typed = source.at is None and brief(source.value, 10) == brief(source.value, 13)
-    return with_unit(figure(brief(source.value, 10 if is_typed else 4)), source.unit)
+    return with_unit(in_full(brief(source.value, 10 if is_typed else 4)), source.unit)
 
 
 def sources_table(work: Work) -> Table:

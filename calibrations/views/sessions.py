@@ -14,7 +14,7 @@ from accounts import history
 from accounts.access import Request, allow
 from accounts.audit import reference
 from accounts.models import STAFF, Role
-from calibrations import amendments, days, forms, last_time
+from calibrations import amendments, days, forms, last_time, review_plots
 from calibrations.columns import SESSIONS, SessionFilters
 from calibrations.corrections import corrections_table
 from calibrations.entry.frozen import work_of
@@ -44,10 +44,21 @@ def session_list(request: Request) -> HttpResponseBase:
 def _exhibits(session: Session, work: Work) -> dict[str, Any]:
     procedure, submission = PROCEDURES[session.procedure], session.submission
     checks = json.loads(submission.outcome.monte_carlo_json) if submission else []
+    found = findings_of(session, work)
+    main_plot, *other_plots = review_plots.result_plots(session, work) or [None]
+    main_table, *other_tables = procedure.results(work) or [None]
+    limits = exhibits.result_of(work)["limits"]
     return {
-        **findings_of(session, work),
+        "work": work,
+        "found": found,
+        "is_unusual": bool(found["warnings"] or found["disagrees"] or work.deviations() or session.note_to_reviewer),
+        "main_plot": main_plot,
+        "main_table": main_table,
+        "other_results": [*other_plots, *other_tables],
         "limits": exhibits.limits_table(work),
-        "results": [*procedure.results(work), *procedure.plots(work)],
+        "limits_met": sum(limit["met"] for limit in limits),
+        "closest_limits": review_plots.closest_limits(work),
+        "courses": review_plots.shown_and_folded(review_plots.courses(session, work)),
         "last_time": last_time.exhibits(session, work),
         "budgets": procedure.budgets(work),
         "monte_carlo": checks and exhibits.monte_carlo_table(work, checks),
@@ -71,6 +82,17 @@ def _decision(request: Request, session: Session, work: Work | None) -> dict[str
         "has_preview": has_result,
         "may_approve": has_result and not obstacles and not not_approver,
     }
+
+
+def _tone(session: Session, context: dict[str, Any]) -> str:
+    """Return the colour of the answer with which the page opens. Only a good instrument, once approved, is green."""
+    outcome = session.outcome_badge.tone if session.outcome_badge else ""
+    if context.get("obstacles") or outcome == "bad":
+        return "bad"
+    if session.status == Status.APPROVED:
+        return outcome or "info"
+    is_unusual = context.get("is_unusual") or context["withdrawals"] or session.amends_id or session.returned_because
+    return "warn" if is_unusual or outcome == "warn" else "info"
 
 
 @allow(*STAFF)
@@ -116,6 +138,7 @@ def session_page(request: Request, pk: int) -> HttpResponse:
         context["obstacles"] = amendments.problems(session, work)
     elif session.status == Status.SUBMITTED:
         context |= _decision(request, session, work)
+    context["tone"] = _tone(session, context)
     return render(request, "calibrations/session.html", context)
 
 

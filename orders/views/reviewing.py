@@ -143,6 +143,11 @@ def review_run(request: Request, pk: int) -> HttpResponse:
 
 @allow(*STAFF)
 def queue(request: Request) -> HttpResponse:
-    return render(
-        request, "orders/review/queue.html", {"title": _("Awaiting review"), "groups": review_queue.waiting()}
-    )
+    groups = review_queue.waiting()
+    context = {
+        "title": _("Awaiting review"),
+        "groups": groups,
+        "instruments": sum(len(group.sessions) for group in groups),
+        "first": next((group for group in groups if group.is_for(request.user)), None),
+    }
+    return render(request, "orders/review/queue.html", context)
