@@ -15,6 +15,7 @@ from calibrations.procedures import PROCEDURES, exhibits
 from calibrations.procedures.exhibits import Exhibit
 from common.charts import Plot, Sparkline, Trace, in_full
 from common.wording import Text, joined
+from metrology import its90
 from metrology.messages import brief
 from metrology.movement import Movement, Response, movements, same_point
 from metrology.results import SprtResult
@@ -61,8 +62,8 @@ def _deviation_plot(result: SprtResult) -> list[Exhibit]:
     points = []
     for point in result.get("points", {}).values():
         if "U" in point:
-            slope = point["sensitivity"] * point["W"] / point["R"]  # of W, per kelvin
-            deviation = (point["W"] - point["Wr"]) / slope
+            W_r, slope = its90.reference(point["t"])
+            deviation = (point["W"] - W_r) / slope
             points.append((point["t"], MILLI * deviation, MILLI * point["U"]))
     title = _("Deviation from the ITS-90 reference function, ± U")
     return [Plot(title, "t90 (°C)", "W − Wr (mK)", [Trace("", points)], *PLOT_SIZE)] if points else []
@@ -101,7 +102,7 @@ def closest_limits(work: Work) -> list[LimitUsed]:
     for limit, row in zip(exhibits.result_of(work)["limits"], exhibits.limits_table(work).rows, strict=True):
         name, value, allowed, unit, _outcome = row
         high = limit["high"]
-        is_on_size = high and (limit["low"] == -high or (limit["low"] is None and 0 <= limit["value"]))
+        is_on_size = high and (limit["low"] == -high or (limit["low"] is None and limit["value"] >= 0))
         if high and is_on_size:
             percent = round(100 * abs(limit["value"]) / high)
             used.append(LimitUsed(name, joined(" ", value, unit), allowed, percent, limit["met"]))
@@ -162,7 +163,13 @@ def _course(step: Text, column: Field, inputs: Inputs, outlying: set[str]) -> Co
         return None
     spread = max(counted, default=0) - min(counted, default=0)
     plot = Sparkline(joined(" · ", step, column.label), points, outliers, excluded)
-    return Course(step, column.label, plot, len(counted), joined(" ", in_full(brief(spread, 2)), column.unit))
+    return Course(
+        step,
+        column.label,
+        plot,
+        len(counted),
+        joined(" ", in_full(brief(spread, 2)), column.unit or exhibits.RATIO_UNIT),
+    )
 
 
 def courses(session: Session, work: Work) -> list[Course]:

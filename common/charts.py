@@ -223,7 +223,9 @@ class Sparkline:
                 cross = f"M{x(row) - 3:.1f} {y(value) - 3:.1f}l6 6m0 -6l-6 6"
                 parts.append(_tag("path", d=cross, stroke=LIMIT_COLOUR, stroke_width=1.6))
             elif row in self.outliers:
-                parts.append(_tag("circle", cx=x(row), cy=y(value), r=4, fill="none", stroke=COLOURS[1], stroke_width=2))
+                parts.append(
+                    _tag("circle", cx=x(row), cy=y(value), r=4, fill="none", stroke=COLOURS[1], stroke_width=2)
+                )
         return _svg(self.title, self.width, self.height, parts)
 
 

@@ -126,7 +126,11 @@ def item_of(session: Session, reviewer: User) -> Item:
     item.cells = cells_of(work.result)
     item.findings = findings_of(session, work)
     item.corrections = corrections_table(session, work.layout)
-    item.exhibits = [*review_plots.result_plots(session, work)[:1], *last_time.exhibits(session, work), item.corrections]
+    item.exhibits = [
+        *review_plots.result_plots(session, work)[:1],
+        *last_time.exhibits(session, work),
+        item.corrections,
+    ]
     item.courses = [course for course in review_plots.courses(session, work) if course.is_marked]
     for deviation in work.deviations():
         item.to_accept.append((deviation.code, joined("", deviation.findings[0])))
