@@ -10,6 +10,7 @@ from rest_framework.response import Response
 
 from common.errors import ConflictError, StaleError, error_body
 from common.json_input import parse_object
+from common.wording import for_a_program
 from metrology import WorksheetError
 
 
@@ -51,6 +52,7 @@ def _problems(detail: Any, path: tuple[str, ...] = ()) -> Iterator[tuple[str | N
         yield ".".join(path) or None, str(detail)
 
 
+@for_a_program()
 def error_response(error: Exception, context: dict[str, Any]) -> Response | None:
     if isinstance(error, WorksheetError):
         return Response(error_body("invalid", list(error.problems)), 400)

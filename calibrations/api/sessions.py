@@ -36,7 +36,7 @@ from common.downloads import download, download_stored
 from common.errors import ConflictError
 from common.exports import XLSX
 from common.transactions import writing
-from common.wording import show
+from common.wording import show_to_a_program
 from instruments.api import FileSerializer
 from instruments.models import Receipt
 
@@ -47,7 +47,8 @@ def _draft(session: Session) -> Response:
         "entries": days.unstated(session) | session.entries,
         "days": days.days_of(session),
         "notices": [
-            {"kind": notice.kind, "key": notice.key, "message": show(notice.text)} for notice in assessment.notices
+            {"kind": notice.kind, "key": notice.key, "message": show_to_a_program(notice.text)}
+            for notice in assessment.notices
         ],
         "to_justify": [JUSTIFIED + d.code for d in assessment.work.deviations() if not d.justification],
         "can_submit": session.status == Status.DRAFT and not assessment.blockers(),

@@ -216,7 +216,9 @@ class StandardCertificate(StandardEvent):
         StoredFile, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("File")
     )
     U = _figure(_("Expanded uncertainty U"), 0)
-    U_relative = _figure(_("Relative part of U"), 0, _("Added to U in proportion to the reading, such as 2e-5."))
+    U_relative = _figure(
+        _("Relative part of U"), 0, _("Added to U in proportion to the reading, such as 0.00002 for 20 ppm.")
+    )
     k = models.FloatField(_("Coverage factor k"), default=2.0, validators=_bounds(1))
     value = _figure(_("Certified value"))
     stability = _figure(_HALF_WIDTHS["stability"], 0)

@@ -17,7 +17,7 @@ from calibrations.entry import for_all, run_table
 from calibrations.entry.set_up import fields_of
 from calibrations.models import Run
 from calibrations.services import runs
-from common.wording import show
+from common.wording import show_to_a_program
 from instruments.models import Receipt
 
 
@@ -87,7 +87,7 @@ class RunRowSerializer(serializers.Serializer[Any]):
     missing = serializers.SerializerMethodField()
 
     def get_missing(self, row: run_table.Row) -> list[str]:
-        return [show(notice.text) for notice in row.blockers]
+        return [show_to_a_program(notice.text) for notice in row.blockers]
 
 
 def _refusals(refused: Sequence[runs.Refusal]) -> list[dict[str, Any]]:

@@ -101,7 +101,7 @@ def test_a_bound_comes_by_the_api_and_is_printed_as_one(lab):
     assert answer.status_code == 200
     session.refresh_from_db()
     session = lab.finish(session)
-    sprt = lab.issued("dlvn-302", {"insulation.measured": ">2000"})
+    sprt = lab.finish(lab.draft("dlvn-302", {"insulation.measured": ">2000"}))
 
     for kind in ("certificate", "record"):
         assert "&gt; 2000" in printed(kind, session)
