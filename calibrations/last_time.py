@@ -106,7 +106,7 @@ def _is_before(earlier: Approved, session: Session) -> bool:
     return earlier.turn != turn and (earlier.day, earlier.turn) < (session.performed_on, turn)
 
 
-def _last_time(session: Session, today: Measured, approved: Sequence[Approved] | None = None) -> LastTime | None:
+def previous(session: Session, today: Measured, approved: Sequence[Approved] | None = None) -> LastTime | None:
     """Return the latest calibration before this work that still counts, and has results in today's unit.
 
     `approved` is what `approved_work` gives, if the caller has read it already.
@@ -164,7 +164,7 @@ def _rows(last: Measured, today: Measured) -> list[list[Any]]:
 def exhibits(session: Session, work: Work, approved: Sequence[Approved] | None = None) -> list[Exhibit]:
     """Return the table of last time's results beside today's; nothing at an instrument's first calibration."""
     today = measured_in(work.result)
-    last = _last_time(session, today, approved)
+    last = previous(session, today, approved)
     if last is None:
         return []
     unit = last.measured.unit
@@ -189,7 +189,7 @@ def exhibits(session: Session, work: Work, approved: Sequence[Approved] | None =
 def warnings(session: Session, work: Work, approved: Sequence[Approved] | None = None) -> list[Text]:
     """Return one warning if the instrument has moved. It names the point that is furthest beyond its allowance."""
     today = measured_in(work.result)
-    last = _last_time(session, today, approved) if today.as_found else None
+    last = previous(session, today, approved) if today.as_found else None
     if last is None:
         return []
     compared = movements(last.measured.as_left, today.as_found)

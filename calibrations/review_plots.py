@@ -75,7 +75,7 @@ def result_plots(session: Session, work: Work) -> list[Exhibit]:
     if session.procedure == "dlvn-302":
         plots += _deviation_plot(cast(SprtResult, work.result))
     today = last_time.measured_in(work.result)
-    last = last_time._last_time(session, today) if today.as_left else None
+    last = last_time.previous(session, today) if today.as_left else None
     if last is None:
         return plots
     first = plots[0] if plots else None

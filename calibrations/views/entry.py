@@ -5,10 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from typing import Any
 
-import pydantic
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.http import HttpResponse, JsonResponse
+from django.http import Http404, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.template.loader import render_to_string
 from django.urls import reverse
@@ -20,29 +19,19 @@ from accounts.models import Role
 from calibrations.entry.acknowledgement import Stored, acknowledgement
 from calibrations.entry.layout import Offer
 from calibrations.entry.page import SUBMIT, Page
-from calibrations.importing import unit_problem
+from calibrations.entry.sent import Change as Change
+from calibrations.entry.sent import Changes as Changes
+from calibrations.entry.sent import name_refusals, read_changes
 from calibrations.models import Run, Session, Status
 from calibrations.procedures import layout_of
 from calibrations.services import entries, runs
 from calibrations.services.entries import Edit
+from calibrations.views.paste import paste as paste
 from common.errors import ConflictError, error_body
 from common.json_input import parse_object
 from common.text import tidy
 from common.transactions import writing
-from common.wording import Text, number, say, show
-from metrology.readings import AmbiguousError, ReadError, read_table
-
-
-class Change(pydantic.BaseModel):
-    name: str = pydantic.Field(pattern=r"^r?[0-9]{1,12}:", max_length=200)
-    """Its owner and its key. The owner is a session's id, or `r` and a run's id for all its sensors."""
-    value: str
-    seen: list[str] | None = None
-
-
-class Changes(pydantic.BaseModel):
-    changes: list[Change]
-    reason: str = pydantic.Field("", max_length=2000)
+from common.wording import Text
 
 
 def _session(pk: int) -> Session:
@@ -126,6 +115,10 @@ def _apply(request: Request, page_owner: str, sent: Changes) -> dict[str, Any]:
                 raise
             # One thermometer of the run was submitted meanwhile; that must not hold up the rest.
             saved = entries.Saved({}, {edit.key: error.messages[0] for edit in its_edits})
+        except Http404:
+            if owner == page_owner:
+                raise
+            saved = entries.Saved({}, {edit.key: _("The session's plan has no such entry.") for edit in its_edits})
         outcome["conflicts"] |= {f"{owner}:{key}": stored for key, stored in saved.conflicts.items()}
         outcome["refused"] |= {f"{owner}:{key}": str(text) for key, text in saved.refused.items()}
     return outcome
@@ -153,16 +146,15 @@ def saving(
     The browser then asks for the live parts by a save with no changes.
     """
     try:
-        sent = Changes.model_validate(parse_object(request.body))
+        sent, unusable = read_changes(request.body)
         # Asking for results must not wait for the write lock, nor keep others waiting.
         outcome = _apply(request, page_owner, sent) if sent.changes else {"conflicts": {}, "refused": {}}
-        may_be_brief = sent.changes and parse_object(request.body).get("brief") is True
+        outcome["refused"] = name_refusals(request.user, outcome["refused"] | unusable)
+        may_be_brief = (sent.changes or unusable) and parse_object(request.body, storable=False).get("brief") is True
         short_answer = brief(_stored(sent, outcome)) if brief and may_be_brief else None
         return JsonResponse(outcome | (short_answer or live()))
     except ValidationError as error:
         return _refusal(error)
-    except pydantic.ValidationError as error:
-        return _refusal(ValidationError(str(error)))
 
 
 def _shows_a_run(session: Session, slug: str) -> bool:
@@ -180,35 +172,6 @@ def save(request: Request, pk: int, slug: str) -> HttpResponse:
         return acknowledgement(stored, slug) if _shows_a_run(as_saved(), slug) else None
 
     return saving(request, str(pk), lambda: _live(Page(as_saved(), slug)), brief)
-
-
-@allow(Role.TECHNICIAN)
-@require_POST
-def paste(request: Request) -> HttpResponse:
-    """Pasted text goes through the same reader as files. `units` are those of the columns from the cursor on."""
-    # A selection is whole, so its last line must not be taken for one that was cut off.
-    text, units = request.POST.get("text", "").encode(errors="replace") + b"\n", request.POST.getlist("units")
-    mark: Any = request.POST.get("decimal") if request.POST.get("decimal") in (".", ",") else None
-    try:
-        try:
-            table = read_table(text, decimal=mark)
-        except AmbiguousError:
-            if "Ω" in units:
-                return JsonResponse(
-                    {"ask": _("Is the mark in these numbers a decimal mark, or does it group thousands?")}
-                )
-            # No temperature, ratio or current here runs into the thousands.
-            table = read_table(text, decimal="," if b"," in text else ".")
-    except ReadError as error:
-        return _refusal(ValidationError(say(error.detail)))
-    if len(table.columns) > len(units):
-        too_wide = _("What you pasted has more columns than fit here. Copy fewer, or import the file and pick them.")
-        return _refusal(ValidationError(too_wide))
-    for column, unit in zip(table.columns, units, strict=False):
-        if problem := unit_problem(column, unit):
-            return _refusal(ValidationError(problem))
-    rows = [list(map(number, row)) for row in zip(*(column.texts for column in table.columns), strict=True)]
-    return JsonResponse({"rows": rows, "notes": [show(note) for note in table.notes]})
 
 
 @allow(Role.TECHNICIAN)
