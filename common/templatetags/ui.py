@@ -13,7 +13,7 @@ from common import icons, wording
 from common.charts import Bars, Plot
 from common.listing import Badge, Link, link
 from common.tables import Quantities, Table
-from common.wording import Excluded, Figure
+from common.wording import Excluded, Figure, LowerBound
 
 register = template.Library()
 register.filter("show", wording.show)
@@ -28,7 +28,7 @@ PRINTED_ROWS_A_PAGE = 62
 
 @register.filter
 def number(value: float | str | None) -> str:
-    return "" if value is None else wording.number(value)
+    return "" if value is None else wording.readable(value)
 
 
 @register.filter
@@ -74,7 +74,7 @@ def body_rows(rows: list[list[tuple[Any, Any]]]) -> SafeString:
         cells, is_linked = [], False
         for heading, (_heading, value) in zip(headings, row, strict=True):
             # A number such as BB-2026-0001 must not break at its hyphens.
-            is_short = isinstance(value, str | Link) and len(str(value)) <= LONGEST_UNBROKEN
+            is_short = isinstance(value, str | Link | date) and len(str(value)) <= LONGEST_UNBROKEN
             if type(value) is not Link:
                 content = cell(value)
             elif is_linked:
@@ -142,7 +142,8 @@ def _aligned(table: Table) -> list[list[tuple[Any, bool]]]:
         return type(value)(value + _POINT_SPACE * lacks_a_mark + _FIGURE_SPACE * (width - decimals(value)))
 
     return [
-        [(padded(v, width), isinstance(v, Figure)) for v, width in zip(row, widest, strict=True)] for row in table.rows
+        [(padded(v, width), isinstance(v, Figure | LowerBound)) for v, width in zip(row, widest, strict=True)]
+        for row in table.rows
     ]
 
 
