@@ -11,12 +11,13 @@ from accounts.models import procedure_choices
 from calibrations import later_failures, outcomes
 from calibrations.models import VERDICTS, Status
 from common.listing import Column, DayFilter, Filters, link
+from instruments.columns import instrument_link
 from instruments.filters import id_filter
 from instruments.outcomes import CONFORMITY_CHOICES, FILTER_CHOICES
 
 SESSIONS = [
     Column(_("Record number"), link, "number"),
-    Column(_("Instrument"), lambda session: link(session.instrument)),
+    Column(_("Instrument"), lambda session: instrument_link(session.instrument)),
     Column(_("Customer"), lambda session: link(session.customer)),
     Column(_("Procedure"), lambda session: session.get_procedure_display(), "procedure"),
     Column(_("Date of work"), lambda session: session.performed_on, "performed_on"),

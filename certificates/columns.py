@@ -11,6 +11,7 @@ from calibrations.columns import OutcomeFilters
 from certificates.models import STANDINGS, Certificate
 from common import clock
 from common.listing import Column, DayFilter, link
+from instruments.columns import instrument_link
 from instruments.filters import id_filter
 
 FACTS = [
@@ -22,7 +23,7 @@ FACTS = [
 ]
 CERTIFICATES = [
     Column(_("Certificate number"), link, "number"),
-    Column(_("Instrument"), lambda certificate: link(certificate.instrument)),
+    Column(_("Instrument"), lambda certificate: instrument_link(certificate.instrument)),
     Column(_("Customer"), lambda certificate: link(certificate.customer)),
     *FACTS,
 ]

@@ -1,16 +1,41 @@
 """How instruments and standards appear in lists."""
 
+from dataclasses import dataclass
 from datetime import date
 
+from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from common import clock
-from common.listing import Badge, Column, link
-from instruments.models import Standard, all_standards
+from common.listing import Badge, Column, Link, link
+from instruments.models import Instrument, Standard, all_standards
 from instruments.models.register import DUE_SOON_DAYS
 from metrology.curves.characteristic import Characteristic
 from metrology.curves.plausibility import problems_of
 from metrology.procedures import PROCEDURES
+
+LONGEST_UNBROKEN_SERIAL = 24
+
+
+@dataclass(frozen=True)
+class Named:
+    """An instrument's name and serial number. On a page the serial does not break at its hyphens."""
+
+    instrument: Instrument | Standard
+
+    def __str__(self) -> str:
+        return str(self.instrument)
+
+    def __html__(self) -> str:
+        name, serial = self.instrument.name, self.instrument.serial
+        if len(serial) > LONGEST_UNBROKEN_SERIAL:
+            return format_html("{} · {}", name, serial)
+        return format_html('<span>{} · <span class="whole">{}</span></span>', name, serial)
+
+
+def instrument_link(instrument: Instrument) -> Link:
+    return link(instrument, Named(instrument))
+
 
 CUSTOMERS = [
     Column(_("Name"), link, "name"),

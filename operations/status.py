@@ -18,7 +18,9 @@ from common.models import Job, Mail, Pulse
 from common.wording import Text, joined, phrase, show
 
 BACKUP_AGE = timedelta(days=7)
-GOOD, ATTENTION, BAD = Badge(_("In order"), "good"), Badge(_("Needs attention"), "warn"), Badge(_("Not working"), "bad")
+GOOD = Badge(_("In order"), "success")
+ATTENTION = Badge(_("Needs attention"), "warn")
+BAD = Badge(_("Not working"), "bad")
 Check = tuple[Text, Badge, Any]
 
 

@@ -30,7 +30,7 @@ def report() -> dict[str, Any]:
             figure(c.expected),
             figure(brief(c.computed, 10 if c.tolerance < 1e-6 * abs(c.expected) else 7)),
             figure(c.tolerance),
-            Badge(_("Agrees"), "good") if c.agrees else Badge(_("Differs"), "bad"),
+            Badge(_("Agrees"), "success") if c.agrees else Badge(_("Differs"), "bad"),
         ]
         for c in found
     ]
@@ -43,6 +43,7 @@ def report() -> dict[str, Any]:
         "summary": phrase(
             "%(good)s of %(all)s published figures are reproduced.", good=sum(c.agrees for c in found), all=len(found)
         ),
+        "all_agree": all(comparison.agrees for comparison in found),
         "software": f"Labsite {VERSION}; {software}",
         "at": clock.now(),
     }

@@ -1,5 +1,7 @@
 """Health, the manager's status page, and the validation report."""
 
+from operator import itemgetter
+
 from django.db import Error
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
@@ -10,11 +12,17 @@ from accounts.access import ANYONE, Request, allow
 from accounts.models import Laboratory, Role
 from common import jobs
 from common.forms import act_and_return
+from common.listing import Column, tabulate
 from common.models import Job
-from common.tables import Heading, Table
 from common.version import VERSION
-from operations.status import checks
+from operations.status import ATTENTION, BAD, checks
 from operations.validation import report, report_pdf
+
+PARTS = [
+    Column(_("Part"), itemgetter(0)),
+    Column(_("Status"), itemgetter(1)),
+    Column(_("Details"), itemgetter(2)),
+]
 
 
 @allow(ANYONE)
@@ -28,9 +36,17 @@ def health(request: HttpRequest) -> HttpResponse:
 
 @allow(Role.MANAGER)
 def status(request: Request) -> HttpResponse:
-    table = Table(f"Labsite {VERSION}", [Heading(_("Part")), Heading(_("Status")), Heading(_("Details"))], checks())
+    parts = checks()
     owed = Job.objects.order_by("pk")
-    return render(request, "operations/status.html", {"table": table, "owed": owed[:50], "owed_count": owed.count()})
+    context = {
+        "version": VERSION,
+        "parts": tabulate(parts, PARTS),
+        "broken": [name for name, badge, _details in parts if badge == BAD],
+        "doubtful": [name for name, badge, _details in parts if badge == ATTENTION],
+        "owed": owed[:50],
+        "owed_count": owed.count(),
+    }
+    return render(request, "operations/status.html", context)
 
 
 @allow(Role.MANAGER)

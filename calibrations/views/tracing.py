@@ -24,6 +24,7 @@ from common.models import Job
 from common.tables import Heading, Table
 from common.transactions import reads_one_state
 from common.wording import digits, figure, joined
+from instruments.columns import instrument_link
 from instruments.models import Standard
 
 NEGLIGIBLE = 1e-7  # K
@@ -37,7 +38,7 @@ def _identify(session: Session) -> list[Any]:
         link(session),
         session.performed_on,
         certificate and link(certificate, joined(" ", certificate, ended)),
-        link(session.instrument),
+        instrument_link(session.instrument),
         link(session.customer),
     ]
 
@@ -50,6 +51,15 @@ _IDENTIFYING = [
 def _cut(table: Table) -> Table:
     notes = [_("Only the first 1000 are shown; the export has all.")] * (len(table.rows) > SHOWN)
     return Table(table.title, table.headings, table.rows[:SHOWN], [*table.notes, *notes])
+
+
+def _as_list(table: Table) -> dict[str, Any]:
+    """Return the table as `common/rows.html` shows it, where a row is one link."""
+    headings = [heading.text for heading in table.headings]
+    return {
+        "headings": [{"text": heading} for heading in headings],
+        "rows": [list(zip(headings, row, strict=True)) for row in table.rows[:SHOWN]],
+    }
 
 
 @allow(*STAFF)
@@ -72,6 +82,7 @@ def dependants(request: Request, pk: int) -> HttpResponseBase:
         "standard": standard,
         "period": period,
         "table": _cut(table),
+        "listed": _as_list(table),
         "customers": sorted({session.customer for session, _through in found}, key=str),
         "studies": standard.studies.defer("findings").order_by("-pk")[:10],
         "submit": _("Evaluate anew"),

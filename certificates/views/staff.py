@@ -14,7 +14,6 @@ from accounts.access import Request, allow
 from accounts.audit import reference
 from accounts.history import history_of
 from accounts.models import STAFF, Laboratory, Role, User
-from calibrations.columns import SESSIONS
 from calibrations.instrument_history import drift_of
 from calibrations.models import Session, Status
 from certificates import forms
@@ -26,7 +25,7 @@ from common import jobs
 from common.downloads import PDF, download
 from common.errors import ConflictError, error_page
 from common.forms import ReasonForm, act_and_return, bound, form_page
-from common.listing import Column, Link, link, list_page, tabulate
+from common.listing import Action, Column, Link, link, list_page, tabulate
 from common.models import Job
 from common.transactions import reads_one_state
 from common.wording import joined
@@ -146,19 +145,34 @@ def whole_file(request: Request, pk: int) -> HttpResponseBase:
     return delivery.whole_file(get_object_or_404(Session, pk=pk))
 
 
+def _certificate_link(session: Session) -> Action | None:
+    """Return a link of its own, since the session's row leads to the session."""
+    certificate = certificate_of(session)
+    return Action(certificate, certificate.get_absolute_url()) if certificate else None
+
+
 @allow(*STAFF)
 def instrument_page(request: Request, pk: int) -> HttpResponse:
     instrument = get_object_or_404(Instrument, pk=pk)
-    issued = Column(_("Certificate"), lambda session: (found := certificate_of(session)) and link(found))
-    standing = Column(_("Certificate's status"), lambda session: (found := certificate_of(session)) and found.standing)
     sessions = instrument.sessions.listed().select_related("certificate").order_by("-pk")
     amendments = {session.amends_id: session for session in sessions if session.status == Status.APPROVED}
-    amended = Column(_("Replaced by"), lambda session: (found := amendments.get(session.pk)) and link(found))
+    columns = [
+        Column(_("Record number"), link),
+        Column(_("Procedure"), lambda session: session.get_procedure_display()),
+        Column(_("Date of work"), lambda session: session.performed_on),
+        Column(_("Outcome"), lambda session: session.outcome_badge),
+        Column(_("Certificate"), _certificate_link),
+        Column(_("Status"), lambda session: (certificate_of(session) or session).standing),
+    ]
+    if any(session.pk in amendments for session in sessions):
+        columns.append(Column(_("Replaced by"), lambda session: amendments.get(session.pk)))
+    in_force = instrument.certificates.filter(ended="").order_by("-performed_on", "-pk")
     context = {
         "instrument": instrument,
+        "latest_certificate": in_force.first(),
         "stay": stay_of(instrument),
         "open_session": instrument.sessions.filter(status__in=[Status.DRAFT, Status.SUBMITTED], amends=None).first(),
-        "sessions": tabulate(sessions, [SESSIONS[0], *SESSIONS[3:], issued, standing, amended]),
+        "sessions": tabulate(sessions, columns),
         "drift": drift_of(list(instrument.sessions.that_count().defer("entries"))),
         "receipts": instrument.receipts.order_by("-pk"),
         "requests": instrument.requests.filter(is_open=True),

@@ -18,8 +18,9 @@ from common.listing import Filters, Link, list_page, matching, tabulate
 from common.wording import joined
 from instruments import columns, forms
 from instruments.duplicates import similar_customers
-from instruments.filters import InstrumentFilters
+from instruments.filters import InstrumentFilters, due_within
 from instruments.models import Customer, Instrument, RecalibrationRequest, Receipt
+from instruments.models.register import DUE_SOON_DAYS
 from instruments.services import register
 from instruments.services.register import CLERKS
 
@@ -55,6 +56,10 @@ def customer_page(request: Request, pk: int) -> HttpResponse:
     context = {
         "customer": customer,
         "instruments": instruments,
+        "instrument_count": customer.instruments.count(),
+        "due_count": due_within(DUE_SOON_DAYS).filter(customer=customer).count(),
+        "here_count": Receipt.objects.filter(instrument__customer=customer, returned_on=None).count(),
+        "certificate_count": customer.certificates.count(),
         "history": history_of(customer),
         "lookalikes": lookalikes,
         "former_selves": customer.former_selves(),

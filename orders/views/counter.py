@@ -23,11 +23,12 @@ from instruments.models import Order, Photograph, Receipt
 from instruments.services import register
 from instruments.services.register import CLERKS
 from orders import receipts
+from orders.answer import answer_of, urgency_of
 from orders.counter.forms import ItemCorrectionForm, OrderForm, cells_of
 from orders.filters import OrderFilters
 from orders.lines import Line, lines_of, progress_of, sessions_without_entries
 from orders.services import photographs, receiving
-from orders.stages import Stage
+from orders.stages import Stage, stage_of
 
 ORDERS = [
     Column(_("Order number"), link, "number"),
@@ -37,6 +38,7 @@ ORDERS = [
     Column(_("Promised for"), lambda order: order.promised_on, "promised_on"),
     Column(_("Instruments"), lambda order: len(order.items.all())),
     Column(_("Progress"), lambda order: str(joined(" · ", *progress_of(order.items.all())))),
+    Column(_("Past the promised date"), lambda order: urgency_of(order, [*map(stage_of, order.items.all())])),
 ]
 
 
@@ -69,6 +71,7 @@ def order_page(request: Request, pk: int) -> HttpResponse:
         "order": order,
         "items": items,
         "lines": [(line, _next_action(request.user, line)) for line in lines],
+        "answer": answer_of(order, items),
         "progress": progress_of(items),
         "is_clerk": request.user.has_role(*CLERKS),
         "history": history_of(order),

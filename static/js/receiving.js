@@ -177,8 +177,8 @@ body.addEventListener("input", ({ target }) => {
   refresh();
 });
 body.addEventListener("click", ({ target }) => {
-  if (target.matches("[data-repeat]")) repeat(target.closest("tr"));
-  if (target.matches("[data-remove]")) {
+  if (target.closest("[data-repeat]")) repeat(target.closest("tr"));
+  if (target.closest("[data-remove]")) {
     // The rows below keep what they had from this one.
     const row = target.closest("tr");
     const below = row.nextElementSibling;
