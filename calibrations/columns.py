@@ -19,9 +19,9 @@ SESSIONS = [
     Column(_("Record number"), link, "number"),
     Column(_("Instrument"), lambda session: instrument_link(session.instrument)),
     Column(_("Customer"), lambda session: link(session.customer)),
-    Column(_("Procedure"), lambda session: session.get_procedure_display(), "procedure"),
+    Column(_("Procedure"), lambda session: session.get_procedure_display(), "procedure", only_exported=True),
     Column(_("Date of work"), lambda session: session.performed_on, "performed_on"),
-    Column(_("Performed by"), lambda session: str(session.performed_by)),
+    Column(_("Performed by"), lambda session: str(session.performed_by), only_exported=True),
     Column(_("Status"), lambda session: session.standing, "status"),
     Column(_("Outcome"), lambda session: session.outcome_badge),
 ]

@@ -15,7 +15,7 @@ from instruments.columns import instrument_link
 from instruments.filters import id_filter
 
 FACTS = [
-    Column(_("Procedure"), lambda certificate: certificate.get_procedure_display(), "procedure"),
+    Column(_("Procedure"), lambda certificate: certificate.get_procedure_display(), "procedure", only_exported=True),
     Column(_("Date of work"), lambda certificate: certificate.performed_on, "performed_on"),
     Column(_("Valid until"), lambda certificate: certificate.valid_until, "valid_until"),
     Column(_("Status"), lambda certificate: certificate.standing),

@@ -40,18 +40,18 @@ def instrument_link(instrument: Instrument) -> Link:
 CUSTOMERS = [
     Column(_("Name"), link, "name"),
     Column(_("Address"), lambda customer: customer.address),
-    Column(_("Tax code"), lambda customer: customer.tax_code, "tax_code"),
+    Column(_("Tax code"), lambda customer: customer.tax_code, "tax_code", only_exported=True),
     Column(_("E-mail"), lambda customer: customer.email),
     Column(_("Phone"), lambda customer: customer.phone),
 ]
 INSTRUMENTS = [
     Column(_("Serial number"), lambda instrument: link(instrument, instrument.serial), "serial"),
     Column(_("Name"), lambda instrument: instrument.name, "name"),
-    Column(_("Type"), lambda instrument: instrument.model),
+    Column(_("Type"), lambda instrument: instrument.model, only_exported=True),
     Column(_("Tag number"), lambda instrument: instrument.tag),
     Column(_("Customer"), lambda instrument: link(instrument.customer), "customer__name"),
-    Column(_("Procedure"), lambda instrument: PROCEDURES[instrument.procedure].standard),
-    Column(_("Last calibrated"), lambda instrument: instrument.calibrated_on),
+    Column(_("Procedure"), lambda instrument: PROCEDURES[instrument.procedure].standard, only_exported=True),
+    Column(_("Last calibrated"), lambda instrument: instrument.calibrated_on, only_exported=True),
     Column(_("Due"), lambda instrument: instrument.due_on, "due_on"),
     Column(_("Status"), lambda instrument: instrument.standing),
 ]

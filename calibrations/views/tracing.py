@@ -19,7 +19,7 @@ from calibrations.studies import start_study
 from calibrations.tracing import dependants_of
 from common import clock, exports
 from common.forms import bound, form_page
-from common.listing import Badge, link
+from common.listing import Action, Badge, link
 from common.models import Job
 from common.tables import Heading, Table
 from common.transactions import reads_one_state
@@ -37,7 +37,7 @@ def _identify(session: Session) -> list[Any]:
     return [
         link(session),
         session.performed_on,
-        certificate and link(certificate, joined(" ", certificate, ended)),
+        certificate and Action(joined(" ", certificate, ended), certificate.get_absolute_url()),
         instrument_link(session.instrument),
         link(session.customer),
     ]

@@ -14,7 +14,7 @@ from accounts.history import history_of
 from accounts.models import STAFF, Role
 from accounts.views.management import invitation
 from common.forms import act_and_return, bound, form_page
-from common.listing import Filters, Link, list_page, matching, tabulate
+from common.listing import Filters, Link, list_page, matching, on_page, tabulate
 from common.wording import joined
 from instruments import columns, forms
 from instruments.duplicates import similar_customers
@@ -50,7 +50,7 @@ def customer_suggestions(request: Request) -> HttpResponse:
 @allow(*STAFF)
 def customer_page(request: Request, pk: int) -> HttpResponse:
     customer = get_object_or_404(Customer, pk=pk)
-    shown = [column for column in columns.INSTRUMENTS if column.sort != "customer__name"]
+    shown = [column for column in on_page(columns.INSTRUMENTS) if column.sort != "customer__name"]
     instruments = tabulate(customer.instruments.order_by("-pk")[:SHOWN], shown)
     lookalikes = [other for other in similar_customers(customer.name, customer.tax_code) if other != customer]
     context = {

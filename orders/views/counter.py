@@ -33,10 +33,10 @@ from orders.stages import Stage, stage_of
 ORDERS = [
     Column(_("Order number"), link, "number"),
     Column(_("Customer"), lambda order: link(order.customer), "customer__name"),
-    Column(_("Customer's reference"), lambda order: order.reference),
+    Column(_("Customer's reference"), lambda order: order.reference, only_exported=True),
     Column(_("Received on"), lambda order: order.received_on, "received_on"),
     Column(_("Promised for"), lambda order: order.promised_on, "promised_on"),
-    Column(_("Instruments"), lambda order: len(order.items.all())),
+    Column(_("Instruments"), lambda order: len(order.items.all()), only_exported=True),
     Column(_("Progress"), lambda order: str(joined(" · ", *progress_of(order.items.all())))),
     Column(_("Past the promised date"), lambda order: urgency_of(order, [*map(stage_of, order.items.all())])),
 ]

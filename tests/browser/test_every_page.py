@@ -11,8 +11,14 @@ from tests.installation import Installation, eventually
 
 pytestmark = pytest.mark.thorough
 DOWNLOADS = re.compile(
-    r"/(pdf|dcc|record|notice|label|whole-file|workbook|archive|file)/$|/preview/|\.(xlsx|csv)$|^/api/"
+    r"/(pdf|dcc|record|notice|label|whole-file|workbook|archive|file|receipt|tags|documents|slip)/$"
+    r"|/preview/|/photographs/|\.(xlsx|csv|ics)$|^/api/"
 )
+PHONE = 390
+MOST_BUTTONS = 3
+BUTTONS_OF_THE_HEADING = ".heading:has(h1) :is(button, .button):visible"
+EXPONENT = re.compile(r"\b\d([.,]\d+)?e[-+]\d+\b")
+MUST_BE_REACHED = {"/orders/N/", "/orders/new/", "/board/", "/report/", "/review/", "/orders/N/review/", "/runs/N/"}
 
 
 @pytest.fixture(scope="module")
@@ -37,6 +43,36 @@ def test_the_demo_has_what_it_promises(demo):
     )
 
 
+def faults_of(page, axe):
+    """Return what is wrong with the open page, at its own width and at a phone's."""
+    violations = axe.run(page, options={"resultTypes": ["violations"]}).response["violations"]
+    faults = [
+        f"{violation['id']} at {violation['nodes'][0]['html'][:120]}"
+        for violation in violations
+        if violation["impact"] in ("serious", "critical")
+    ]
+    if page.locator(BUTTONS_OF_THE_HEADING).count() > MOST_BUTTONS:
+        faults.append("too many buttons in the heading")
+    if exponent := EXPONENT.search(page.inner_text("main")):
+        faults.append(f"shows {exponent[0]}")
+    own_size = page.viewport_size
+    for size in (own_size, {**own_size, "width": PHONE}):
+        page.set_viewport_size(size)
+        if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
+            faults.append(f"wider than {size['width']}")
+    page.set_viewport_size(own_size)
+    return faults
+
+
+def pages_behind_buttons(visitor, user):
+    """Return the pages that no link leads to, after starting the run that the demo lacks."""
+    if user == "technician":
+        visitor.page.goto("/orders/2/")
+        visitor.click("Start the work")
+        return [urlsplit(visitor.page.url).path, "/orders/1/hand-back/", "/orders/3/close-items/"]
+    return ["/sessions/14/", "/orders/1/review/"] if user == "reviewer" else []
+
+
 def test_every_page_that_a_link_leads_to(demo, visit):
     axe, seen, faults = Axe(), set(), []
     for user, width, language in (
@@ -46,26 +82,22 @@ def test_every_page_that_a_link_leads_to(demo, visit):
         ("customer2", 375, "vi"),
     ):
         visitor = visit(demo, user, width=width, language=language, password=demo.password)
-        waiting = ["/", *(["/sessions/14/"] if user == "reviewer" else [])]
+        waiting = ["/", *pages_behind_buttons(visitor, user)]
         seen -= {"/", "/sessions/N/", "/sessions/"}
         while waiting:
             path = waiting.pop(0)
-            if (kind := re.sub(r"/\d+/|(?<=^/v)/.*", "/N/", path)) in seen or DOWNLOADS.search(path):
+            if (kind := re.sub(r"/\d+/|(?<=^/v)/.*|(?<=^/o)/.*", "/N/", path)) in seen or DOWNLOADS.search(path):
                 continue
             seen.add(kind)
-            assert visitor.page.goto(path).ok, path
+            if not visitor.page.goto(path).ok:
+                faults.append(f"{path} as {user}: does not open")
+                continue
             visitor.look(f"{user}{kind.replace('/', '_')}")
-            violations = axe.run(visitor.page, options={"resultTypes": ["violations"]}).response["violations"]
-            faults += [
-                f"{path}: {v['id']} at {v['nodes'][0]['html'][:120]}"
-                for v in violations
-                if v["impact"] in ("serious", "critical")
-            ]
-            if not visitor.page.evaluate("document.documentElement.scrollWidth <= innerWidth"):
-                faults.append(f"{path}: wider than {width}")
+            faults += [f"{path} as {user}: {fault}" for fault in faults_of(visitor.page, axe)]
             links = visitor.page.eval_on_selector_all("a[href]", "links => links.map(link => link.href)")
             waiting += [urlsplit(link).path for link in links if link.startswith(demo.url)]
     assert not faults, "\n".join(faults)
+    assert seen >= MUST_BE_REACHED
     assert len(seen) > 70
 
 
