@@ -33,11 +33,13 @@ def pt100(lab, R0, changes=(), owner="customer", instrument=None):
 
 
 def badges(page):
-    return set(re.findall(r'<span class="badge ([^"]*)">([^<]*)</span>', page.text))
+    """Return the tone and the words of each badge, and of the answer that the page opens with."""
+    answers = re.findall(r'class="answer ([^"]*)">\s*<h2>([^<]*)</h2>', page.text)
+    return {*re.findall(r'<span class="badge ([^"]*)">([^<]*)</span>', page.text), *answers}
 
 
 def is_green(page):
-    return bool(re.search(r'class="(badge|note standing) good', page.text))
+    return bool(re.search(r'class="(badge|answer|note standing) good', page.text))
 
 
 def ids(answer):

@@ -177,7 +177,7 @@ def test_an_order_is_corrected_and_added_to(lab, sign_in):
         ("RIGHT-1", [0, 37.5], yesterday),
         ("LATE-1", [0, 37.5], clock.today()),
     ]
-    assert "PO-7" in client.get("/orders/?q=late-1").text
+    assert b"PO-7" in client.get("/orders/?q=late-1&export=csv").getvalue()
     assert "PO-7" not in client.get("/orders/?state=done").text
     sessions.open_session(lab.technician, Instrument.objects.get(serial="RIGHT-1"))
     assert "stays in its order" in client.post(f"{address}items/{first.pk}/remove/", follow=True).text
