@@ -17,14 +17,17 @@ from instruments.filters import InstrumentFilters, StandardFilters, due_within
 from instruments.models import all_standards
 from instruments.models.register import DUE_SOON_DAYS
 
+
+def card_standing(card: VerifierCard) -> Badge:
+    """Return the standing of a card that is running out."""
+    return Badge(_("Expired"), "bad") if card.valid_until < clock.today() else Badge(_("Due soon"), "warn")
+
+
 CARDS = [
     Column(_("Person"), lambda card: str(card.user), "user__full_name"),
     Column(_("Card number"), lambda card: card.number, "number"),
     Column(_("Valid until"), lambda card: card.valid_until, "valid_until"),
-    Column(
-        _("Status"),
-        lambda card: Badge(_("Expired"), "bad") if card.valid_until < clock.today() else Badge(_("Due soon"), "warn"),
-    ),
+    Column(_("Status"), card_standing),
 ]
 NOTHING = _("Nothing is due in the next 60 days.")
 
@@ -63,6 +66,7 @@ def instruments(request: Request) -> HttpResponseBase:
         rows,
         INSTRUMENTS,
         InstrumentFilters,
+        "common/compact_list.html",
         tabs=_tabs(),
         empty=NOTHING,
         warning=warning,

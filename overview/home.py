@@ -1,10 +1,8 @@
 """Each role's answer to "what needs me now?"."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from statistics import median
-from typing import Any, NamedTuple
 
-from django.db.models import Exists, OuterRef, Q
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -13,95 +11,99 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.access import SIGNED_IN, Request, allow
 from accounts.models import STAFF, User
-from calibrations.columns import SESSIONS
-from calibrations.models import Approval, Session, Status
-from calibrations.views.intake import REQUESTS, open_requests
+from calibrations.models import Approval
+from calibrations.views.intake import open_requests
 from certificates.models import Recheck, RecheckProgress
 from certificates.rechecks import deciding, sweeping
-from common.listing import Column, Link, link, tabulate
+from common import clock
+from common.briefs import SHOWN, Brief, Panel, Tally
 from common.models import Job
-from common.wording import Text
-from instruments.columns import INSTRUMENTS, STANDARDS, standards_at_risk
+from instruments.columns import standard_due_on, standard_standing, standards_at_risk
 from instruments.filters import due_within
-from instruments.models import Receipt
+from instruments.models import Standard
 from instruments.models.register import DUE_SOON_DAYS
-from orders import board
-from overview import checklist
-from overview.due import CARDS, cards_running_out
+from instruments.services.register import CLERKS
+from orders import board, review_queue
+from overview import checklist, work
+from overview.due import NOTHING, card_standing, cards_running_out
 
-SHOWN, TURNAROUND_SAMPLE = 8, 100
-_BRIEFLY = [SESSIONS[1], SESSIONS[2], SESSIONS[4]]
-
-
-class Panel(NamedTuple):
-    title: Text
-    listed: dict[str, Any]
-    more: str
-    empty: Text = ""
-    """What it says with no rows; without it, an empty panel is left out."""
+TURNAROUND_SAMPLE = 100
 
 
-def _panel(title: Text, rows: Iterable[Any], columns: Sequence[Column], more: str, empty: Text = "") -> Panel:
-    return Panel(title, tabulate(rows, columns), more, empty)
+def _queue_of(user: User) -> str:
+    return reverse("review-queue") if user.is_reviewer else reverse("sessions") + "?status=submitted"
 
 
-def _technicians_panels(user: User) -> Iterator[Panel]:
-    yield _panel(_("Assigned to me"), board.assigned_to(user)[:SHOWN], board.COLUMNS, reverse("runs"))
-    drafts = Session.objects.listed().filter(status=Status.DRAFT)
-    mine = drafts.filter(
-        Q(performed_by=user) | Exists(Session.editors.through.objects.filter(session=OuterRef("pk"), user=user))
-    )
-    resume = Column(_("Record number"), lambda session: Link(session, reverse("entry", args=[session.pk])))
-    why = Column(_("Returned because"), lambda session: session.returned_because)
-    all_drafts = reverse("sessions") + "?status=draft"
-    yield _panel(
-        _("Returned to me"),
-        mine.exclude(returned_because="").order_by("pk")[:SHOWN],
-        [resume, SESSIONS[1], why],
-        all_drafts,
-    )
-    nothing = _("No drafts. Receive an instrument to start one.")
-    yield _panel(
-        _("My drafts"),
-        mine.filter(returned_because="").order_by("-pk")[:SHOWN],
-        [resume, *_BRIEFLY],
-        all_drafts,
-        nothing,
-    )
-    unfinished = Session.objects.filter(receipt=OuterRef("pk"), status__in=[Status.DRAFT, Status.SUBMITTED])
-    idle = (
-        Receipt.objects.filter(~Exists(unfinished), returned_on=None)
-        .select_related("instrument__customer")
-        .order_by("pk")
-    )
-    columns = [*REQUESTS[:2], Column(_("Received on"), lambda receipt: receipt.received_on)]
-    yield _panel(_("To hand back"), idle[:SHOWN], columns, reverse("instruments") + "?state=here")
-
-
-def _panels(user: User) -> Iterator[Panel]:
-    if user.is_technician:
-        yield from _technicians_panels(user)
-    waiting = Session.objects.listed().filter(status=Status.SUBMITTED).order_by("pk")[:SHOWN]
-    columns = [Column(_("Record number"), link), *_BRIEFLY, SESSIONS[7]]
-    nothing = _("Nothing awaits review.") if user.is_reviewer else ""
-    queue = reverse("review-queue") if user.is_reviewer else reverse("sessions") + "?status=submitted"
-    yield _panel(_("Awaiting review"), waiting, columns, queue, nothing)
-    decided = [
-        Column(_("Record number"), link),
-        Column(_("Instrument"), lambda recheck: recheck.session.instrument),
-        Column(_("Decision"), lambda recheck: recheck.decision.get_action_display()),
+def _tallies(
+    user: User, lines: Sequence[board.Line], waiting: Sequence[review_queue.Waiting], at_risk: Sequence[Standard]
+) -> list[Tally]:
+    """Return the figures with which the page opens, each a link to what it counts."""
+    figures, address = board.figures(lines), reverse("board")
+    at_the_bench = sum(load.items for load in figures.loads)
+    submitted = sum(len(group.sessions) for group in waiting)
+    return [
+        Tally(_("Late"), "alarm-clock", figures.late, f"{address}?late", "bad"),
+        Tally(_("At the bench"), "thermometer", at_the_bench, address),
+        Tally(_("Awaiting review"), "stamp", submitted, _queue_of(user)),
+        Tally(_("To hand back"), "package-check", work.finished_items().count(), f"{address}?stage=ready"),
+        Tally(_("Standards at risk"), "ruler", len(at_risk), reverse("due-standards"), "warn"),
     ]
-    still_to_do = deciding.still_to_carry_out().listed()[:SHOWN]
-    yield _panel(_("Decided after the recheck, still to do"), still_to_do, decided, reverse("rechecks") + "?show=to-do")
-    yield _panel(_("Requests for recalibration"), open_requests()[:SHOWN], REQUESTS[:3], reverse("requests"))
-    yield _panel(
-        _("Standards at risk"), standards_at_risk()[:SHOWN], [STANDARDS[0], *STANDARDS[3:]], reverse("due-standards")
-    )
-    due = due_within(DUE_SOON_DAYS).select_related("customer").order_by("due_on")[:SHOWN]
-    columns = [INSTRUMENTS[0], INSTRUMENTS[4], *INSTRUMENTS[7:]]
-    yield _panel(_("Instruments due"), due, columns, reverse("due"), _("Nothing is due in the next 60 days."))
+
+
+def _decided_rechecks() -> Panel:
+    rows = []
+    for recheck in deciding.still_to_carry_out().listed()[:SHOWN]:
+        details = [recheck.session.instrument, recheck.decision.get_action_display()]
+        rows.append(Brief(recheck, recheck.get_absolute_url(), details))
+    return Panel(_("Decided after the recheck, still to do"), "history", rows, reverse("rechecks") + "?show=to-do")
+
+
+def _to_do(user: User, lines: Sequence[board.Line], waiting: Sequence[review_queue.Waiting]) -> list[Panel]:
+    """Return this person's next actions, the most pressing first."""
+    panels = []
+    if user.is_technician:
+        drafts, all_drafts = work.drafts_of(user), reverse("sessions") + "?status=draft"
+        no_drafts = _("No drafts. Receive an instrument to start one.")
+        panels += [
+            Panel(_("Returned to me"), "undo-2", work.returned(drafts), all_drafts),
+            Panel(_("My drafts"), "thermometer", work.at_the_bench(drafts, lines), all_drafts, no_drafts),
+            Panel(_("Not started yet"), "inbox", work.to_start(lines, user), reverse("runs")),
+        ]
+    if user.is_reviewer or user.is_manager:
+        all_reviewed = _("Nothing awaits review.")
+        panels += [
+            Panel(_("Awaiting review"), "stamp", work.to_review(waiting), _queue_of(user), all_reviewed),
+            Panel(_("Late, or promised for today"), "alarm-clock", work.late(lines), reverse("board")),
+        ]
+    panels.append(_decided_rechecks())
+    if user.has_role(*CLERKS):
+        ready = reverse("board") + "?stage=ready"
+        panels.append(Panel(_("To hand back"), "package-check", work.to_hand_back(lines), ready))
+    return panels
+
+
+def _to_watch(user: User, at_risk: Sequence[Standard]) -> list[Panel]:
+    """Return what will become work: standards and cards that run out, requests, and instruments that fall due."""
+    standards, cards, requests, due = [], [], [], []
+    for standard in at_risk[:SHOWN]:
+        details = [standard.serial, standard_due_on(standard)]
+        standards.append(Brief(standard.name, standard.get_absolute_url(), details, [standard_standing(standard)]))
     if user.is_manager:
-        yield _panel(_("Verifiers' cards"), cards_running_out()[:SHOWN], CARDS, reverse("due-cards"))
+        for card in cards_running_out()[:SHOWN]:
+            person = reverse("user", args=[card.user_id])
+            cards.append(Brief(card.user, person, [card.number, card.valid_until], [card_standing(card)]))
+    for asked in open_requests()[:SHOWN]:
+        instrument = asked.instrument
+        requests.append(Brief(instrument, instrument.get_absolute_url(), [instrument.customer, asked.asked_on]))
+    for instrument in due_within(DUE_SOON_DAYS).select_related("customer").order_by("due_on")[:SHOWN]:
+        address = instrument.get_absolute_url()
+        due.append(Brief(instrument, address, [instrument.customer, instrument.due_on], [instrument.standing]))
+    return [
+        Panel(_("Standards at risk"), "ruler", standards, reverse("due-standards")),
+        Panel(_("Verifiers' cards"), "id-card", cards, reverse("due-cards")),
+        Panel(_("Requests for recalibration"), "mail", requests, reverse("requests")),
+        Panel(_("Instruments due"), "calendar-clock", due, reverse("due"), NOTHING),
+    ]
 
 
 def _turnaround() -> dict[str, float] | None:
@@ -118,9 +120,13 @@ def home(request: Request) -> HttpResponse:
     user = request.user
     if not user.is_staff:
         return redirect("portal")
+    lines, waiting, at_risk = work.unfinished_lines(), review_queue.waiting(), standards_at_risk()
     context = {
-        "panels": [panel for panel in _panels(user) if panel.listed["rows"] or panel.empty],
-        "turnaround": _turnaround(),
+        "today": clock.today(),
+        "tallies": _tallies(user, lines, waiting, at_risk),
+        "to_do": _to_do(user, lines, waiting),
+        "to_watch": _to_watch(user, at_risk),
+        "turnaround": _turnaround() if user.is_manager else None,
         **(checklist.context() if user.is_manager else {}),
         "stuck": Job.objects.filter(error__isnull=False).first(),
     }

@@ -3,7 +3,7 @@
 import secrets
 from typing import Any, TypeVar
 
-from django.db.models import F, Model, Prefetch, Q, QuerySet
+from django.db.models import F, Model, Q, QuerySet
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -17,17 +17,18 @@ from accounts.services import people
 from calibrations import outcomes
 from calibrations.entry.frozen import approved_work
 from calibrations.entry.work import Work
-from calibrations.models import Session, Status
+from calibrations.models import Session
 from calibrations.procedures import PROCEDURES
 from certificates import forms
 from certificates.columns import FACTS, CertificateFilters
 from certificates.documents import delivery
-from certificates.models import Certificate, Document, certificate_of, has_later_failure
+from certificates.models import STANDINGS, Certificate, Document, has_later_failure
+from common.briefs import SHOWN, Brief, Panel, Tally
 from common.forms import bound, form_page
-from common.listing import Action, Badge, Column, Link, list_page, tabulate
+from common.listing import Action, Column, Link, list_page
 from common.wording import Figure, Text, figure, joined, phrase
 from instruments.filters import InstrumentFilters, due_within
-from instruments.models import Instrument, Receipt
+from instruments.models import Instrument
 from instruments.models.register import DUE_SOON_DAYS
 from instruments.outcomes import CONCERNS, NOT_MET, meant_by
 from instruments.services import register
@@ -35,7 +36,7 @@ from metrology import in_use
 from metrology.rounding import reported
 
 Row = TypeVar("Row", bound=Model)
-SHOWN = 10
+LIST = "common/compact_list.html"
 
 
 def _own(request: Request, model: type[Row], path: str = "customer") -> QuerySet[Row]:
@@ -67,35 +68,28 @@ _CERTIFICATES = [
     *FACTS[1:],
     Column(_("Download"), lambda certificate: Action("PDF", reverse("certificate-pdf", args=[certificate.pk]))),
 ]
-_FAILURES = [
-    Column(_("Instrument"), _as_printed),
-    Column(_("Date of work"), lambda session: session.performed_on),
-    Column(_("Notice of failure"), lambda session: Action("PDF", reverse("session-notice", args=[session.pk]))),
-    Column(_("Record"), lambda session: Action("PDF", reverse("session-record", args=[session.pk]))),
-]
-_CONCERNS = [
-    *_FAILURES[:2],
-    Column(_("Outcome"), lambda session: session.outcome_badge),
-    Column(_("Certificate"), lambda session: _certificate(session.certificate)),
-]
 
 
-def _progress(receipt: Receipt) -> Badge:
-    """How far the work has come, and nothing of what it has found."""
-    statuses = {session.status for session in receipt.sessions.all() if not session.amends_id} - {Status.CANCELLED}
-    if not statuses:
-        return Badge(_("Received"))
-    return Badge(_("Ready to collect") if statuses == {Status.APPROVED} else _("In progress"), "info")
+def _certificate_in_brief(certificate: Certificate) -> Brief:
+    """Return a certificate's row. Its own standing is told only once it no longer simply holds."""
+    standing = certificate.standing if certificate.standing != STANDINGS["valid"] else None
+    return Brief(
+        _as_printed(certificate.session),
+        _certificate(certificate).url,
+        [certificate, certificate.performed_on],
+        [standing, certificate.outcome_badge],
+        [Link("PDF", reverse("certificate-pdf", args=[certificate.pk]))],
+    )
 
 
-def _approved_outcome(receipt: Receipt) -> Badge | None:
-    """Return the outcome of the stay's last approved work. Before approval, the customer is told none."""
-    approved = [session for session in receipt.sessions.all() if session.status == Status.APPROVED]
-    if not approved:
-        return None
-    last = max(approved, key=lambda session: (session.performed_on, session.origin_id or session.pk, session.pk))
-    certificate = certificate_of(last)
-    return certificate.standing if certificate and certificate.ended else last.outcome_badge
+def _not_met_in_brief(session: Session) -> Brief:
+    """Return the row of work that found an instrument wanting. It leads to the certificate, or to the notice."""
+    name, badges = _as_printed(session), [session.outcome_badge]
+    if session.outcome in CONCERNS:
+        return Brief(name, _certificate(session.certificate).url, [session.certificate, session.performed_on], badges)
+    record = Link(_("Record"), reverse("session-record", args=[session.pk]))
+    details = [_("Notice of failure"), session.performed_on]
+    return Brief(name, reverse("session-notice", args=[session.pk]), details, badges, [record])
 
 
 def _with_owner(request: Request, columns: list[Column]) -> list[Column]:
@@ -122,26 +116,25 @@ def _latest_not_met(request: Request) -> QuerySet[Session]:
 
 @allow(Role.CUSTOMER)
 def home(request: Request) -> HttpResponse:
-    # An order's items show with their order.
-    stays = _own(request, Receipt, "instrument__customer").filter(returned_on=None, order=None)
-    here = stays.select_related("instrument")
-    progress = [
-        Column(_("Instrument"), lambda receipt: _instrument(receipt.instrument)),
-        Column(_("Received on"), lambda receipt: receipt.received_on),
-        Column(_("Status"), _progress),
-        Column(_("Outcome"), _approved_outcome),
-    ]
-    with_certificates = Prefetch("sessions", Session.objects.select_related("certificate").defer("entries"))
-    not_met = list(_latest_not_met(request)[: 2 * SHOWN])
-    latest = _certificates(request)
+    """What is in the laboratory comes from `orders.portal_home`, through the template."""
+    own, listed = _own(request, Instrument), reverse("portal-instruments")
+    due, all_due = due_within(DUE_SOON_DAYS, own), f"{listed}?sort=due_on"
+    wanting, all_wanting = own.filter(outcome__in=meant_by(NOT_MET)), f"{listed}?outcome={NOT_MET}"
+    not_met = [_not_met_in_brief(session) for session in _latest_not_met(request)[:SHOWN]]
+    latest = [_certificate_in_brief(certificate) for certificate in _certificates(request)[:SHOWN]]
+    due_first = []
+    for instrument in due.order_by("due_on")[:SHOWN]:
+        details = [instrument.tag, instrument.due_on]
+        due_first.append(Brief(instrument, _instrument(instrument).url, details, [instrument.standing]))
+    none_yet = _("Your certificates appear here as soon as they are issued.")
     feed = request.user.feed_key and Laboratory.current().url(reverse("calendar", args=[request.user.feed_key]))
     context = {
         "customers": request.user.customers.all(),
-        "due": tabulate(due_within(DUE_SOON_DAYS, _own(request, Instrument)).order_by("due_on")[:SHOWN], _INSTRUMENTS),
-        "here": tabulate(here.prefetch_related(with_certificates).order_by("-pk")[:100], progress),
-        "latest": tabulate(latest[:SHOWN], _CERTIFICATES),
-        "failures": tabulate([session for session in not_met if session.outcome == "fail"], _FAILURES),
-        "concerns": tabulate([session for session in not_met if session.outcome in CONCERNS], _CONCERNS),
+        "not_met_tally": Tally(_("Need attention"), "triangle-alert", wanting.count(), all_wanting, "bad"),
+        "due_tally": Tally(_("Due soon or overdue"), "calendar-clock", due.count(), all_due, "warn"),
+        "not_met": Panel(_("Failed, or not fully conforming"), "triangle-alert", not_met, all_wanting),
+        "due": Panel(_("Instruments due"), "calendar-clock", due_first, all_due),
+        "latest": Panel(_("Latest certificates"), "file-badge", latest, reverse("portal-certificates"), none_yet),
         "feed": feed,
     }
     return render(request, "portal/home.html", context)
@@ -152,7 +145,7 @@ def instruments(request: Request) -> HttpResponseBase:
     rows = _own(request, Instrument).select_related("customer").order_by("-pk")
     empty = _("Your instruments appear here once the laboratory has received them.")
     return list_page(
-        request, _("My instruments"), rows, _with_owner(request, _INSTRUMENTS), InstrumentFilters, empty=empty
+        request, _("My instruments"), rows, _with_owner(request, _INSTRUMENTS), InstrumentFilters, LIST, empty=empty
     )
 
 
@@ -164,6 +157,7 @@ def certificates(request: Request) -> HttpResponseBase:
         _certificates(request),
         _with_owner(request, _CERTIFICATES),
         CertificateFilters,
+        LIST,
         actions=[Link(_("Download everything (ZIP)"), reverse("portal-archive"))],
         empty=_("Your certificates appear here as soon as they are issued."),
     )
@@ -177,15 +171,14 @@ def instrument_page(request: Request, pk: int) -> HttpResponse:
         register.ask_for_recalibration(request.user, instrument, form.cleaned_data["note"])
         return request.path
 
+    issued = [_certificate_in_brief(each) for each in _certificates(request).filter(instrument=instrument)]
+    failed = [_not_met_in_brief(session) for session in _failures(request).filter(instrument=instrument)]
     context: dict[str, Any] = {
         "instrument": instrument,
         "stay": register.stay_of(instrument),
         "asked": instrument.requests.filter(is_open=True).first(),
-        "certificates": tabulate(
-            _certificates(request).filter(instrument=instrument),
-            [_CERTIFICATES[0], *_CERTIFICATES[2:]],
-        ),
-        "failures": tabulate(_failures(request).filter(instrument=instrument), _FAILURES[1:]),
+        "certificates": Panel(_("Certificates"), "file-badge", issued, ""),
+        "failures": Panel(_("Did not pass"), "triangle-alert", failed, ""),
         "submit": _("Ask for recalibration"),
     }
     return form_page(

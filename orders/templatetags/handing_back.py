@@ -1,19 +1,17 @@
-"""What other pages show of handing back: the buttons on an order's page, and the portal's latest orders."""
+"""What other pages show of handing back: the buttons on an order's page, and what a customer can collect."""
 
 from typing import Any
 
 from django import template
 
 from accounts.models import User
-from common.listing import tabulate
 from instruments.models import Order
 from instruments.services.register import CLERKS
+from orders import portal_home
 from orders.results import results_of
 from orders.services import handing_back
-from orders.views import portal
 
 register = template.Library()
-RECENT_ORDERS = 5
 
 
 @register.simple_tag
@@ -37,5 +35,5 @@ def is_clerk(user: User) -> bool:
 
 
 @register.simple_tag
-def recent_orders(user: User) -> dict[str, Any]:
-    return tabulate(portal.orders_of(user)[:RECENT_ORDERS], portal.COLUMNS)
+def in_the_laboratory(contact: User) -> portal_home.Stays:
+    return portal_home.stays_of(contact)

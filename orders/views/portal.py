@@ -12,10 +12,11 @@ from django.utils.translation import gettext_lazy as _
 from accounts.access import Request, allow
 from accounts.models import Role, User
 from calibrations.models import Session
+from common.briefs import Brief
 from common.listing import Badge, Column, Filters, Link, list_page
 from common.wording import phrase
 from instruments.models import Order
-from orders.results import results_of
+from orders.results import ItemResult, results_of
 from orders.stages import Stage, badge_of, stage_of
 
 
@@ -54,7 +55,25 @@ def order_list(request: Request) -> HttpResponseBase:
     if request.user.customers.count() > 1:
         columns.append(Column(_("Customer"), lambda order: order.customer.name))
     empty = _("Your orders appear here once the laboratory has received them.")
-    return list_page(request, _("My orders"), orders_of(request.user), columns, Filters, empty=empty)
+    return list_page(
+        request, _("My orders"), orders_of(request.user), columns, Filters, "common/compact_list.html", empty=empty
+    )
+
+
+def _in_brief(result: ItemResult) -> Brief:
+    """Return an item's row, which leads to its certificate or its notice of failure once there is one."""
+    address, downloads = "", []
+    paper: object = None
+    if result.is_being_prepared:
+        paper = _("Being prepared")
+    elif result.certificate:
+        paper, address = result.certificate, reverse("portal-certificate", args=[result.certificate.pk])
+        if result.document:
+            downloads.append(Link("PDF", reverse("certificate-pdf", args=[result.certificate.pk])))
+    elif result.session:
+        paper, address = _("Notice of failure"), reverse("session-notice", args=[result.session.pk])
+    details = [paper, result.item.closed_because, result.progress.text, result.item.returned_on]
+    return Brief(result.name, address, details, [result.outcome], downloads)
 
 
 @allow(Role.CUSTOMER)
@@ -65,7 +84,9 @@ def order_page(request: Request, pk: int) -> HttpResponse:
         "title": phrase("Order %(number)s", number=order.number),
         "order": order,
         "progress": progress_of(order),
-        "results": results,
+        "rows": [_in_brief(result) for result in sorted(results, key=lambda result: not result.needs_attention)],
+        "ready": sum(1 for result in results if result.progress == badge_of(Stage.READY)),
+        "needing_attention": sum(1 for result in results if result.needs_attention),
         "has_documents": any(result.document for result in results),
     }
     return render(request, "orders/portal/order.html", context)

@@ -102,7 +102,7 @@ def test_a_sensor_out_of_class_says_so_everywhere_and_is_nowhere_green(lab, sign
             exported = visitor.get(f"{address}?outcome=not-met&export=csv").getvalue().decode()
             assert instrument.serial in exported and "Does not conform" in exported, address
             assert instrument.serial not in visitor.get(f"{address}?outcome=conforms").text, address
-    assert len(sign_in(lab.customer).get("/portal/").context["concerns"]["rows"]) == 1
+    assert len(sign_in(lab.customer).get("/portal/").context["not_met"].rows) == 1
     assert instrument.serial not in sign_in(lab.customer2).get("/portal/?outcome=not-met").text
     people.update_own(lab.customer, feed_key="key-of-the-feed")
     feed = icalendar.Calendar.from_ical(client.get(reverse("calendar", args=["key-of-the-feed"])).content)
