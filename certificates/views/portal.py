@@ -238,7 +238,13 @@ def _converter(request: Request, calibration: in_use.Calibration, work: Work) ->
             calibration = calibration._replace(curves=calibration.zero_current_curves, current=0.0)
         converted = _converted(form, calibration)
     assumptions = [_assumed_current(calibration, work), _assumed_leads(work)] if calibration.unit == "Ω" else []
-    return {"form": form, "converted": converted, "calibration": calibration, "assumptions": assumptions}
+    return {
+        "form": form,
+        "converted": converted,
+        "calibration": calibration,
+        "assumptions": assumptions,
+        "has_own_terms": any(request.GET.get(name) for name in forms.IN_USE_TERMS),
+    }
 
 
 @allow(Role.CUSTOMER)
