@@ -24,6 +24,8 @@ MILLI = 1000
 PLOT_SIZE = (520, 240)
 MOST_COURSES_SHOWN = 12
 MOST_LIMITS_SHOWN = 4
+# These limits are on the laboratory, not the instrument, and standards are commonly bought just to meet them.
+LIMITS_ON_THE_LABORATORY = ("%(figure)s of %(standard)s", "relative humidity")
 
 
 def _earlier_errors(errors: Trace, today: last_time.Measured, last: last_time.Measured) -> list[tuple[float, ...]]:
@@ -92,7 +94,7 @@ class LimitUsed(NamedTuple):
     name: Text
     value: Text
     allowed: Text
-    percent: int
+    percent: float
     is_met: bool
 
 
@@ -100,11 +102,14 @@ def closest_limits(work: Work) -> list[LimitUsed]:
     """Return the limits on a size that come closest to being broken, the closest first."""
     used = []
     for limit, row in zip(exhibits.result_of(work)["limits"], exhibits.limits_table(work).rows, strict=True):
+        if limit["met"] and limit["name"]["template"] in LIMITS_ON_THE_LABORATORY:
+            continue
         name, value, allowed, unit, _outcome = row
         high = limit["high"]
         is_on_size = high and (limit["low"] == -high or (limit["low"] is None and limit["value"] >= 0))
-        if high and is_on_size:
-            percent = round(100 * abs(limit["value"]) / high)
+        # A ratio such as W is always near its limit, so its share would say nothing.
+        if high and is_on_size and unit:
+            percent = 100 * abs(limit["value"]) / high
             used.append(LimitUsed(name, joined(" ", value, unit), allowed, percent, limit["met"]))
     return sorted(used, key=lambda limit: -limit.percent)[:MOST_LIMITS_SHOWN]
 

@@ -152,7 +152,8 @@ def _look(trace: Trace, index: int) -> tuple[str, bool]:
 
 def _legend(traces: Sequence[Trace], width: int) -> tuple[list[str], int]:
     """Return the legend, in as many lines as it needs, and its height."""
-    parts, at, baseline = [], 2.0, FONT_SIZE
+    parts: list[str] = []
+    at, baseline = 2.0, FONT_SIZE
     for index, trace in enumerate(traces):
         if not trace.label or len(traces) == 1:
             continue

@@ -14,7 +14,20 @@ from calibrations.entry.work import Work
 from common.charts import Bars, Plot, Trace, in_full
 from common.listing import Badge
 from common.tables import Heading, Quantities, Table
-from common.wording import Excluded, Figure, Text, digits, figure, joined, lazy_text, phrase, say, scientific
+from common.wording import (
+    Excluded,
+    Figure,
+    LowerBound,
+    Text,
+    digits,
+    figure,
+    joined,
+    lazy_text,
+    lower_bound,
+    phrase,
+    say,
+    scientific,
+)
 from instruments.figures import FROM_HISTORY, FROM_MAKER
 from instruments.models.standards import CURVE_NAMES
 from metrology.chain import Source
@@ -159,10 +172,15 @@ def limits_table(work: Work) -> Table:
             return joined(" ", "≤", in_full(high or 0)) if low is None else joined(" ", "≥", in_full(low))
         return joined(" ", "±", in_full(high)) if low == -high else joined(" … ", in_full(low), in_full(high))
 
+    def value_of(limit: Limit) -> Figure | LowerBound:
+        if limit.get("is_lower_bound"):
+            return lower_bound(limit["value"])
+        return in_full(brief(limit["value"], 7 if abs(limit["value"]) > 0.5 else 3))
+
     rows = [
         [
             capfirst(say(limit["name"])),
-            in_full(brief(limit["value"], 7 if abs(limit["value"]) > 0.5 else 3)),
+            value_of(limit),
             allowed(limit),
             limit["unit"],
             Badge(_("Met"), "good") if limit["met"] else Badge(_("Not met"), "bad"),
@@ -176,7 +194,7 @@ def limits_table(work: Work) -> Table:
 
 def prescribes_k(work: Work) -> bool:
     """Return whether the procedure fixes k = 2, as each ĐLVN does. Nobody can then act on a Monte Carlo check."""
-    return work.result["procedure"].startswith("dlvn-")
+    return str(work.result["procedure"]).startswith("dlvn-")
 
 
 def _coverage_badge(check: Mapping[str, Any], is_prescribed: bool) -> Badge:

@@ -45,16 +45,15 @@ def _exhibits(session: Session, work: Work) -> dict[str, Any]:
     procedure, submission = PROCEDURES[session.procedure], session.submission
     checks = json.loads(submission.outcome.monte_carlo_json) if submission else []
     found = findings_of(session, work)
-    main_plot, *other_plots = review_plots.result_plots(session, work) or [None]
-    main_table, *other_tables = procedure.results(work) or [None]
+    plots, tables = review_plots.result_plots(session, work), procedure.results(work)
     limits = exhibits.result_of(work)["limits"]
     return {
         "work": work,
         "found": found,
         "is_unusual": bool(found["warnings"] or found["disagrees"] or work.deviations() or session.note_to_reviewer),
-        "main_plot": main_plot,
-        "main_table": main_table,
-        "other_results": [*other_plots, *other_tables],
+        "main_plot": plots[0] if plots else None,
+        "main_table": tables[0] if tables else None,
+        "other_results": [*plots[1:], *tables[1:]],
         "limits": exhibits.limits_table(work),
         "limits_met": sum(limit["met"] for limit in limits),
         "closest_limits": review_plots.closest_limits(work),

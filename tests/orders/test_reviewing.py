@@ -57,7 +57,7 @@ def approved():
 
 
 def ticked(response):
-    return [int(pk) for pk in re.findall(r'name="ticked" value="(\d+)" checked', response.text)]
+    return [int(pk) for pk in re.findall(r'name="ticked"\s+value="(\d+)"\s+checked', response.text)]
 
 
 # Each of these gives a submitted session as the reviewer saw it, and then lets the guard's cause arise.
