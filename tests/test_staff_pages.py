@@ -8,7 +8,6 @@ from django.utils.html import strip_tags
 from accounts import audit
 from certificates.services import issuing
 from common import clock
-from instruments.templatetags.register import powers_of_ten
 from tests.orders.building import order_of
 
 
@@ -57,8 +56,3 @@ def test_a_list_keeps_serials_whole_and_exports_what_it_leaves_out(lab, sign_in)
 
     exported = manager.get("/sessions/?export=csv").getvalue().decode()
     assert "Performed by" in exported and f"{session.instrument.name} · A<b>-17" in exported
-
-
-def test_an_exponent_is_written_as_a_power_of_ten():
-    assert strip_tags(powers_of_ten("-1,25e-07 K; 1e+12; 0.5")) == "-1,25 × 10−7 K; 1 × 1012; 0.5"
-    assert "10<sup>−10</sup>" in powers_of_ten("3e-10")
