@@ -29,6 +29,7 @@ CARDS = [
     Column(_("Valid until"), lambda card: card.valid_until, "valid_until"),
     Column(_("Status"), card_standing),
 ]
+LIST = "common/compact_list.html"
 NOTHING = _("Nothing is due in the next 60 days.")
 
 
@@ -66,7 +67,7 @@ def instruments(request: Request) -> HttpResponseBase:
         rows,
         INSTRUMENTS,
         InstrumentFilters,
-        "common/compact_list.html",
+        LIST,
         tabs=_tabs(),
         empty=NOTHING,
         warning=warning,
@@ -79,11 +80,13 @@ def standards(request: Request) -> HttpResponseBase:
     rows = rows.annotate(due=Max("certificates__valid_until", filter=Q(certificates__withdrawn=False))).order_by(
         "due", "pk"
     )
-    return list_page(request, _("Standards at risk"), rows, STANDARDS, StandardFilters, tabs=_tabs(), empty=NOTHING)
+    return list_page(
+        request, _("Standards at risk"), rows, STANDARDS, StandardFilters, LIST, tabs=_tabs(), empty=NOTHING
+    )
 
 
 @allow(*STAFF)
 def cards(request: Request) -> HttpResponseBase:
     return list_page(
-        request, _("Verifiers' cards"), cards_running_out(), CARDS, CardFilters, tabs=_tabs(), empty=NOTHING
+        request, _("Verifiers' cards"), cards_running_out(), CARDS, CardFilters, LIST, tabs=_tabs(), empty=NOTHING
     )

@@ -53,7 +53,7 @@ def _tallies(
 def _decided_rechecks() -> Panel:
     rows = []
     for recheck in deciding.still_to_carry_out().listed()[:SHOWN]:
-        details = [recheck.session.instrument, recheck.decision.get_action_display()]
+        details = [recheck.session.instrument, recheck.decision and recheck.decision.get_action_display()]
         rows.append(Brief(recheck, recheck.get_absolute_url(), details))
     return Panel(_("Decided after the recheck, still to do"), "history", rows, reverse("rechecks") + "?show=to-do")
 

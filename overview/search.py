@@ -14,7 +14,7 @@ from calibrations.columns import SESSIONS
 from calibrations.models import Session
 from certificates.columns import CERTIFICATES
 from certificates.models import Certificate
-from common.listing import Column, link, matching, tabulate
+from common.listing import Column, link, matching, on_page, tabulate
 from common.text import tidy
 from common.wording import Text
 from instruments.columns import CUSTOMERS, INSTRUMENTS, STANDARDS
@@ -55,7 +55,7 @@ def search(request: Request) -> HttpResponse:
         Found(
             title,
             icon,
-            tabulate(matching(rows.order_by("-pk"), query)[:SHOWN], columns),
+            tabulate(matching(rows.order_by("-pk"), query)[:SHOWN], on_page(columns)),
             f"{reverse(route)}?{urlencode({'q': query})}",
         )
         for title, icon, route, rows, columns in (kinds if query else ())
