@@ -237,8 +237,15 @@ def warn_of_a_short_budget(sheet: BaseWorksheet, u: float, U: float, report: Rep
             whole=brief(COVERAGE_FACTOR * whole_u, 3),
             stated=brief(U, 3),
         )
-        report.warning("budget-short", "points", text)
+        report.warning("budget-short", "points", with_advice_on_a_short_budget(text))
 
 
 def stated(U: float, floor: float | None = None) -> str:
     return format(round_uncertainty(U, floor or 0.0), "f")
+
+
+def with_advice_on_a_short_budget(finding: Message) -> Message:
+    return message(
+        "%(finding)s U stands as the procedure prescribes; a manager can state more by raising the scope's CMC.",
+        finding=finding,
+    )

@@ -9,6 +9,8 @@ from tests.metrology.sheets import ROOM, around, limits, result_of, rows, said
 
 ROOT_3 = math.sqrt(3)
 
+SHORT_BUDGET_ADVICE = " U stands as the procedure prescribes; a manager can state more by raising the scope's CMC."
+
 
 def blackbody(**changes):
     """True temperatures of 35.51, 36.98 and 41.53 °C; errors of 0.004, −0.012 and 0.007 K."""
@@ -222,7 +224,7 @@ def test_terms_left_out_are_named_once_U_would_cover_under_94_per_cent(share, wa
     result = result_of(blackbody(left_out=left_out))
     warning = (
         "warning budget-short @points: The procedure's budget leaves out some of the standards' terms; the largest "
-        f"is “Large”. With them, U would be {U * math.hypot(1, share):.3} K instead of {U:.3} K."
+        f"is “Large”. With them, U would be {U * math.hypot(1, share):.3} K instead of {U:.3} K." + SHORT_BUDGET_ADVICE
     )
     assert (said(result), result["U"]) == ([warning] * warned, approx(U))
     assert not said(

@@ -13,6 +13,8 @@ BATH = {"stability": 0.003, "uniformity": 0.006, "source": "B-1"}
 BLOCK = {"stability": 0.003, "axial": 0.03, "radial": 0.006, "loading": 0.012, "source": "D-1"}
 LOG = {"minutes": 25, "thermometers": [[0, 0.004, 0.002], [0.005, 0.006, 0.009]]}  # ±0.002 K, and 0.007 K apart
 
+SHORT_BUDGET_ADVICE = " U stands as the procedure prescribes; a manager can state more by raising the scope's CMC."
+
 
 def point(t, value, sensitivity=None, **more):
     return {
@@ -371,7 +373,7 @@ ZERO = point(0.02, 100.0, 0.4)
         (
             {"left_out": [{"name": "Drift", "u": 0.01}]},
             "warning budget-short @points: The procedure's budget leaves out some of the standards' terms; "
-            "the largest is “Drift”. With them, U would be 0.0331 K instead of 0.0263 K.",
+            "the largest is “Drift”. With them, U would be 0.0331 K instead of 0.0263 K." + SHORT_BUDGET_ADVICE,
         ),
         (
             {"points": [ZERO | {"before_adjustment": True}]},

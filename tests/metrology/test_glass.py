@@ -14,6 +14,8 @@ from tests.metrology.sheets import ROOM, around, limits, result_of, rows, said
 ROOT_3 = math.sqrt(3)
 SCALE = {"scale_min": -1, "scale_max": 21, "division": 0.1, "reading_fraction": 0.2}
 
+SHORT_BUDGET_ADVICE = " U stands as the procedure prescribes; a manager can state more by raising the scope's CMC."
+
 
 def visit(nominal, true, correction, error, stability=0.004, uniformity=0.005):
     return {
@@ -197,7 +199,9 @@ def test_a_dry_block_brings_all_four_of_its_figures():
 def test_the_references_drift_stays_out_of_U_and_is_warned_of():
     result = result_of(glass(left_out=[{"name": "Drift", "u": 0.02}]))
     (warning,) = said(result)
-    assert warning.endswith(f"“Drift”. With them, U would be {math.hypot(U, 0.04):.3} K instead of {U:.3} K.")
+    assert warning.endswith(
+        f"“Drift”. With them, U would be {math.hypot(U, 0.04):.3} K instead of {U:.3} K." + SHORT_BUDGET_ADVICE
+    )
 
 
 def test_the_references_curve_is_used_and_checked():

@@ -14,6 +14,8 @@ SLOPE = {"Zn": 3.49537e-3, "Sn": 3.71272e-3, "Ga": 3.95241e-3, "Hg": 4.03680e-3,
 R_TPW, A = 25.5, -1.5e-4
 POINT_OF = {"FPZn": "Zn", "FPSn": "Sn", "MPGa": "Ga", "TPHg": "Hg"} | {f"TPW{number}": "TPW" for number in range(2, 6)}
 
+SHORT_BUDGET_ADVICE = " U stands as the procedure prescribes; a manager can state more by raising the scope's CMC."
+
 
 def said(result, *codes):
     """Without the warning that U is too small for W, which ordinary cells bring about and which has its own tests."""
@@ -359,7 +361,7 @@ def test_the_cmc_and_terms_left_out():
     ]
     assert result["points"]["Hg"]["reported"] == {"R": "21.5262", "U": "0.010"} and result["reported"]["U"] == "0.010"
     (warning,) = said(result_of(sprt(left_out=[{"name": "Drift", "u": 0.001}])))
-    assert warning.endswith(f"U would be {math.hypot(U_HG, 0.002):.3} K instead of {U_HG:.3} K.")
+    assert warning.endswith(f"U would be {math.hypot(U_HG, 0.002):.3} K instead of {U_HG:.3} K." + SHORT_BUDGET_ADVICE)
 
 
 def test_W_at_zinc_takes_on_the_water_cells_error():
@@ -371,7 +373,7 @@ def test_W_at_zinc_takes_on_the_water_cells_error():
     sheet["cells"]["TPW"] |= {"U": 0.0005, "drift": 0.003}
     assert sheets.said(result_of(sheet)) == [
         "warning budget-short @cells.Zn: At Zn, the procedure's U covers the error of W in only about 27 per cent "
-        "of cases. The main cause is the water cell's error, which enters W."
+        "of cases. The main cause is the water cell's error, which enters W." + SHORT_BUDGET_ADVICE
     ]
 
 
@@ -381,7 +383,7 @@ def test_the_head_of_mercury_is_a_bias():
     sheet["series"]["TPHg"] = series("Hg", heating=0)
     (warning,) = sheets.said(result_of(sheet))
     assert warning.startswith("warning budget-short @cells.Hg: At Hg,")
-    assert warning.endswith("The main cause is the hydrostatic head, which is not corrected.")
+    assert warning.endswith("The main cause is the hydrostatic head, which is not corrected." + SHORT_BUDGET_ADVICE)
 
 
 def test_good_cells_at_little_depth_need_no_warning():

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from metrology.budget import LEAST_COVERAGE
 from metrology.messages import message
+from metrology.procedures.common import with_advice_on_a_short_budget
 from metrology.report import Report
 from metrology.results.dlvn_302 import SprtFigures, SprtPoint
 
@@ -62,4 +63,4 @@ def warn_if_W_is_not_covered(heads: Mapping[str, float], report: Report[SprtFigu
         percent=math.floor(100 * shares[worst]),
         cause=cause,
     )
-    report.warning("budget-short", f"cells.{worst}", text)
+    report.warning("budget-short", f"cells.{worst}", with_advice_on_a_short_budget(text))
