@@ -335,7 +335,7 @@ def test_a_database_of_release_1_verifies_unchanged_and_is_rechecked_when_served
         # A restore that does not migrate on leaves the tables as release 1 had them.
         as_it_was = "from operations import backup as b; from common import triggers\n"
         as_it_was += "b.call_command = lambda *_, **__: triggers.install()\n"
-        as_it_was += f"b.audit.record = lambda *_: None\nb.restore({str(RELEASE_1)!r})"
+        as_it_was += f"b.audit.record = b.Laboratory.current = lambda *_: None\nb.restore({str(RELEASE_1)!r})"
         site.run("shell", "--no-imports", "-c", as_it_was)
         database = site.folder / "data/labsite.sqlite3"
         before = hashlib.sha256(database.read_bytes()).hexdigest()
