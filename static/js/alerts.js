@@ -27,6 +27,11 @@ export function tell(id, tone, text, choices = {}) {
   alerts.append(note);
 }
 
+// For screen readers alone.
+export function announce(text) {
+  document.getElementById("announcement").textContent = text;
+}
+
 export function showSaveState(state) {
   const element = document.getElementById("save-state");
   if (element.dataset.state !== state) element.textContent = word(state);

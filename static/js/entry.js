@@ -1,90 +1,27 @@
-// The entry page: keys, paste, buttons and leaving. The browser does no metrology; it sends text and shows answers.
-import { dismiss, tell, word } from "./alerts.js";
-import { change, isComplete, isExcluded, mark, outbox, page, post, restoreUnsaved, save, saveSoon, version } from "./autosave.js";
-import { CONTROLS, cellAt, controlNamed, focus, move, positionOf } from "./grid.js";
+// The entry page: it joins the events to the modules. The browser does no metrology; it sends text and shows answers.
+import { catchUp, contentOf, isComplete, mark, outbox, page, restoreUnsaved, save, saveProse, saveSoon, version } from "./autosave.js";
+import { copy, paste } from "./clipboard.js";
+import { press, toggleExclusion } from "./commands.js";
+import { begin, commit, waitsForCommit } from "./editing.js";
+import { CONTROLS, controlNamed, editedControl, focus, gridOf } from "./grid.js";
+import { changeOf, counted, perform, performAndTell, remember, showHistory } from "./history.js";
+import { keyPressed } from "./keys.js";
+import { listenToMouse } from "./mouse.js";
+import { rememberPanel } from "./panel.js";
+import { activeCell, paint, selectCell } from "./selection.js";
 
 const PAUSE_MS = 1500;
 const entry = document.getElementById("entry");
 const reason = document.getElementById("reason");
-let selected = null;
-let undo = null;
+// Prose is saved while it is written, yet undone whole: this is its field, and what that held before.
+let prose = null;
 
-function toggleExclusion(name) {
-  if (!name || controlNamed(name)?.value === "") return;
-  change(name.replace(":", ":excluded."), isExcluded(name) ? "" : "yes", null);
-  save();
-}
-
-// A paste, a clearing or an offer can be taken back until the next thing is typed.
-function offerUndo(before) {
-  undo = () => {
-    forgetUndo();
-    for (const { name, value, pasted, excluded } of before) {
-      change(name, value, [pasted.trim(), value]);
-      if (excluded) change(name.replace(":", ":excluded."), "yes", null);
-    }
-    save();
-  };
-  const count = before.filter(({ value }) => value).length;
-  tell("undo", count ? "warning" : "info", word(count ? "replaced" : "pasted", { count }), { [word("undo")]: undo });
-}
-
-function forgetUndo() {
-  undo = null;
-  dismiss("undo");
-}
-
-function takeOffer(changes) {
-  const before = changes.map(([key, value, pasted]) => ({ name: `${page.session}:${key}`, value, pasted }));
-  before.forEach(({ name, pasted }) => change(name, pasted));
-  forgetUndo();
-  if (before.some(({ value }) => value)) offerUndo(before);
-  save();
-}
-
-function clearColumn(name) {
-  const control = name && controlNamed(name);
-  const grid = control?.closest(".grid");
-  if (grid) fill(cellAt(grid, 0, positionOf(control)[1]), [...grid.tBodies[0].rows].map(() => [""]));
-}
-
-function fill(start, rows) {
-  const grid = start.closest(".grid");
-  const [top, left] = positionOf(start);
-  if (!cellAt(grid, top + rows.length - 1, left + rows[0].length - 1)) return tell("paste", "error", word("tooMany"));
-  const before = [];
-  rows.forEach((row, y) =>
-    row.forEach((text, x) => {
-      const cell = cellAt(grid, top + y, left + x);
-      const option = [...(cell?.options ?? [])].find((choice) => choice.text.toLowerCase() === text.trim().toLowerCase());
-      if (!cell) return;
-      const pasted = option?.value ?? text;
-      before.push({ name: cell.name, value: cell.value, pasted, excluded: isExcluded(cell.name) });
-      change(cell.name, pasted);
-    }),
-  );
-  forgetUndo();
-  offerUndo(before);
-  save();
-}
-
-async function pasteReadings(start, text, decimal = "") {
-  const body = new URLSearchParams({ text, decimal });
-  const headings = [...start.closest(".grid").tHead.rows[0].cells].slice(positionOf(start)[1] + 1);
-  headings.forEach((heading) => body.append("units", heading.dataset.unit));
-  const response = await post(page.paste, body).catch(() => null);
-  const answer = await response?.json().catch(() => null);
-  if (answer?.ask) {
-    const [written, other] = text.includes(",") ? [",", "."] : [".", ","];
-    const choices = { [word("decimal")]: written, [word("thousands")]: other };
-    const again = Object.entries(choices).map(([label, mark]) => [label, () => pasteReadings(start, text, mark)]);
-    tell("paste", "warning", answer.ask, Object.fromEntries(again));
-  } else if (answer?.rows) {
-    if (answer.notes.length) tell("paste", "warning", answer.notes.join(" "));
-    fill(start, answer.rows);
-  } else {
-    tell("paste", "error", answer?.errors?.[0].message ?? word("pasteFailed"));
-  }
+function takeOffer(offered) {
+  const changes = offered.map(([key, old, text]) => {
+    const name = `${page.session}:${key}`;
+    return { name, from: controlNamed(name) ? contentOf(name) : counted(old), to: counted(text) };
+  });
+  performAndTell(changes);
 }
 
 function showNamedField() {
@@ -94,60 +31,86 @@ function showNamedField() {
   focus(control || (isComplete() ? null : firstEmpty));
 }
 
-entry.addEventListener("keydown", (event) => {
-  if (event.altKey && event.code === "KeyX") toggleExclusion(selected);
-  else if (undo && event.target !== reason && (event.ctrlKey || event.metaKey) && event.code === "KeyZ") {
-    event.preventDefault();
-    undo();
-  } else move(event);
-});
-entry.addEventListener("focusin", ({ target }) => {
-  if (!target.matches(CONTROLS)) return;
-  selected = target.closest("[data-readings]") && target.name;
-  if (target.closest(".grid")) cellAt(target.closest(".grid"), positionOf(target)[0] + 1, 0); // so that Tab always has a cell to go to
-});
-entry.addEventListener("input", ({ target }) => {
-  if (target === reason) sessionStorage.setItem(`reason:${page.session}`, reason.value);
-  else if (target.matches(CONTROLS)) {
-    forgetUndo();
-    change(target.name, target.value);
+function typed({ target }) {
+  if (target === reason) {
+    sessionStorage.setItem(`reason:${page.session}`, reason.value);
+    saveSoon(PAUSE_MS);
+  } else if (!target.matches(CONTROLS)) {
+    return;
+  } else if (target.tagName === "SELECT") {
+    perform([changeOf(target.name, counted(target.value))]);
+  } else if (waitsForCommit(target)) {
+    begin(target, target.dataset.editing ?? "typing");
+  } else {
+    if (prose?.name !== target.name) prose = { name: target.name, from: contentOf(target.name) };
+    saveProse(target.name, target.value, PAUSE_MS);
   }
-  saveSoon(PAUSE_MS, target.name);
+}
+
+function finishProse() {
+  if (prose) remember([{ ...prose, to: contentOf(prose.name) }]);
+  prose = null;
+}
+
+entry.addEventListener("input", typed);
+entry.addEventListener("change", () => {
+  finishProse();
+  save();
 });
-entry.addEventListener("change", save);
-entry.addEventListener("paste", (event) => {
-  const grid = event.target.closest(".grid");
-  const text = event.clipboardData.getData("text/plain");
-  if (!grid || !/[\t\n;]/.test(text.trim()) || (!("readings" in grid.dataset) && !/[\t\n]/.test(text.trim()))) return;
-  event.preventDefault();
-  dismiss("paste");
-  if ("readings" in grid.dataset) pasteReadings(event.target, text);
-  else fill(event.target, text.replace(/[\r\n]+$/, "").split(/\r?\n/).map((line) => line.split("\t")));
+entry.addEventListener("compositionstart", ({ target }) => (target.dataset.composing = "yes"));
+entry.addEventListener("compositionend", ({ target }) => delete target.dataset.composing);
+entry.addEventListener("focusin", ({ target }) => {
+  if (!target.matches(CONTROLS) || target.dataset.editing) return;
+  if (target !== activeCell()) selectCell(target);
+  if (gridOf(target)) target.select?.();
+});
+entry.addEventListener("focusout", ({ target }) => {
+  // A control stays the active element when the window is left or closed, and then its editing is not over.
+  if (target.dataset.editing && target !== document.activeElement) commit();
 });
 entry.addEventListener("click", ({ target }) => {
-  if (target.matches("[data-exclude]")) toggleExclusion(target.dataset.exclude || selected);
-  if (target.matches("[data-clear]")) clearColumn(selected);
-  if (target.matches("[data-changes]")) takeOffer(JSON.parse(target.dataset.changes));
+  const button = target.closest("button");
+  if (button?.dataset.exclude) toggleExclusion([button.dataset.exclude]);
+  if (button?.dataset.changes) takeOffer(JSON.parse(button.dataset.changes));
+  if (button?.dataset.command) press(button);
 });
+// The grid's buttons leave the focus in its cell, so that typing can go on.
+entry.addEventListener("mousedown", (event) => {
+  if (!event.target.closest("[data-command]")) return;
+  event.preventDefault();
+  commit();
+});
+entry.addEventListener("redrawn", () => {
+  paint();
+  showHistory();
+});
+document.addEventListener("keydown", keyPressed);
+entry.addEventListener("copy", copy);
+entry.addEventListener("cut", copy);
+entry.addEventListener("paste", paste);
+listenToMouse(entry);
+rememberPanel(entry, document.getElementById("fold"));
 
 // Leaving waits for the last entries to be saved.
 document.addEventListener("click", async (event) => {
   const link = event.target.closest("a[href]");
+  if (link) commit();
   if (!link || !outbox.hasSendable || event.ctrlKey || event.metaKey) return;
   event.preventDefault();
   if (await save()) location.assign(link.href);
 });
 entry.addEventListener("submit", async (event) => {
   event.preventDefault();
+  commit();
   await save();
-  if (outbox.entries.size) return;
+  if (outbox.entries.size || !(await catchUp())) return;
   // The save may have drawn the form anew.
   const form = document.getElementById(event.target.id) ?? event.target;
   if (form.elements.version) form.elements.version.value = version();
   if (!form.isConnected) document.body.append(form);
   form.submit();
 });
-window.addEventListener("beforeunload", (event) => outbox.hasSendable && event.preventDefault());
+window.addEventListener("beforeunload", (event) => (outbox.hasSendable || editedControl()) && event.preventDefault());
 window.addEventListener("online", save);
 window.addEventListener("hashchange", showNamedField);
 
@@ -155,5 +118,9 @@ if (reason) reason.value = sessionStorage.getItem(`reason:${page.session}`) ?? r
 for (const control of document.querySelectorAll(CONTROLS)) control.value = control.dataset.saved; // the back button brings old values
 restoreUnsaved();
 mark();
+// Steps and sensors may stand in rows that scroll.
+for (const current of document.querySelectorAll(":is(.steps, .sensors) [aria-current]")) {
+  current.scrollIntoView({ block: "nearest", inline: "center" });
+}
 showNamedField();
 save();

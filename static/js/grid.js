@@ -1,21 +1,33 @@
-// Moving about a grid as in a spreadsheet.
+// A grid's cells: finding them by place or name, and adding rows.
 const MOST_ROWS = 1000;
 export const CONTROLS = "[data-saved]";
 
-export const positionOf = (control) => [control.closest("tr").sectionRowIndex, control.closest("td").cellIndex - 1];
+export const gridOf = (element) => element?.closest?.(".grid") ?? null;
+export const holdsReadings = (grid) => Boolean(grid) && "readings" in grid.dataset;
+export const editedControl = () => document.querySelector("[data-editing]");
+export const labelOf = (control) => control.ariaLabel ?? control.labels[0].textContent.trim();
+export const isRowFilled = (row) => [...row.querySelectorAll(CONTROLS)].some((control) => control.value);
+export const lastFilledRow = (grid) => Math.max([...grid.tBodies[0].rows].findLastIndex(isRowFilled), 0);
 export const widthOf = (grid) => grid.tHead.rows[0].cells.length - 1;
+
+// Returns [row, column] of a control or a table cell. The headings are row -1 and column -1.
+export function positionOf(element) {
+  const box = element.closest("td, th");
+  return [box.parentElement.rowIndex - 1, box.cellIndex - 1];
+}
 
 function addRow(grid) {
   const body = grid.tBodies[0];
   const index = body.rows.length;
   const row = body.rows[index - 1].cloneNode(true);
   row.cells[0].textContent = index + 1;
+  for (const box of row.cells) box.classList.remove("selected");
   for (const control of row.querySelectorAll(CONTROLS)) {
     control.id = control.name = control.name.replace(/\d+$/, index);
     control.ariaLabel = control.ariaLabel.replace(/\d+$/, index + 1);
     control.value = control.dataset.saved = "";
     control.classList.remove("excluded", "flagged", "changed-elsewhere");
-    control.removeAttribute("aria-invalid");
+    for (const name of ["aria-invalid", "aria-description", "data-editing", "data-composing"]) control.removeAttribute(name);
   }
   body.append(row);
 }
@@ -35,37 +47,18 @@ export function controlNamed(name) {
   return document.getElementById(name) ?? (grid ? cellAt(grid, Number(row), positionOf(top)[1]) : null);
 }
 
-export function focus(control) {
-  control?.focus();
-  control?.select?.();
+export const reveal = (control) => control.scrollIntoView({ block: "nearest", inline: "nearest" });
+
+export function focus(control, { scroll = true } = {}) {
+  if (!control) return;
+  control.focus({ preventScroll: true });
+  control.select?.();
+  if (scroll) reveal(control);
 }
 
-function target(grid, control, { key, shiftKey }) {
-  const [row, column] = positionOf(control);
-  const step = shiftKey ? -1 : 1;
-  if (key === "Enter") {
-    if (!("across" in grid.dataset)) return [row + step, column];
-    const next = row * widthOf(grid) + column + step;
-    return [Math.floor(next / widthOf(grid)), next % widthOf(grid)];
-  }
-  if (control.tagName === "SELECT" || shiftKey) return null;
-  const whole = control.selectionEnd - control.selectionStart === control.value.length;
-  if (key === "ArrowLeft" && (whole || control.selectionEnd === 0)) return [row, column - 1];
-  if (key === "ArrowRight" && (whole || control.selectionStart === control.value.length)) return [row, column + 1];
-  return { ArrowUp: [row - 1, column], ArrowDown: [row + 1, column] }[key];
-}
-
-export function move(event) {
-  const control = event.target;
-  if (!control.matches(CONTROLS) || control.tagName === "TEXTAREA" || event.isComposing) return;
-  const grid = control.closest(".grid");
-  const place = grid && target(grid, control, event);
-  if (place) {
-    event.preventDefault();
-    focus(cellAt(grid, ...place));
-  } else if (event.key === "Enter") {
-    const all = [...document.querySelectorAll(`${CONTROLS}, [rel=next]`)].filter((other) => other.checkVisibility());
-    event.preventDefault();
-    focus(all[all.indexOf(control) + (event.shiftKey ? -1 : 1)]);
-  }
+// Shows a value in its control, unless that is being edited. A selected cell stays selected.
+export function display(control, value) {
+  if (!control || control.dataset.editing || control.value === value) return;
+  control.value = value;
+  if (control === document.activeElement && gridOf(control)) control.select?.();
 }

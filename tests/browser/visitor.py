@@ -10,10 +10,13 @@ from tests.laboratory import PASSWORD
 
 
 class Visitor:
-    def __init__(self, browser, url, user, width=1366, language="en", password=PASSWORD):
+    def __init__(self, browser, url, user, width=1366, language="en", password=PASSWORD, **options):
         self.url, self.console, self.password = url, [], password
         self.context = browser.new_context(
-            base_url=url, viewport={"width": width, "height": 800}, permissions=["clipboard-read", "clipboard-write"]
+            base_url=url,
+            viewport={"width": width, "height": 800},
+            permissions=["clipboard-read", "clipboard-write"],
+            **options,
         )
         self.page = self.new_tab()
         self.page.goto("/login/")
@@ -85,6 +88,7 @@ class Visitor:
 
     def saved(self):
         expect(self.page.locator("#save-state")).to_have_attribute("data-state", "saved")
+        expect(self.page.locator("#panel[aria-busy]")).to_have_count(0)
 
     def enter(self, entries):
         for key, value in entries.items():
