@@ -4,6 +4,7 @@ One window serves all the tests, and each habit is tried on a sensor alone and o
 """
 
 import json
+import re
 
 import pytest
 from playwright.sync_api import expect
@@ -66,7 +67,11 @@ def open_run(visitor, name, count):
     rows = [["Pt100", f"{name}-{n:02d}", "DKD-R 5-1", "0; 50"] for n in range(count)]
     visitor.paste_into(page.locator("[name=items-0-name]"), [["Name", "Serial number", "Procedure", "Points"], *rows])
     expect(page.locator(f"[name=items-{count - 1}-serial]")).to_have_value(rows[-1][1])
-    page.click("button[name=start]")
+    visitor.click("Save the order")
+    page.wait_for_url(re.compile(r"/orders/\d+/$"))
+    page.goto(f"/runs/?q={name}-")
+    page.check("#every-item")
+    visitor.click("Start the work")
     page.wait_for_url("**/set-up/")
     return page.url.replace("set-up", "point-1")
 
@@ -74,6 +79,7 @@ def open_run(visitor, name, count):
 @pytest.fixture(scope="module")
 def technician(site, browser):
     visitor = Visitor(browser, site.url, "technician", has_touch=True)
+    visitor.context.set_default_timeout(10_000)
     yield visitor
     visitor.context.close()
     assert not visitor.console
