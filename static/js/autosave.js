@@ -87,6 +87,7 @@ export function save() {
 }
 
 async function drain() {
+  await null; // one key may make several changes, and they go together
   for (let changes; (changes = outbox.take(typing)).length; ) {
     hasFailed = !(await send(changes));
     if (hasFailed) break;
