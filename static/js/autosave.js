@@ -154,7 +154,8 @@ function settle({ name, value }, { conflicts, refused, values }) {
   } else {
     if (control) control.dataset.saved = values[name] ?? "";
     if (values[name] && values[name] !== value) storedAs.set(value, values[name]);
-    if (entry.value === value) outbox.drop(name);
+    // An exclusion is still owed if its reading has changed again meanwhile.
+    if (entry.value === value && !outbox.entries.has(readingOf(name))) outbox.drop(name);
   }
 }
 

@@ -230,7 +230,8 @@ def test_vietnamese_is_typed_by_composition_and_by_retyping(site, technician, ad
     sheet.page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
     first = technician.cell("terms.name.0")
     first.click()
-    sheet.type("old\t")
+    sheet.type("old")
+    sheet.press("Tab")
     first.click()
     browser = technician.context.new_cdp_session(sheet.page)
     for text in ("d", "đ", "đo", "đô", "độ"):
@@ -263,7 +264,7 @@ def test_eight_sensors_fit_the_panel_folds_and_a_copy_has_the_readers_decimal_ma
     technician.paste_into(sheet.cell(0, 0), rounds)
     expect(sheet.cell(9, 8)).to_have_value("100.0975")
     technician.saved()
-    assert page.locator(".frame").evaluate("frame => frame.scrollWidth <= frame.clientWidth")
+    assert page.locator(".frame").first.evaluate("frame => frame.scrollWidth <= frame.clientWidth")
     assert sheet.cell(9, 8).evaluate("cell => cell.scrollWidth <= cell.clientWidth")
     page.click("#fold")
     page.reload()
