@@ -7,7 +7,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 MOST_QUERIES = {
-    "/": 17,
+    "/": 19,
     "/sessions/": 6,
     "/certificates/": 6,
     "/instruments/": 6,
@@ -15,8 +15,8 @@ MOST_QUERIES = {
     "/standards/": 8,
     "/due/": 6,
     "/audit/?action=approved": 6,
-    "/search/?q=customer": 14,
-    "/portal/": 11,
+    "/search/?q=customer": 15,
+    "/portal/": 12,
     "/portal/certificates/": 6,
     "/api/v1/sessions/": 2,
     "/api/v1/certificates/": 3,

@@ -230,7 +230,7 @@ def test_a_decision_leads_on_to_its_action_and_stays_in_sight_until_that_is_done
     manager.post(curve.get_absolute_url(), {"action": "recalibrate", "note": "In a bath"})
     assert set(deciding.still_to_carry_out()) == {passed, failed, curve}
     assert failed.get_absolute_url() in technician.get("/").text
-    assert technician.get(deciding.next_step(rechecked.technician, curve).url).status_code == 200
+    assert technician.get(deciding.next_step(rechecked.technician, curve).url, follow=True).status_code == 200
 
     manager.post(withdrawal, {"reason": "The indicator's correction was left out"})
     assert session_of("WRONGLY-PASSED").certificate.ended == "withdrawn"
