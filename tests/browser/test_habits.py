@@ -79,7 +79,6 @@ def open_run(visitor, name, count):
 @pytest.fixture(scope="module")
 def technician(site, browser):
     visitor = Visitor(browser, site.url, "technician", has_touch=True)
-    visitor.context.set_default_timeout(10_000)
     yield visitor
     visitor.context.close()
     assert not visitor.console
