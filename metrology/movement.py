@@ -22,6 +22,8 @@ class Response(NamedTuple):
     """The indication's change per kelvin."""
     U: float
     """In kelvin; 0 while it is not known."""
+    channel: str = ""
+    """The channel's name; empty for an instrument that has none."""
 
     def kelvins_from(self, earlier: "Response") -> float:
         """Return how much higher the instrument reads now, in kelvin, at one and the same temperature."""
