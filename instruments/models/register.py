@@ -15,11 +15,13 @@ from common import clock
 from common.listing import Badge
 from common.models import Versioned
 from common.text import fold, identity
+from instruments.models.channels import checked_channels
 from instruments.models.merged import Mergeable, UnmergedManager
 from instruments.outcomes import CHOICES as OUTCOMES
 from instruments.outcomes import with_outcome
 from metrology.conformity import CLASSES
 from metrology.procedures import PROCEDURES
+from metrology.sensors import SENSORS
 
 DUE_SOON_DAYS = 60
 DECISION_RULES = {
@@ -27,6 +29,7 @@ DECISION_RULES = {
     "guard-band": _("Guard band w = U"),
     "four-outcomes": _("Four outcomes of ILAC G8"),
 }
+SENSOR_CHOICES = [(kind, _(name)) for kind, name in SENSORS.items()]
 PRINTED = ("name", "model", "serial", "tag", "maker", "year", "specification")
 
 
@@ -90,6 +93,9 @@ class Instrument(Mergeable):
         _("Year of manufacture"), null=True, blank=True, validators=[MinValueValidator(1900), MaxValueValidator(2200)]
     )
     specification = models.CharField(_("Specification"), max_length=500, blank=True)
+    sensor = models.CharField(_("Kind of sensor"), max_length=20, blank=True, choices=SENSOR_CHOICES)
+    channels = models.JSONField(_("Channels"), default=list, blank=True)
+    """[{"name", "probe"}], the probe being a serial number or empty. A plain instrument has none."""
     interval_months = models.PositiveSmallIntegerField(
         _("Agreed interval (months)"),
         null=True,
@@ -131,6 +137,10 @@ class Instrument(Mergeable):
         self.search_text = fold(self.name, self.model, self.serial, self.tag, self.maker, owner)
 
     def clean(self) -> None:
+        try:
+            self.channels = checked_channels(self.channels)
+        except ValidationError as problem:
+            raise ValidationError({"channels": problem}) from None
         calibrated, due = self.earlier_calibrated_on, self.earlier_due_on
         if calibrated and calibrated > clock.today():
             raise ValidationError({"earlier_calibrated_on": _("This date lies in the future.")})

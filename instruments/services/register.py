@@ -93,7 +93,9 @@ def save_instrument(actor: User, instrument: Instrument, reason: str = "") -> In
             )
         for asked in stored.requests.filter(is_open=True):
             close_request(actor, asked)
-    reprinted = any(getattr(stored, name) != getattr(instrument, name) for name in (*PRINTED, "interval_months"))
+    instrument.clean()  # channels are compared as they would be stored
+    reviewed = (*PRINTED, "interval_months", "sensor", "channels")
+    reprinted = any(getattr(stored, name) != getattr(instrument, name) for name in reviewed)
     if stored.pk and reprinted and stored.sessions.filter(status="submitted").exists():
         raise ValidationError(_("A session of this instrument awaits review. Have it returned, then change this."))
     audit.store(actor, instrument, reason)

@@ -32,7 +32,7 @@ from instruments.signals import instrument_changed, instruments_renamed, standar
 CUSTOMER_FACTS = ("name", "address", "tax_code", "email", "phone", "language", "notes")
 INSTRUMENT_FACTS = (
     *("name", "model", "serial", "tag", "maker", "year", "specification", "procedure", "interval_months"),
-    *("earlier_calibrated_on", "earlier_due_on", "retired", "notes"),
+    *("earlier_calibrated_on", "earlier_due_on", "retired", "notes", "sensor", "channels"),
 )
 
 
