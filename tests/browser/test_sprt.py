@@ -70,6 +70,7 @@ def test_from_typed_readings_to_a_downloaded_certificate(site, visit):
 
     reviewer = visit(site, "reviewer", language="vi")
     reviewer.page.get_by_role("row", name="MAIN-JOB").get_by_role("link").first.click()
+    reviewer.page.locator("summary", has_text="Xem trước").click()
     expect(reviewer.page.get_by_role("img", name="BẢN NHÁP")).to_be_visible()
     reviewer.look("sprt-review")
     reviewer.approve(session)
