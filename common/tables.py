@@ -26,6 +26,9 @@ class Table:
     k: Sequence[float] = (2,)
     long: bool = False
     """Hundreds of rows of figures: folded away on a page, and printed as tabbed text, which is far quicker."""
+    channel: str = ""
+    """The name of the one channel that it speaks of, if the instrument has channels."""
+    is_before_adjustment: bool = False
 
     def numeric(self, column: int) -> bool:
         return any(isinstance(row[column], Figure) for row in self.rows)
