@@ -15,7 +15,7 @@ from metrology.results.common import (
     Term,
     Verdict,
 )
-from metrology.results.dkd_r_5_1 import DkdChecks, DkdCurve, DkdCurveRow, DkdPoint, DkdResult
+from metrology.results.dkd_r_5_1 import DkdChannel, DkdChecks, DkdCurve, DkdCurveRow, DkdPoint, DkdResult
 from metrology.results.dlvn_244 import BlackbodyPoint, BlackbodyResult
 from metrology.results.dlvn_302 import SprtPoint, SprtResult, SprtSeries, SprtSubrange
 from metrology.results.dlvn_303 import GlassPoint, GlassResult
@@ -28,6 +28,7 @@ __all__ = [
     "BlackbodyPoint",
     "BlackbodyResult",
     "Budget",
+    "DkdChannel",
     "DkdChecks",
     "DkdCurve",
     "DkdCurveRow",

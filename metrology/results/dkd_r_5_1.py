@@ -108,6 +108,7 @@ class DkdPoint(TypedDict, total=False):
     nominal: Required[float | None]
     fixed_point: Required[str]
     before_adjustment: Required[bool]
+    channel: str
     series: dict[str, SeriesFigures]
     temperature: float
     u_temperature: float
@@ -178,8 +179,25 @@ class DkdConformity(TypedDict):
     outcome: str
 
 
+class DkdChannel(TypedDict, total=False):
+    """One channel as it is left; `U` is its largest, in kelvin. `as_found` is its outcome before any adjustment.
+
+    A channel that was not `adjusted` has no points before adjustment: all of them show it as found and as left.
+    """
+
+    name: Required[str]
+    probe: Required[str]
+    adjusted: Required[bool]
+    U: float
+    reported: ReportedU
+    conformity: DkdConformity
+    as_found: str
+    curve: DkdCurve
+
+
 class DkdFigures(TypedDict, total=False):
     unit: str
+    channels: list[DkdChannel]
     points: list[DkdPoint]
     checks: DkdChecks
     curve: DkdCurve

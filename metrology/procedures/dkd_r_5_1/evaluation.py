@@ -17,9 +17,10 @@ from metrology.procedures.common import (
     stated,
     warn_of_a_short_budget,
 )
+from metrology.procedures.dkd_r_5_1 import channels
 from metrology.procedures.dkd_r_5_1.checks import apply_checks, check_on_receipt
-from metrology.procedures.dkd_r_5_1.curve import fit_curve, report_curve
-from metrology.procedures.dkd_r_5_1.points import MeasuredPoint, measure_points
+from metrology.procedures.dkd_r_5_1.curve import fit_curve
+from metrology.procedures.dkd_r_5_1.points import MeasuredPoint, as_left, measure_points
 from metrology.procedures.dkd_r_5_1.worksheet import CONFIRMATIONS, Worksheet
 from metrology.report import Report
 from metrology.results import Budget
@@ -50,17 +51,18 @@ def evaluate(sheet: Worksheet, report: Report[DkdFigures]) -> None:
     apply_checks(sheet, points, report)
     for point in points:
         _evaluate_point(sheet, point, report)
-    final = [point for point in points if not point.given.before_adjustment]
-    if sheet.points and all(point.before_adjustment for point in sheet.points):
+    final = as_left(points)
+    if sheet.channels:
+        channels.check_adjustment(sheet, report)
+    elif sheet.points and all(point.before_adjustment for point in sheet.points):
         need(report, "points", message("the points after adjustment"))
-    if sheet.curve:
-        try:
-            report_curve(sheet, final, report)
-        except ArithmeticError:
-            report.missing("curve", "curve", message("No curve of this form fits these points. Check the readings."))
+    if sheet.curve and not sheet.channels:
+        channels.add_curve(sheet, final, report)
     _warn_of_a_strong_current(sheet, points, report)
     if sheet.conformity and points:
         _state_conformity(sheet, points, report)
+    if sheet.channels:
+        channels.report_channels(sheet, points, report)
     if final:
         widest = max(final, key=lambda point: point.figures["U_kelvin"])
         # Rounding up to a CMC can lift a point above the one whose U was largest.
@@ -93,9 +95,16 @@ def _warn_of_a_strong_current(sheet: Worksheet, points: list[MeasuredPoint], rep
 
 def _with_sensitivity(sheet: Worksheet, points: list[MeasuredPoint], report: Report[DkdFigures]) -> list[MeasuredPoint]:
     """Each point's own sensitivity, else the fitted curve's, else the nominal curve's or the span's."""
+    for name in dict.fromkeys(point.given.channel for point in points):
+        _find_sensitivities(sheet, channels.points_of(name, points), report)
+    return [point for point in points if point.slope]
+
+
+def _find_sensitivities(sheet: Worksheet, points: list[MeasuredPoint], report: Report[DkdFigures]) -> None:
+    """Set the slopes of one channel's points."""
     fit = None
     if sheet.curve and not sheet.reads_temperature and any(point.given.sensitivity is None for point in points):
-        fit = fit_curve(sheet, [point for point in points if not point.given.before_adjustment])
+        fit = fit_curve(sheet, as_left(points))
     curve = fit.curve if fit else sheet.nominal_curve
     for point in points:
         point.figures["temperature"] = point.reference.value
@@ -107,7 +116,6 @@ def _with_sensitivity(sheet: Worksheet, points: list[MeasuredPoint], report: Rep
             point.slope = curve.at(point.reference.value)[1]
         if not point.slope:
             need(report, f"{point.path}.sensitivity", message("%(place)s, the sensitivity", place=point.place))
-    return [point for point in points if point.slope]
 
 
 def _budget_of(sheet: Worksheet, point: MeasuredPoint, report: Report[DkdFigures]) -> Budget:
@@ -199,7 +207,8 @@ def _coverage_factor(sheet: Worksheet, found: Budget, point: MeasuredPoint, repo
 def _compare_with_nominal(sheet: Worksheet, point: MeasuredPoint, report: Report[DkdFigures]) -> None:
     """The error in kelvin against the nominal curve, which also shows up readings under the wrong point."""
     t, value, nominal = point.figures["temperature"], point.figures["value"], sheet.nominal_curve
-    check_point(t, point.given.nominal, FAR_FROM_NOMINAL, point.place, f"{point.path}.reference", report)
+    place = point.place_in_plan or point.place
+    check_point(t, point.given.nominal, FAR_FROM_NOMINAL, place, f"{point.path}.reference", report)
     if sheet.reads_temperature:
         error = -value
     elif nominal:
@@ -239,7 +248,7 @@ def _state_conformity(sheet: Worksheet, points: list[MeasuredPoint], report: Rep
         if name and not inside(round(t), *conformity.CLASSES[name][2]):
             text = message("%(place)s lies outside the range of class %(name)s.", place=point.place, name=name)
             report.deviation("class-range", "conformity", text)
-    if outcomes := [point.figures["conformity"] for point in points if not point.given.before_adjustment]:
+    if outcomes := [point.figures["conformity"] for point in as_left(points)]:
         report.figures["conformity"] = {
             "rule": requirement.rule,
             "tolerance_class": requirement.tolerance_class,

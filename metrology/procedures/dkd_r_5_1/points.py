@@ -48,9 +48,21 @@ class MeasuredPoint:
     figures: DkdPoint
     slope: float = 0.0
     """Output per kelvin, with its sign; 0 until it is known."""
+    place_in_plan: Message | None = None
+    """The place without its channel, for what all channels share."""
 
     def value(self, sheet: Worksheet) -> float:
         return self.reference.value - self.indication.value if sheet.reads_temperature else self.indication.value
+
+
+def of_channel(name: str, text: Message) -> Message:
+    """Return the text with its channel's name in front."""
+    return message("Channel %(name)s · %(text)s", name=name, text=text)
+
+
+def as_left(points: list[MeasuredPoint]) -> list[MeasuredPoint]:
+    """Return the points that show the instrument as it leaves the laboratory."""
+    return [point for point in points if not point.figures["before_adjustment"]]
 
 
 def measure_points(sheet: Worksheet, report: Report[DkdFigures]) -> list[MeasuredPoint]:
@@ -65,13 +77,17 @@ def measure_points(sheet: Worksheet, report: Report[DkdFigures]) -> list[Measure
         )
         if point.before_adjustment:
             place = message("%(place)s before adjustment", place=place)
+        place_in_plan = place
         figures: DkdPoint = {
             "nominal": point.nominal,
             "fixed_point": point.fixed_point,
-            "before_adjustment": point.before_adjustment,
+            "before_adjustment": sheet.is_superseded(point),
         }
+        if point.channel:
+            figures["channel"] = point.channel
+            place = of_channel(point.channel, place)
         report.figures["points"].append(figures)
-        reference = _measure(point.reference, True, sheet.reference_characteristics, place, path, report)
+        reference = _measure(point.reference, True, sheet.reference_characteristics, place_in_plan, path, report)
         indication = _measure(point.indication, False, [], place, path, report)
         if reference and point.fixed_point:
             reference.terms[0]["name"] = translatable("Defined temperature of the fixed point")
@@ -81,7 +97,7 @@ def measure_points(sheet: Worksheet, report: Report[DkdFigures]) -> list[Measure
         if reference and indication:
             if reference.value <= -KELVIN:
                 raise ArithmeticError("a temperature below absolute zero")
-            measured.append(MeasuredPoint(point, path, place, reference, indication, figures))
+            measured.append(MeasuredPoint(point, path, place, reference, indication, figures, 0.0, place_in_plan))
     if not sheet.points:
         need(report, "points", message("the calibration points"))
     return measured

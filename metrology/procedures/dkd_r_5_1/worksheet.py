@@ -1,8 +1,9 @@
 """The worksheet of DKD-R 5-1. The checks' values are in the unit of the output unless they say otherwise."""
 
+from collections import Counter
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from metrology.budget import Distribution
 from metrology.conformity import Requirement
@@ -23,6 +24,7 @@ from metrology.schema import (
 )
 
 UNITS = {"resistance": "Ω", "temperature": "°C", "digital": "°C", "current": "mA", "voltage": "V"}
+MOST_POINTS_OF_ALL_CHANNELS = 1000
 CONFIRMATIONS = {
     "equilibrium": translatable("Bath and thermometer were in thermal equilibrium at each point (§7)."),
     "standards_terms": translatable("The budget takes the standards' terms from their certificates (Annex A)."),
@@ -74,7 +76,16 @@ class Quantity(Strict):
         return self
 
 
+class Channel(Strict):
+    """One input of a logger. If it was not `adjusted`, its points before the others' adjustment stand as left."""
+
+    name: Annotated[Name, Field(min_length=1)]
+    probe: Name = ""
+    adjusted: bool | None = None
+
+
 class Point(Strict):
+    channel: Name = ""
     nominal: Celsius | None = None
     fixed_point: Name = ""
     before_adjustment: bool = False
@@ -179,7 +190,9 @@ class Worksheet(BaseWorksheet):
     current: Positive | None = None
     target_uncertainty: Positive | None = None
     reference_characteristics: list[Characteristic] = Field(default_factory=list)
-    points: list[Point] = Field(default_factory=list, max_length=MAX_POINTS)
+    channels: list[Channel] = Field(default_factory=list)
+    adjustment: str = ""
+    points: list[Point] = Field(default_factory=list, max_length=MOST_POINTS_OF_ALL_CHANNELS)
     coverage: Literal["k2", "student", "monte-carlo"] = "k2"
     curve: Model | None = None
     curve_options: CurveOptions | None = None
@@ -203,6 +216,28 @@ class Worksheet(BaseWorksheet):
         if self.curve not in (None, "its-90") and self.curve_options and self.curve_options.subrange:
             raise ValueError("curve_options.subrange: only its-90 has a subrange")
         return self
+
+    @field_validator("points")
+    @classmethod
+    def _has_few_enough_points(cls, points: list[Point]) -> list[Point]:
+        if max(Counter(point.channel for point in points).values(), default=0) > MAX_POINTS:
+            raise ValueError(f"List should have at most {MAX_POINTS} items for one channel")
+        return points
+
+    @model_validator(mode="after")
+    def _points_name_their_channels(self) -> Self:
+        names = [channel.name for channel in self.channels]
+        if len(set(names)) < len(names):
+            raise ValueError("channels: each needs a name of its own")
+        for index, point in enumerate(self.points):
+            if point.channel not in (names or [""]):
+                raise ValueError(f"points.{index}.channel: must be the name of one of the channels")
+        return self
+
+    def is_superseded(self, point: Point) -> bool:
+        """Return whether an adjustment changed what this point found. It leaves the other channels as they were."""
+        untouched = [channel.name for channel in self.channels if channel.adjusted is False]
+        return point.before_adjustment and point.channel not in untouched
 
     @property
     def unit(self) -> str:
