@@ -177,12 +177,16 @@ def limits_table(work: Work) -> Table:
             return lower_bound(limit["value"])
         return in_full(brief(limit["value"], 7 if abs(limit["value"]) > 0.5 else 3))
 
+    def unit_of(limit: Limit) -> str:
+        # ĐLVN 303 states its errors in °C, so the other differences beside them are in °C too.
+        return "°C" if limit["unit"] == "K" and work.result["procedure"] == "dlvn-303" else limit["unit"]
+
     rows = [
         [
             capfirst(say(limit["name"])),
             value_of(limit),
             allowed(limit),
-            limit["unit"],
+            unit_of(limit),
             Badge(_("Met"), "good") if limit["met"] else Badge(_("Not met"), "bad"),
         ]
         for limit in result_of(work)["limits"]

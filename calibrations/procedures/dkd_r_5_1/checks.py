@@ -6,15 +6,16 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.entry.inputs import Inputs
-from calibrations.entry.layout import Block, Field
+from calibrations.entry.layout import WAIVED, Block, Field
 from calibrations.procedures import blocks, routes
 from calibrations.procedures.blocks import YES_NO, setting, standard
 from common.tables import Quantities, Table
 from common.wording import Text, digits, figure, joined, lower_bound, number, phrase
 from instruments.models import Kind
-from metrology.messages import brief
+from metrology.messages import brief, message
 from metrology.report import Result
 
+DEPTH = "immersion.depth"
 LOG_COLUMNS = [f"bath_log.thermometer_{position}" for position in range(1, 5)]
 _PAIRS = {
     "immersion": ("full", "reduced"),
@@ -89,7 +90,9 @@ def during_calibration(inputs: Inputs, unit: str) -> list[Block]:
         ]
         return Block(title, [*fields, *more], waiver=key)
 
-    depth = _measured("immersion.depth", _("Immersion depth"), "mm", above=0, alike=True)
+    # The depth stands apart from its test, since §8.2 wants it on the certificate even where the test is waived.
+    is_tested = any(f"immersion.{name}" in inputs.entries for name in _PAIRS["immersion"])
+    depth = Field(DEPTH, _("Immersion depth"), unit="mm", above=0, required=is_tested, alike=True)
     log = [Field(key, phrase("Thermometer %(number)s", number=key[-1]), unit="°C", shared=True) for key in LOG_COLUMNS]
     minutes = _measured("bath_log.minutes", _("Duration"), "min", least=0, shared=True)
     heating = [
@@ -112,7 +115,8 @@ def during_calibration(inputs: Inputs, unit: str) -> list[Block]:
         pair("asymmetry", _("Asymmetry (§8.4.7)"), *directions),
     ]
     return [
-        pair("immersion", _("Immersion test (§8.2)"), _("At full depth"), _("At 90 % of it"), depth),
+        Block(_("Immersion (§8.2)"), [depth], help=_("The certificate states it, with or without the test.")),
+        pair("immersion", _("Immersion test (§8.2)"), _("At full depth"), _("At 90 % of it")),
         *of_a_resistance * (unit == "Ω"),
         _insulation("hot_insulation", _("Insulation at the highest temperature (§8.4.6)")),
         pair("hysteresis", _("Hysteresis (§8.4.8)"), _("Coming from below"), _("Coming from above")),
@@ -171,8 +175,10 @@ def build(inputs: Inputs, unit: str, automatic: bool = True) -> dict[str, Any]:
         values = inputs.numbers(key, *names)
         if len(values) == len(names) and (unit == "Ω" or key not in _RESISTANCE_ONLY):
             sheet[key] = {name: x if name.startswith("current") else x * scale for name, x in values.items()}
-    if "immersion" in sheet and (depth := inputs.number("immersion.depth")):
+    if "immersion" in sheet and (depth := inputs.number(DEPTH)):
         sheet["immersion"]["depth"] = depth / 1000
+    if DEPTH not in inputs.entries and "immersion" not in sheet and inputs.text(WAIVED + "immersion"):
+        inputs.cautions[DEPTH] = message("§8.2 wants it on the certificate, even without the test.")
     if heating := sheet.get("self_heating"):
         heating["extrapolate"] = inputs.text("self_heating.extrapolate") == "yes"
         if heating["current_1"] == heating["current_2"]:
@@ -250,7 +256,10 @@ def _lines(checks: dict[str, Any], unit: str) -> Iterator[list[Any]]:
             yield [name, digits(found["kelvins"]), "K"]
 
 
-def tables(result: Result, current: float | None = None) -> list[Table]:
+def tables(result: Result, current: float | None = None, inputs: Inputs | None = None) -> list[Table]:
+    """Return the table of checks, if any was made. The `inputs` give the depth where it was not tested."""
     rows = [[_("Measuring current"), figure(current), "mA"]] if current else []
+    if inputs and "immersion" not in result.get("checks", {}) and (depth := inputs.number(DEPTH)):
+        rows.append([_("Immersion depth"), figure(depth), "mm"])
     rows += [row for row in _lines(result.get("checks", {}), result.get("unit", "")) if row[1]]
     return [Quantities(_("Checks and conditions of measurement"), rows)] if rows else []

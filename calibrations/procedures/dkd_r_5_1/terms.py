@@ -9,6 +9,7 @@ from calibrations.entry.inputs import Inputs
 from calibrations.entry.layout import Block, Field, Offer
 from calibrations.models import TermTemplate
 from calibrations.procedures.blocks import YES_NO, setting
+from calibrations.procedures.dkd_r_5_1 import influences
 from calibrations.procedures.exhibits import DISTRIBUTIONS
 from common.wording import phrase
 
@@ -32,12 +33,13 @@ HELP = _(
 )
 
 
-def table() -> list[Block]:
+def table(inputs: Inputs | None = None) -> list[Block]:
     automatic = setting(
         "automatic_terms", _("Take the standards' terms from their certificates"), YES_NO, required=True
     )
     return [
         Block(_("From the standards"), [automatic]),
+        *(influences.prompts(inputs) if inputs else ()),
         Block(_("Further terms"), columns=COLUMNS, rows=4, help=HELP, across=True),
     ]
 
@@ -47,7 +49,11 @@ def _rows(inputs: Inputs) -> list[int]:
 
 
 def typed(inputs: Inputs, nominals: list[float]) -> Iterator[tuple[str, float | None, dict[str, Any]]]:
-    """Each complete row: the quantity that it acts on, its point if it has one, and the worksheet's term."""
+    """Each complete row: the quantity that it acts on, its point if it has one, and the worksheet's term.
+
+    The terms that Annex A's prompts ask for come first.
+    """
+    yield from influences.terms(inputs)
     for count, row in enumerate(_rows(inputs)):
         text = {name: inputs.text(f"terms.{name}.{row}") for name in NAMES}
         number = {

@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calibrations.entry.layout import Step
 from calibrations.entry.work import Work
-from calibrations.procedures import exhibits
+from calibrations.procedures import displays, exhibits
 from calibrations.procedures.base import Response
 from calibrations.procedures.dlvn_244.record import record as record
 from calibrations.procedures.dlvn_244.record import result_of
@@ -48,13 +48,17 @@ def results(work: Work) -> list[Table]:
         Heading("U", "°C"),
         Heading(EMISSIVITY),
     ]
+    shown = [displays.with_error(point, work.worksheet.get("resolution")) for point in points]
     rows = [
         [
-            *(reported(p, key) for key in ("reference", "reading", "radiation", "error")),
+            row.temperature,
+            row.indication,
+            reported(p, "radiation"),
+            reported(p, "error"),
             reported(result, "U"),
             reported(p, "emissivity", 5),
         ]
-        for p in points
+        for p, row in zip(points, shown, strict=True)
     ]
     table = exhibits.with_scope_marks(Table(_("Errors and emissivity"), headings, rows), points)
     if "total_error" in result:
@@ -65,6 +69,7 @@ def results(work: Work) -> list[Table]:
                 emissivity=reported(result, "emissivity"),
             )
         )
+    table.notes += displays.notes(shown)
     return [table] if rows else []
 
 

@@ -27,6 +27,11 @@ from metrology.schema import Bath
 
 __all__ = ["AGEING_HOURS", "AGEING_MARGIN", "AGEING_SHARE", "MOST_AGEING_RUNS", "apply_checks", "check_on_receipt"]
 
+SENSORS_SERVED = ("resistance", "thermistor")  # §1 and §3
+ONLY_FOR_RESISTANCE = translatable(
+    "DKD-R 5-1 is for resistance sensors. Its budget lacks the terms of other kinds, "
+    "such as a thermocouple's cold junction and inhomogeneity."
+)
 LOG_MINUTES = 20.0  # §7
 IMMERSION_SHARE = 0.1  # of the target uncertainty, §8.2
 COPPER_PER_KELVIN = 0.0039  # §8.4.1
