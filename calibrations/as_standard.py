@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from calibrations.channel_results import by_channel
 from calibrations.models import Session
 from calibrations.procedures import PROCEDURES
 from instruments.models import StandardCertificate
@@ -10,8 +11,14 @@ from metrology.report import Result
 
 
 def certified_figures(result: Result) -> dict[str, Any] | None:
-    """None where the result gives no way from a reading to a temperature: a sensor calibrated without a curve."""
-    calibration = PROCEDURES[result["procedure"]].calibration(result)
+    """Return None where the result gives no one way from a reading to a temperature.
+
+    That is so of a sensor calibrated without a curve, and of several channels: a standard has one set of figures.
+    """
+    channels = list(by_channel(result).values())
+    if len(channels) > 1:
+        return None
+    calibration = PROCEDURES[result["procedure"]].calibration(channels[0])
     if calibration is None or calibration.unit not in ("Ω", "°C"):
         return None
     corrections = [list(row) for row in calibration.corrections]

@@ -3,7 +3,7 @@
 For the staff only, and never frozen or printed: last time's results may be those of a former owner.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from functools import lru_cache
 from typing import Any, NamedTuple, cast
@@ -11,17 +11,19 @@ from typing import Any, NamedTuple, cast
 from django.db.models import F
 from django.utils.translation import gettext_lazy as _
 
+from calibrations.channel_results import by_channel, is_comparison, probes_of, titled
 from calibrations.entry.work import Work
 from calibrations.models import Outcome, Session
 from calibrations.procedures import PROCEDURES
 from calibrations.procedures.exhibits import Exhibit
 from common.listing import Badge
 from common.tables import Heading, Table
+from common.text import identity
 from common.wording import Figure, Text, figure, joined, phrase
 from metrology.messages import beyond, brief
 from metrology.movement import Movement, Response, movements, same_point
 from metrology.report import Result
-from metrology.results import AnyResult, DkdResult
+from metrology.results import DkdResult
 from metrology.rounding import decimals_of, round_uncertainty
 
 OUTCOMES_CACHED = 256
@@ -35,6 +37,12 @@ class Measured(NamedTuple):
     as_found: list[Response]
     as_left: list[Response]
     was_adjusted: bool
+    probe: str = ""
+    """The serial number of the channel's probe, if it was given."""
+
+    def has_another_probe(self, earlier_probe: str) -> bool:
+        """Return whether the probe is known to have been changed."""
+        return bool(self.probe and earlier_probe) and identity(self.probe) != identity(earlier_probe)
 
 
 class Approved(NamedTuple):
@@ -65,21 +73,29 @@ def _before_adjustment(result: DkdResult) -> list[Response]:
     return responses
 
 
-def measured_in(result: Result) -> Measured:
-    """Return the points of a result, as far as they are evaluated."""
+def _measured(result: Result) -> Measured:
+    """Return the points of a plain result, as far as they are evaluated."""
     as_left = PROCEDURES[result["procedure"]].responses(result)
-    typed = cast(AnyResult, result)
-    if typed["procedure"] == "dlvn-302":
-        return Measured("Ω", as_left, as_left, was_adjusted=False)
-    if typed["procedure"] != "dkd-r-5-1":
-        return Measured("°C", as_left, as_left, was_adjusted=False)
+    if not is_comparison(result):
+        return Measured("Ω" if result["procedure"] == "dlvn-302" else "°C", as_left, as_left, was_adjusted=False)
+    typed = cast(DkdResult, result)
     was_adjusted = any(point["before_adjustment"] for point in typed.get("points", ()))
     as_found = _before_adjustment(typed) if was_adjusted else as_left
     return Measured(typed.get("unit") or "", as_found, as_left, was_adjusted)
 
 
+def measured_in(result: Result) -> dict[str, Measured]:
+    """Return the points of each channel by its name, which is empty for a plain instrument."""
+    probes = probes_of(result)
+    found = {name: _measured(own)._replace(probe=probes.get(name, "")) for name, own in by_channel(result).items()}
+    if result.get("adjustment") and not any(measured.was_adjusted for measured in found.values()):
+        # It was adjusted, and nobody measured how it arrived.
+        return {name: measured._replace(as_found=[], was_adjusted=True) for name, measured in found.items()}
+    return found
+
+
 @lru_cache(OUTCOMES_CACHED)
-def _measured_of_record(outcome_id: int, _worksheet_sha256: str) -> Measured:
+def _measured_of_record(outcome_id: int, _worksheet_sha256: str) -> Mapping[str, Measured]:
     """Return an outcome's points. It never changes; the hash tells it from another database's of the same id."""
     return measured_in(Outcome.objects.get(pk=outcome_id).result)
 
@@ -106,8 +122,10 @@ def _is_before(earlier: Approved, session: Session) -> bool:
     return earlier.turn != turn and (earlier.day, earlier.turn) < (session.performed_on, turn)
 
 
-def previous(session: Session, today: Measured, approved: Sequence[Approved] | None = None) -> LastTime | None:
-    """Return the latest calibration before this work that still counts, and has results in today's unit.
+def previous(
+    session: Session, today: Measured, approved: Sequence[Approved] | None = None, channel: str = ""
+) -> LastTime | None:
+    """Return the channel's latest calibration before this work that still counts, and has results in today's unit.
 
     `approved` is what `approved_work` gives, if the caller has read it already.
     """
@@ -115,10 +133,39 @@ def previous(session: Session, today: Measured, approved: Sequence[Approved] | N
     for earlier in approved_work([session]) if approved is None else approved:
         if not _is_before(earlier, session):
             continue
-        measured = _measured_of_record(earlier.outcome_id, earlier.sha256)
-        if measured.as_left and (measured.unit == today.unit or not has_begun):
+        measured = _measured_of_record(earlier.outcome_id, earlier.sha256).get(channel)
+        if measured and measured.as_left and (measured.unit == today.unit or not has_begun):
             return LastTime(earlier.number, earlier.day, measured)
     return None
+
+
+class Comparison(NamedTuple):
+    """One channel, today and last time."""
+
+    channel: str
+    today: Measured
+    last: LastTime
+
+    @property
+    def starts_anew(self) -> bool:
+        return self.today.has_another_probe(self.last.measured.probe)
+
+
+def comparisons(session: Session, work: Work, approved: Sequence[Approved] | None = None) -> list[Comparison]:
+    """Return each channel that was calibrated before."""
+    if approved is None:
+        approved = approved_work([session])
+    found = []
+    for channel, today in measured_in(work.result).items():
+        if last := previous(session, today, approved, channel):
+            found.append(Comparison(channel, today, last))
+    return found
+
+
+def new_probe_table(title: Text, old_probe: str, new_probe: str) -> Table:
+    """Return what stands in the place of a comparison where the probe was changed."""
+    note = _("The probe was changed, so this channel's history starts anew.")
+    return Table(title, [Heading(_("Earlier probe")), Heading(_("Present probe"))], [[old_probe, new_probe]], [note])
 
 
 def _to_the_place_of(value: float, U: float) -> Figure:
@@ -162,11 +209,15 @@ def _rows(last: Measured, today: Measured) -> list[list[Any]]:
 
 
 def exhibits(session: Session, work: Work, approved: Sequence[Approved] | None = None) -> list[Exhibit]:
-    """Return the table of last time's results beside today's; nothing at an instrument's first calibration."""
-    today = measured_in(work.result)
-    last = previous(session, today, approved)
-    if last is None:
-        return []
+    """Return a table for each channel of last time's results beside today's; nothing at a first calibration."""
+    return [_table(comparison) for comparison in comparisons(session, work, approved)]
+
+
+def _table(comparison: Comparison) -> Table:
+    channel, today, last = comparison
+    title = joined(" · ", titled(_("Since the last calibration"), channel), last.number, last.day)
+    if comparison.starts_anew:
+        return new_probe_table(title, last.measured.probe, today.probe)
     unit = last.measured.unit
     headings = [
         Heading("t", "°C"),
@@ -182,34 +233,39 @@ def exhibits(session: Session, work: Work, approved: Sequence[Approved] | None =
         else _("Last time's values are brought to this time's temperatures."),
         _("The allowed change is the root sum of squares of the two U's."),
     ]
-    title = joined(" · ", _("Since the last calibration"), last.number, last.day)
-    return [Table(title, headings, _rows(last.measured, today), notes)]
+    return Table(title, headings, _rows(last.measured, today), notes)
 
 
 def warnings(session: Session, work: Work, approved: Sequence[Approved] | None = None) -> list[Text]:
-    """Return one warning if the instrument has moved. It names the point that is furthest beyond its allowance."""
-    today = measured_in(work.result)
-    last = previous(session, today, approved) if today.as_found else None
-    if last is None:
+    """Return a warning for each channel that has moved."""
+    if not any(measured.as_found for measured in measured_in(work.result).values()):
         return []
+    found = []
+    for comparison in comparisons(session, work, approved):
+        if not comparison.starts_anew and (warning := _warning(comparison.today, comparison.last)):
+            name = comparison.channel
+            found.append(joined(": ", phrase("Channel %(name)s", name=name), warning) if name else warning)
+    return found
+
+
+def _warning(today: Measured, last: LastTime) -> Text | None:
+    """Return a sentence that names the point furthest beyond its allowance, or None if none is beyond it."""
     compared = movements(last.measured.as_left, today.as_found)
     moved = [(movement, movement.allowed) for movement in compared if movement.is_significant and movement.allowed]
     if not moved:
-        return []
+        return None
     worst, allowed = max(moved, key=lambda pair: abs(pair[0].change) / pair[1])
     # Two digits, as in the table, unless rounding would make the change look allowed.
     allowed = brief(allowed, 2) if brief(allowed, 2) < abs(worst.change) else brief(allowed, 5)
-    return [
-        phrase(
-            "The instrument has moved since %(record)s of %(day)s, at %(count)s of %(total)s points: "
-            "by %(change)s K at %(t)s °C, where the two U's allow ±%(allowed)s K. "
-            "Check the readings; if they are right, tell the customer.",
-            record=last.number,
-            day=last.day,
-            count=len(moved),
-            total=len(compared),
-            change=beyond(worst.change, allowed),
-            t=figure(worst.now.t, 1),
-            allowed=allowed,
-        )
-    ]
+    return phrase(
+        "The instrument has moved since %(record)s of %(day)s, at %(count)s of %(total)s points: "
+        "by %(change)s K at %(t)s °C, where the two U's allow ±%(allowed)s K. "
+        "Check the readings; if they are right, tell the customer.",
+        record=last.number,
+        day=last.day,
+        count=len(moved),
+        total=len(compared),
+        change=beyond(worst.change, allowed),
+        t=figure(worst.now.t, 1),
+        allowed=allowed,
+    )

@@ -6,6 +6,7 @@ from typing import NamedTuple, cast
 from django.utils.translation import gettext_lazy as _
 
 from calibrations import last_time
+from calibrations.channel_results import by_channel, titled
 from calibrations.entry.frozen import todays_inputs
 from calibrations.entry.inputs import Inputs
 from calibrations.entry.layout import Field
@@ -72,14 +73,26 @@ def _deviation_plot(result: SprtResult) -> list[Exhibit]:
 
 
 def result_plots(session: Session, work: Work) -> list[Exhibit]:
-    """Return the plots of the results, with the one that decides first."""
+    """Return the plots of the results: first the one that decides for each channel, and then the others."""
+    earlier = {each.channel: each for each in last_time.comparisons(session, work) if not each.starts_anew}
+    deciding: list[Exhibit] = []
+    others: list[Exhibit] = []
+    for channel, result in by_channel(work.result).items():
+        plots = _plots_of_one(session, replace(work, result=result), earlier.get(channel))
+        named = [replace(plot, title=titled(plot.title, channel)) if isinstance(plot, Plot) else plot for plot in plots]
+        deciding += named[:1]
+        others += named[1:]
+    return deciding + others
+
+
+def _plots_of_one(session: Session, work: Work, comparison: last_time.Comparison | None) -> list[Exhibit]:
+    """Return the plots of a plain result, with the one that decides first."""
     plots = list(PROCEDURES[session.procedure].plots(work))
     if session.procedure == "dlvn-302":
         plots += _deviation_plot(cast(SprtResult, work.result))
-    today = last_time.measured_in(work.result)
-    last = last_time.previous(session, today) if today.as_left else None
-    if last is None:
+    if comparison is None or not comparison.today.as_left:
         return plots
+    _channel, today, last = comparison
     first = plots[0] if plots else None
     if not isinstance(first, Plot) or first.title != _("Errors"):
         return [*_change_plot(last.measured.as_left, today.as_found, joined("", last.day)), *plots]

@@ -12,6 +12,7 @@ from accounts.access import require
 from accounts.models import STAFF, User
 from calibrations import days
 from calibrations.as_standard import passed_on, served_as
+from calibrations.channel_results import channels_of
 from calibrations.entry.frozen import build_anew, todays_inputs
 from calibrations.models import Session, Study
 from calibrations.procedures import PROCEDURES
@@ -23,6 +24,7 @@ from instruments.models import Standard
 from metrology import WorksheetError, evaluate
 from metrology.chain.figures import OF_A_BATH, OF_A_DRY_BLOCK
 from metrology.limits import above
+from metrology.movement import in_pairs
 from metrology.report import Result
 
 CORRECTABLE = ("offset", "U", "drift", "stability", "uniformity", "axial", "radial", "loading")
@@ -66,21 +68,27 @@ def _corrected_worksheet(session: Session, study: Study, upstream: dict[int, dic
 
 
 def _summary(result: Result) -> dict[str, Any]:
-    return {
+    summary: dict[str, Any] = {
         "verdict": result["verdict"],
         "U": result.get("U"),
         "conformity": result.get("conformity", {}).get("outcome"),
         "deviations": sorted({finding["code"] for finding in result["findings"] if finding["kind"] == "deviation"}),
     }
+    # The whole is as its worst channel, which would hide a change in any other.
+    if channels := channels_of(result):
+        summary["channels"] = {channel["name"]: channel.get("conformity", {}).get("outcome") for channel in channels}
+    return summary
 
 
 def _worst_move(before: Result, after: Result) -> dict[str, Any]:
     """The largest shift among the points that move by more than their own U, or else among all."""
     responses = PROCEDURES[before["procedure"]].responses
-    moves = [
-        {"shift": (shift := new.kelvins_from(old)), "t": old.t, "exceeds_U": above(abs(shift), old.U)}
-        for old, new in zip(responses(before), responses(after), strict=False)
-    ]
+    moves: list[dict[str, Any]] = []
+    for old, new in in_pairs(responses(before), responses(after)):
+        shift = new.kelvins_from(old)
+        moves.append({"shift": shift, "t": old.t, "exceeds_U": above(abs(shift), old.U)})
+        if old.channel:
+            moves[-1]["channel"] = old.channel
     return max(moves, key=lambda move: (move["exceeds_U"], abs(move["shift"])), default={"shift": None, "t": None})
 
 

@@ -1,3 +1,4 @@
+from collections.abc import Mapping
 from typing import Any
 
 from django import forms
@@ -46,12 +47,25 @@ class ConvertForm(PlainForm):
     """The further terms are those of DKD-R 5-1, table B.1."""
 
     sections = (
-        ("", "reading zero_current"),
+        ("", "channel reading zero_current"),
         (_("Your own terms: half-widths in K, if you know them"), " ".join(IN_USE_TERMS)),
     )
 
-    def __init__(self, *args: Any, unit: str, offers_zero_current: bool = False, **kwargs: Any) -> None:
+    def __init__(
+        self,
+        *args: Any,
+        unit: str,
+        offers_zero_current: bool = False,
+        probes: Mapping[str, str] | None = None,
+        **kwargs: Any,
+    ) -> None:
+        """`probes` has the serial number of each channel's probe, by the channel's name."""
         super().__init__(*args, **kwargs)
+        if probes:
+            choices = [(name, f"{name} · {probe}" if probe else name) for name, probe in probes.items()]
+            # No channel is chosen beforehand: another's corrections would give a wrong temperature.
+            unchosen = [("", "—")] if len(choices) > 1 else []
+            self.fields["channel"] = forms.ChoiceField(label=_("Channel"), choices=unchosen + choices)
         self.fields["reading"] = NumberField(
             label=joined("", _("Your reading"), f" ({unit})"), min_value=-1e15, max_value=1e15
         )

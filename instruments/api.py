@@ -3,7 +3,7 @@ from typing import Any
 from django.db.models import QuerySet
 from django.http import Http404, HttpResponse
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import parsers, serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
@@ -18,8 +18,10 @@ from common.downloads import download_stored
 from common.listing import Filters
 from instruments import models
 from instruments.agreements import check_agreement
+from instruments.channels import Channel, read_channels
 from instruments.dcc_reading import read_dcc
 from instruments.filters import InstrumentFilters, StandardFilters, id_filter
+from instruments.models.channels import checked_channels
 from instruments.outcome_fields import ConformityField
 from instruments.services import register, standards
 from instruments.services.register import CLERKS
@@ -34,6 +36,29 @@ def serializer_of(model_class: Any, *left_out: str, **declared: Any) -> type[Mod
 
 class FileSerializer(Strict):
     file = serializers.FileField()
+
+
+class DccSerializer(FileSerializer):
+    channel = serializers.CharField(default="", allow_blank=True, help_text="Its name, if the DCC has several.")
+
+
+class ChannelSerializer(Strict):
+    name = serializers.CharField()
+    probe = serializers.CharField(required=False, allow_blank=True, help_text="The probe's serial number.")
+
+
+@extend_schema_field(ChannelSerializer(many=True))
+class ChannelsField(serializers.Field):  # type: ignore[type-arg]
+    """A list of channels. Their count may be sent instead, and names them CH1, CH2 and so on."""
+
+    def __init__(self) -> None:
+        super().__init__(required=False, help_text="Empty for a plain instrument. A count, such as 4, may be sent.")
+
+    def to_internal_value(self, data: Any) -> list[Channel]:
+        return read_channels(str(data)) if type(data) is int and data >= 0 else checked_channels(data)
+
+    def to_representation(self, value: Any) -> Any:
+        return value
 
 
 class ContactSerializer(Strict):
@@ -81,6 +106,7 @@ class Customers(Writable):
 
 
 class InstrumentSerializer(serializer_of(models.Instrument, conformity=ConformityField())):  # type: ignore[misc]
+    channels = ChannelsField()
     notes = serializers.CharField(required=False, allow_blank=True, max_length=5000, help_text="Shown to staff only.")
 
     def to_representation(self, instance: models.Instrument) -> Any:
@@ -228,12 +254,13 @@ class ReadDcc(APIView):
     readers, changes_nothing = MANAGERS, True
     parser_classes = [parsers.MultiPartParser]
 
-    @extend_schema(request=FileSerializer, responses=OpenApiTypes.OBJECT)
+    @extend_schema(request=DccSerializer, responses=OpenApiTypes.OBJECT)
     def post(self, request: Request) -> Response:
         """The figures in a DCC, to check and then send as a standard's certificate. Nothing is stored."""
-        serializer = FileSerializer(data=request.data)
+        serializer = DccSerializer(data=request.data)
         serializer.is_valid(raise_exception=True)
-        return Response(read_dcc(serializer.validated_data["file"].read()))
+        given = serializer.validated_data
+        return Response(read_dcc(given["file"].read(), given["channel"]))
 
 
 class Checks(Creatable):

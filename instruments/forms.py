@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from common.forms import ModelForm, PlainForm
 from common.text import identity
 from common.wording import Text, phrase
+from instruments.channels import Channel, ChannelsField, says_nothing_new
 from instruments.duplicates import similar_customers, similar_instruments
 from instruments.models import Customer, Instrument, Receipt
 
@@ -70,10 +71,11 @@ class ContactForm(PlainForm):
 
 class InstrumentForm(HintingForm):
     sections = (
-        (_("Instrument"), "customer_name procedure name model serial tag maker year specification"),
+        (_("Instrument"), "customer_name procedure name model serial tag maker year specification sensor channels"),
         (_("Recall"), "interval_months earlier_calibrated_on earlier_due_on retired notes"),
     )
     customer_name = customer_name_field()
+    channels = ChannelsField()
 
     class Meta(ModelForm.Meta):
         model = Instrument
@@ -83,6 +85,10 @@ class InstrumentForm(HintingForm):
         super().__init__(*args, **kwargs)
         if self.instance.customer_id:
             self.initial["customer_name"] = self.instance.customer.name
+
+    def clean_channels(self) -> list[Channel]:
+        typed, known = self.cleaned_data["channels"], self.instance.channels
+        return list(known if says_nothing_new(typed, known) else typed)
 
     def clean_customer_name(self) -> None:
         self.instance.customer = existing_customer(self.cleaned_data["customer_name"])

@@ -167,6 +167,9 @@ class CertificateForm(ModelForm):
 
 class DccForm(PlainForm):
     file = UploadField(label=_("DCC file (XML)"))
+    channel = forms.CharField(
+        label=_("Channel"), max_length=100, required=False, help_text=_("Only if the DCC has several.")
+    )
 
 
 class CheckForm(ModelForm):

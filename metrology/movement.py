@@ -62,14 +62,26 @@ class Movement(NamedTuple):
 
 
 def same_point(responses: Sequence[Response], wanted: Response) -> Response | None:
-    """Return the response nearest in temperature to the wanted one, or None if none is of the same point."""
+    """Return the wanted one's channel's response nearest to it in temperature, or None if none is of that point."""
     candidates = []
     for response in responses:
+        if response.channel != wanted.channel:
+            continue
         is_near = not above(abs(response.t - wanted.t), SAME_POINT)
         # An output that rose with temperature and now falls was set up anew, and does not compare.
         if is_near and (response.slope > 0) == (wanted.slope > 0):
             candidates.append(response)
     return min(candidates, key=lambda response: abs(response.t - wanted.t), default=None)
+
+
+def in_pairs(old: Sequence[Response], new: Sequence[Response]) -> list[tuple[Response, Response]]:
+    """Return the points of two evaluations of the same readings side by side, each within its channel."""
+    pairs: list[tuple[Response, Response]] = []
+    for channel in dict.fromkeys(response.channel for response in old):
+        before = [response for response in old if response.channel == channel]
+        after = [response for response in new if response.channel == channel]
+        pairs += zip(before, after, strict=False)
+    return pairs
 
 
 def movements(as_left: Sequence[Response], as_found: Sequence[Response]) -> list[Movement]:

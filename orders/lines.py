@@ -11,7 +11,7 @@ from common.listing import Badge
 from common.wording import Text, joined
 from instruments.agreements import outside_scope, points_in_words, tolerance_in_words
 from instruments.models import Order, Receipt, ScopeLine
-from instruments.models.register import DECISION_RULES
+from instruments.models.register import DECISION_RULES, SENSOR_CHOICES
 from metrology.procedures import PROCEDURES
 from orders.stages import Stage, badge_of, session_of, stage_of
 
@@ -30,6 +30,10 @@ class Line(NamedTuple):
     @property
     def method(self) -> str:
         return PROCEDURES[self.item.procedure or self.item.instrument.procedure].standard
+
+    @property
+    def sensor(self) -> Text:
+        return dict(SENSOR_CHOICES).get(self.item.instrument.sensor, "")
 
     @property
     def points(self) -> Text:

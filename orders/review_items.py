@@ -7,10 +7,12 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import User
 from calibrations import amendments, days, last_time, review_plots
+from calibrations.channel_results import by_channel, is_comparison
 from calibrations.corrections import corrections_table
 from calibrations.entry.frozen import work_of
 from calibrations.findings import findings_of
 from calibrations.models import Session
+from calibrations.procedures import PROCEDURES
 from calibrations.procedures.dkd_r_5_1.presentation import OUTCOMES
 from calibrations.procedures.exhibits import Exhibit, reported
 from calibrations.services import review
@@ -19,7 +21,7 @@ from common.tables import Table
 from common.wording import Figure, Text, figure, joined
 from instruments.outcomes import CONCERNS
 from metrology.report import Result
-from metrology.results import AnyResult, DkdPoint
+from metrology.results import AnyResult, DkdPoint, DkdResult
 
 
 class Cell(NamedTuple):
@@ -44,10 +46,18 @@ class Point(NamedTuple):
         return figure(f"{self.t:.10g}")
 
 
+class Channel(NamedTuple):
+    name: str
+    cells: dict[Point, Cell]
+    conformity: Badge | None
+
+
 @dataclass
 class Item:
     session: Session
     cells: dict[Point, Cell] = field(default_factory=dict)
+    channels: list[Channel] = field(default_factory=list)
+    """An instrument with channels has its cells in these."""
     findings: dict[str, Any] = field(default_factory=dict)
     """Empty until the result of record is there."""
     corrections: Table | None = None
@@ -95,15 +105,16 @@ def cells_of(result: Result) -> dict[Point, Cell]:
     """Return the evaluated points as the instrument leaves, by their nominal temperatures."""
     typed = cast(AnyResult, result)
     measured: list[tuple[float, Cell]] = []
-    if typed["procedure"] == "dkd-r-5-1":
-        for point in typed.get("points", ()):
+    if is_comparison(result):
+        comparison = cast(DkdResult, result)
+        for point in comparison.get("points", ()):
             if "reported" in point and not point["before_adjustment"]:
                 t = round(point["temperature"], 1) if point["nominal"] is None else point["nominal"]
-                measured.append((t, _dkd_cell(point, typed["unit"])))
+                measured.append((t, _dkd_cell(point, comparison["unit"])))
     elif typed["procedure"] == "dlvn-302":
         for fixed in typed.get("points", {}).values():
             measured.append((fixed["t"], Cell(reported(fixed, "R"), reported(fixed, "U"), "R", "Ω")))
-    else:
+    elif typed["procedure"] == "dlvn-303" or typed["procedure"] == "dlvn-244":
         for compared in typed.get("points", ()):
             if "error" in compared:
                 measured.append((compared["nominal"], Cell(reported(compared, "error"), reported(typed, "U"))))
@@ -123,11 +134,16 @@ def item_of(session: Session, reviewer: User) -> Item:
         item.obstacles.append(problem)
     if work is None or work.result["verdict"] == "incomplete":
         return item
-    item.cells = cells_of(work.result)
+    results = by_channel(work.result)
+    for name, result in results.items():
+        if name:
+            item.channels.append(Channel(name, cells_of(result), PROCEDURES[session.procedure].conformity(result)))
+        else:
+            item.cells = cells_of(result)
     item.findings = findings_of(session, work)
     item.corrections = corrections_table(session, work.layout)
     item.exhibits = [
-        *review_plots.result_plots(session, work)[:1],
+        *review_plots.result_plots(session, work)[: len(results)],
         *last_time.exhibits(session, work),
         item.corrections,
     ]
@@ -146,6 +162,14 @@ class PointsTable(NamedTuple):
     points: list[Point]
     rows: list[tuple[Item, list[Cell | None]]]
 
+    def rows_with_channels(self) -> list[tuple[Item, list[Cell | None], list[tuple[Channel, list[Cell | None]]]]]:
+        """Return each instrument's row, and the rows of its channels."""
+        found = []
+        for item, cells in self.rows:
+            beneath = [(channel, [channel.cells.get(point) for point in self.points]) for channel in item.channels]
+            found.append((item, cells, beneath))
+        return found
+
 
 def tables_of(items: list[Item]) -> list[PointsTable]:
     by_procedure: dict[str, list[Item]] = {}
@@ -153,7 +177,10 @@ def tables_of(items: list[Item]) -> list[PointsTable]:
         by_procedure.setdefault(item.session.get_procedure_display(), []).append(item)
     tables = []
     for procedure, members in by_procedure.items():
-        points = sorted({point for item in members for point in item.cells})
+        measured: set[Point] = set()
+        for item in members:
+            measured.update(item.cells, *(channel.cells for channel in item.channels))
+        points = sorted(measured)
         table = PointsTable(procedure, points, [])
         for item in members:
             table.rows.append((item, [item.cells.get(point) for point in points]))

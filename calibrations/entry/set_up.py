@@ -14,6 +14,8 @@ from instruments.models import Instrument, all_standards
 from instruments.services.register import stay_of
 
 RECENT_SESSIONS = 200
+SENSOR_KIND, CHANNELS = "sensor.kind", "channels."
+_NEVER_LENT = (SENSOR_KIND, CHANNELS, "adjustment")
 
 
 def fields_of(session: Session) -> dict[str, Field]:
@@ -32,9 +34,25 @@ def has_readings(session: Session) -> bool:
 
 
 def set_up_of(session: Session) -> dict[str, str]:
-    """What a later session may start from. An ice point belongs to one instrument alone."""
+    """What a later session may start from. An ice point, a sensor and probes belong to one instrument alone."""
     own = PROCEDURES[session.procedure].remembered({})
-    return {key: session.entries[key] for key, field in fields_of(session).items() if field.carried and key not in own}
+    found = {}
+    for key, field in fields_of(session).items():
+        if field.carried and key not in own and not key.startswith(_NEVER_LENT):
+            found[key] = session.entries[key]
+    return found
+
+
+def _make_up(instrument: Instrument, last: Session | None) -> dict[str, str]:
+    """Return the entries for the sensor and the channels: as registered, or else as its last session had them."""
+    earlier = last.entries if last else {}
+    found = {SENSOR_KIND: instrument.sensor or earlier.get(SENSOR_KIND, "")}
+    for row, channel in enumerate(instrument.channels):
+        found[f"{CHANNELS}name.{row}"] = channel["name"]
+        found[f"{CHANNELS}probe.{row}"] = channel["probe"]
+    if not instrument.channels:
+        found |= {key: text for key, text in earlier.items() if key.startswith(CHANNELS)}
+    return found
 
 
 def first_entries(instrument: Instrument, procedure: str, day: date) -> dict[str, str]:
@@ -57,8 +75,11 @@ def first_entries(instrument: Instrument, procedure: str, day: date) -> dict[str
             found["location"] = Laboratory.current().address  # that site belonged to another order
         found |= agreed_entries(item, procedure, found)
         found = {key: text for key, text in found.items() if text}
+    make_up = _make_up(instrument, own)
+    layout = PROCEDURES[procedure].layout(Inputs(found | make_up))
+    found |= {key: text for key, text in make_up.items() if layout.field_of(key)}
     usable = [s for s in all_standards() if not s.problem_on(day) and s.instrument_id != instrument.pk]
-    for key, place in PROCEDURES[procedure].layout(Inputs(found)).places.items():
+    for key, place in layout.places.items():
         if place.field.kind == "standard" and not place.is_column:
             candidates = [str(standard.pk) for standard in usable if suits(standard, place.field)]
             if found.get(key) not in candidates and len(candidates) == 1 and place.field.is_usually_needed:

@@ -3,10 +3,12 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from calibrations.channel_results import by_channel
 from calibrations.entry.work import Work
 from calibrations.procedures import PROCEDURES
 from calibrations.recheck.printed import blockers, changes
 from common.wording import show
+from metrology.movement import in_pairs
 
 # Rounding alone may lower a stated U by up to 5 %; one that was short by more than that was understated.
 UNDERSTATED = 1.05
@@ -35,7 +37,7 @@ def moves(old: Work, new: Work) -> tuple[list[float], list[float]]:
     """How far each point moved, in multiples of its old U; and each new U over the old. Neither list is empty."""
     procedure = PROCEDURES[old.result["procedure"]]
     shifts, U_ratios = [0.0], [1.0]
-    for before, after in zip(procedure.responses(old.result), procedure.responses(new.result), strict=False):
+    for before, after in in_pairs(procedure.responses(old.result), procedure.responses(new.result)):
         if before.U:
             shifts.append(abs(after.kelvins_from(before)) / before.U)
             U_ratios.append(after.U / before.U)
@@ -49,10 +51,15 @@ def weigh(old: Work, new: Work) -> tuple[Severity, float]:
         return Severity.BLOCKED, 0.0
     procedure = PROCEDURES[old.result["procedure"]]
     shifts, U_ratios = moves(old, new)
-    old_curve, new_curve = (work.result.get("curve", {}).get("table", ()) for work in (old, new))
-    for old_row, new_row in zip(old_curve, new_curve, strict=False):
-        if old_row["U_kelvin"]:
-            U_ratios.append(new_row["U_kelvin"] / old_row["U_kelvin"])
+    new_channels, is_conformity_changed = by_channel(new.result), False
+    for channel, before in by_channel(old.result).items():
+        after = new_channels.get(channel, before)
+        old_curve, new_curve = (result.get("curve", {}).get("table", ()) for result in (before, after))
+        for old_row, new_row in zip(old_curve, new_curve, strict=False):
+            if old_row["U_kelvin"]:
+                U_ratios.append(new_row["U_kelvin"] / old_row["U_kelvin"])
+        if show(procedure.conformity(before)) != show(procedure.conformity(after)):
+            is_conformity_changed = True
     size = max(*shifts, *(abs(ratio - 1) for ratio in U_ratios))
 
     # Where a link of the chain is missing, today's figures lack it too, and their verdict means nothing.
@@ -62,7 +69,7 @@ def weigh(old: Work, new: Work) -> tuple[Severity, float]:
         return Severity.NONE, 0.0
     if was != now:
         return (Severity.NOW_FAILS if now == "fail" else Severity.NOW_PASSES), size
-    if show(procedure.conformity(old.result)) != show(procedure.conformity(new.result)):
+    if is_conformity_changed:
         return Severity.CONFORMITY, size
     if max(shifts) > 1:
         return Severity.BEYOND_U, size

@@ -23,7 +23,7 @@ from common.listing import Action, Badge, link
 from common.models import Job
 from common.tables import Heading, Table
 from common.transactions import reads_one_state
-from common.wording import digits, figure, joined
+from common.wording import Text, digits, figure, joined
 from instruments.columns import instrument_link
 from instruments.models import Standard
 
@@ -103,6 +103,10 @@ def _consequence(finding: dict[str, Any], procedure: Procedure) -> Badge:
     if before["conformity"] != after["conformity"]:
         stated = (procedure.conformity({"conformity": {"outcome": side["conformity"]}}) for side in (before, after))
         return Badge(joined(" → ", *stated), "bad")
+    for channel, was in before.get("channels", {}).items():
+        if (now := after.get("channels", {}).get(channel)) != was:
+            stated = (procedure.conformity({"conformity": {"outcome": outcome}}) for outcome in (was, now))
+            return Badge(joined(": ", channel, joined(" → ", *stated)), "bad")
     if not finding.get("is_reached", True):
         return Badge(_("This figure does not enter the calculation: judge it yourself"), "warn long")
     if finding.get("exceeds_U"):
@@ -111,6 +115,12 @@ def _consequence(finding: dict[str, Any], procedure: Procedure) -> Badge:
         return Badge(_("A new deviation"), "warn")
     moves = abs(finding["shift"] or 0) > NEGLIGIBLE or abs((after["U"] or 0) - (before["U"] or 0)) > NEGLIGIBLE
     return Badge(_("Moves within its U"), "info") if moves else Badge(_("No change"))
+
+
+def _where(finding: dict[str, Any]) -> Text:
+    """Return the temperature of the largest shift, with its channel if it has one."""
+    t = figure(finding["t"], 1)
+    return joined(" · ", finding["channel"], t) if "channel" in finding else t
 
 
 @allow(*STAFF)
@@ -126,7 +136,7 @@ def study_page(request: Request, pk: int) -> HttpResponseBase:
             *_identify(sessions[finding["session"]]),
             finding["through"],
             digits(None if finding["shift"] is None else round(finding["shift"], 7)),
-            figure(finding["t"], 1),
+            _where(finding),
             *(digits(finding[side]["U"]) for side in ("before", "after")),
             _consequence(finding, PROCEDURES[sessions[finding["session"]].procedure]),
         ]

@@ -1,6 +1,7 @@
 """The Digital Calibration Certificate (PTB's DCC 3.3.0, D-SI units), written from the very tables that are printed."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -10,12 +11,13 @@ from lxml import etree
 from lxml.builder import ElementMaker
 
 from calibrations import days
+from calibrations.channel_results import channels_of, is_comparison, probes_of, titled
 from calibrations.entry.work import Work
 from calibrations.procedures import PROCEDURES
 from certificates.documents.printing import coverage_statement
-from common.tables import Quantities, Table
+from common.tables import Heading, Quantities, Table
 from common.version import VERSION
-from common.wording import Figure, LowerBound, Text, figure, joined, show_to_a_program
+from common.wording import Figure, LowerBound, Text, figure, joined, phrase, show_to_a_program
 from instruments.figures import Figures
 from metrology.procedures import PROCEDURES as CALCULATIONS
 
@@ -125,6 +127,24 @@ def _core(facts: Mapping[str, Any], work: Work) -> Element:
     return core
 
 
+def _channel_id(work: Work, channel: str) -> str:
+    """Return the XML id of a channel's item. The name itself may have letters that an id must not."""
+    return f"channel{list(probes_of(work.result)).index(channel) + 1}"
+
+
+def _probes(work: Work) -> list[Element]:
+    """Return an item for each channel, with its name and its probe's serial number."""
+    items = []
+    for channel, probe in probes_of(work.result).items():
+        named = _identification("customer", channel, _("Channel"))
+        named.set("refType", "labsite_channel")
+        numbers = dcc.identifications(named)
+        if probe:
+            numbers.append(_identification("manufacturer", probe, _("Serial number")))
+        items.append(dcc.item(_name(phrase("Channel %(name)s", name=channel)), numbers, id=_channel_id(work, channel)))
+    return items
+
+
 def _administrative(facts: Mapping[str, Any], work: Work, tables: list[Table]) -> Element:
     item, laboratory = facts["item"], facts["laboratory"]
     numbers = [("manufacturer", item["serial"], _("Serial number")), ("customer", item["tag"], _("Tag number"))]
@@ -137,7 +157,8 @@ def _administrative(facts: Mapping[str, Any], work: Work, tables: list[Table]) -
                 *([dcc.manufacturer(_name(item["maker"]))] if item["maker"] else []),
                 *([dcc.model(item["model"])] if item["model"] else []),
                 dcc.identifications(*(_identification(*number) for number in numbers if number[1])),
-            )
+            ),
+            *_probes(work),
         ),
         dcc.calibrationLaboratory(dcc.contact(_name(laboratory["name"]), _place(laboratory["address"]))),
         dcc.respPersons(
@@ -213,28 +234,80 @@ def _quantity(name: Text, value: str, unit: str) -> Element:
     return dcc.quantity(_name(name), _real(value, unit, name if type(name) is str else ""))
 
 
-def _result(table: Table) -> Element:
+def _with_measurement_error(table: Table) -> Table:
+    """Return a display's table with the error that programs look for: the printed correction, with the other sign."""
+    roles = [heading.role for heading in table.headings]
+    if "basic_measurementError" in roles or not {"basic_measuredValue", "labsite_correction"} <= set(roles):
+        return table
+    position = roles.index("labsite_correction")
+    correction = table.headings[position]
+    error = Heading(_("Error"), correction.unit, "basic_measurementError", correction.U)
+    rows = [[*row, Figure(f"{0 - Decimal(row[position]):f}")] for row in table.rows]
+    return replace(table, headings=[*table.headings, error], rows=rows)
+
+
+def _data(table: Table) -> Element:
     if isinstance(table, Quantities):
         quantities = [_quantity(name, value, unit) for name, value, unit in table.rows]
     else:
         held_within = {heading.U for heading in table.headings}
         quantities = [_column(table, index) for index in range(len(table.headings)) if index not in held_within]
-    description = [dcc.description(*_contents(joined(" ", *table.notes)))] if table.notes else []
-    return dcc.result(_name(table.title), *description, dcc.data(dcc.list(*quantities)), **_role(table.role))
+    return dcc.data(dcc.list(*quantities))
+
+
+def _description(*texts: Text) -> list[Element]:
+    return [dcc.description(*_contents(joined(" ", *texts)))] if texts else []
+
+
+def _result(table: Table) -> Element:
+    return dcc.result(_name(table.title), *_description(*table.notes), _data(table), **_role(table.role))
+
+
+def _adjustment(work: Work, own_tables: Sequence[Table], is_any_measured_before: bool) -> list[Element]:
+    """Return the conditions that tell of an adjustment. As in PTB's example, one holds the results before it."""
+    conditions = []
+    for table in own_tables:
+        if table.is_before_adjustment:
+            parts = [_name(table.title), *_description(*table.notes), dcc.status("beforeAdjustment"), _data(table)]
+            conditions.append(dcc.influenceCondition(*parts, refType="basic_adjustment"))
+    described = work.inputs.text("adjustment")
+    # Where some channels were measured before the adjustment, it was theirs alone.
+    if conditions or (described and not is_any_measured_before):
+        words = dcc.data(dcc.text(*_contents(described or _("After adjustment"))))
+        parts = [_name(_("Adjustment")), dcc.status("afterAdjustment"), words]
+        conditions.append(dcc.influenceCondition(*parts, refType="basic_adjustment"))
+    return conditions
+
+
+def _measurement(facts: Mapping[str, Any], work: Work, tables: Sequence[Table], channel: str) -> Element:
+    """Return the results of one channel; with no name, those of the instrument as a whole."""
+    own_tables = [table for table in tables if table.channel == channel]
+    calculation = CALCULATIONS[work.result["procedure"]]
+    conditions = _conditions(days.conditions_of(work.worksheet, facts["performed_on"]))
+    conditions.extend(_adjustment(work, own_tables, any(table.is_before_adjustment for table in tables)))
+    measurement = dcc.measurementResult(
+        _name(titled(_("Results"), channel)),
+        dcc.usedMethods(dcc.usedMethod(_name(_(calculation.subject)), dcc.norm(calculation.standard))),
+        dcc.measuringEquipments(*map(_equipment, work.standards())),
+        conditions,
+        dcc.results(*(_result(table) for table in own_tables if not table.is_before_adjustment)),
+    )
+    for stated in channels_of(work.result):
+        if stated["name"] == channel:
+            measurement.set("refId", _channel_id(work, channel))
+            if asked := stated.get("conformity"):
+                outcome = dcc.conformity(_CONFORMITY[asked["outcome"]])
+                measurement.append(dcc.measurementMetaData(dcc.metaData(outcome, refType="basic_conformity")))
+    return measurement
 
 
 def dcc_of(facts: Mapping[str, Any], work: Work) -> bytes:
-    code = work.result["procedure"]
-    tables = list(PROCEDURES[code].results(work))
-    calculation = CALCULATIONS[code]
-    results = dcc.measurementResult(
-        _name(_("Results")),
-        dcc.usedMethods(dcc.usedMethod(_name(_(calculation.subject)), dcc.norm(calculation.standard))),
-        dcc.measuringEquipments(*map(_equipment, work.standards())),
-        _conditions(days.conditions_of(work.worksheet, facts["performed_on"])),
-        dcc.results(*map(_result, tables)),
-    )
+    tables = list(PROCEDURES[work.result["procedure"]].results(work))
+    if is_comparison(work.result):
+        tables = [_with_measurement_error(table) for table in tables]
+    channels = dict.fromkeys(table.channel for table in tables)
+    results = [_measurement(facts, work, tables, channel) for channel in channels]
     root = dcc.digitalCalibrationCertificate(
-        _administrative(facts, work, tables), dcc.measurementResults(results), schemaVersion="3.3.0"
+        _administrative(facts, work, tables), dcc.measurementResults(*results), schemaVersion="3.3.0"
     )
     return bytes(etree.tostring(root, xml_declaration=True, encoding="utf-8", pretty_print=True))

@@ -15,6 +15,7 @@ from accounts.access import Request, allow
 from accounts.models import Laboratory, Role
 from accounts.services import people
 from calibrations import outcomes
+from calibrations.channel_results import probes_of
 from calibrations.entry.frozen import approved_work
 from calibrations.entry.work import Work
 from calibrations.models import Session
@@ -225,12 +226,27 @@ def _assumed_leads(work: Work) -> Text:
     return _("Four wires: the reading must include no lead resistance.")
 
 
-def _converter(request: Request, calibration: in_use.Calibration, work: Work) -> dict[str, Any]:
+def _calibrations(work: Work) -> dict[str, in_use.Calibration]:
+    """Return the way from a reading to a temperature, for each channel that has one."""
+    procedure = PROCEDURES[work.result["procedure"]]
+    if probes_of(work.result):
+        return dict(procedure.calibrations(work.result))
+    calibration = procedure.calibration(work.result)
+    return {"": calibration} if calibration else {}
+
+
+def _converter(request: Request, work: Work) -> dict[str, Any]:
     """The converter's part of the page: its form, its answer, and what it assumes of a resistance."""
+    calibrations = _calibrations(work)
+    if not calibrations:
+        return {}
+    # Until a channel is chosen, any of them tells the unit.
+    calibration = calibrations.get(request.GET.get("channel", "")) or next(iter(calibrations.values()))
     form = forms.ConvertForm(
         data=request.GET if "reading" in request.GET else None,
         unit=calibration.unit,
         offers_zero_current=bool(calibration.zero_current_curves),
+        probes={name: probe for name, probe in probes_of(work.result).items() if name in calibrations},
     )
     converted = None
     if form.is_valid():
@@ -259,8 +275,8 @@ def certificate_page(request: Request, pk: int) -> HttpResponse:
         "item": _as_printed(certificate.session),
         "statements": procedure.statements(work),
     }
-    if not certificate.ended and (calibration := procedure.calibration(work.result)):
-        context |= _converter(request, calibration, work)
+    if not certificate.ended:
+        context |= _converter(request, work)
     return render(request, "portal/certificate.html", context)
 
 

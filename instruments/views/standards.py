@@ -99,7 +99,7 @@ def _proposed(request: Request, standard: Standard) -> StandardCertificate:
     file = StoredFile.objects.filter(pk=request.session.get(_proposal_key(standard), 0)).first()
     if not file or "dcc" not in request.GET:
         return StandardCertificate(standard=standard)
-    figures = read_dcc(file.data)
+    figures = read_dcc(file.data, request.GET["dcc"])
     if identity(serial := figures.pop("serial")) != identity(standard.serial) and request.method == "GET":
         messages.warning(
             request, phrase("The DCC is for serial number “%(serial)s”, not this standard's.", serial=serial)
@@ -132,10 +132,11 @@ def upload_dcc(request: Request, pk: int) -> HttpResponse:
 
     def act() -> str:
         file = form.cleaned_data["file"]
-        read_dcc(content := file.read())
+        channel = form.cleaned_data["channel"]
+        read_dcc(content := file.read(), channel)
         with writing():
             request.session[_proposal_key(standard)] = StoredFile.keep(file.name, content).pk
-        return reverse("standard-certificate-new", args=[pk]) + "?dcc"
+        return reverse("standard-certificate-new", args=[pk], query={"dcc": channel})
 
     done = _("These figures come from the DCC. Check them, then save.")
     return form_page(request, form, act, joined(": ", _("Read a DCC"), standard), done=done, submit=_("Continue"))

@@ -16,12 +16,13 @@ from rest_framework.response import Response
 from accounts.access import SIGNED_IN, visible_to
 from accounts.api.base import Editable, IdField, ModelSerializer, Strict, SyncFilters, idempotent
 from accounts.models import STAFF
+from calibrations.sensors import misfit
 from common.api_schema import file_of
 from common.downloads import PDF, download, download_stored
 from instruments.agreements import AGREED, outside_scope
-from instruments.api import FileSerializer, Receipts, points_field
+from instruments.api import ChannelSerializer, ChannelsField, FileSerializer, Receipts, points_field
 from instruments.models import Instrument, Order, Photograph, Receipt, ScopeLine
-from instruments.models.register import PRINTED
+from instruments.models.register import PRINTED, SENSOR_CHOICES
 from instruments.services.register import CLERKS
 from orders import receipts
 from orders.api.handing_back import HandingBack
@@ -44,11 +45,13 @@ class NewItemSerializer(ModelSerializer):
     maker = serializers.CharField(max_length=150, required=False, allow_blank=True)
     year = serializers.IntegerField(min_value=1900, max_value=2200, required=False, allow_null=True)
     specification = serializers.CharField(max_length=500, required=False, allow_blank=True)
+    sensor = serializers.ChoiceField(SENSOR_CHOICES, required=False, allow_blank=True)
+    channels = ChannelsField()
     points = points_field()
 
     class Meta:
         model = Receipt
-        fields = ["instrument", *PRINTED, "condition", "accessories", *AGREED]
+        fields = ["instrument", *PRINTED, *receiving.MAKE_UP, "condition", "accessories", *AGREED]
 
     def validate(self, given: dict[str, Any]) -> dict[str, Any]:
         problems: dict[str, Any]
@@ -65,6 +68,9 @@ class NewItemSerializer(ModelSerializer):
 def _item_of(given: dict[str, Any]) -> Receipt:
     particulars = {name: given.pop(name) for name in PRINTED if name in given}
     instrument = given.pop("instrument", None) or Instrument(**particulars)
+    for name in receiving.MAKE_UP:
+        if name in given:
+            setattr(instrument, name, given.pop(name))
     return Receipt(instrument=instrument, **given)
 
 
@@ -86,6 +92,9 @@ class OrderItemSerializer(serializers.ModelSerializer[Receipt]):
     name = serializers.CharField(source="instrument.name")
     model = serializers.CharField(source="instrument.model")
     serial = serializers.CharField(source="instrument.serial")
+    sensor = serializers.CharField(source="instrument.sensor")
+    channels = ChannelSerializer(source="instrument.channels", many=True)
+    misfit = serializers.SerializerMethodField(help_text="Why the method does not suit the sensor; else empty.")
     points = points_field()
     stage = serializers.SerializerMethodField(help_text=", ".join(Stage.values))
     session = serializers.SerializerMethodField(help_text="A customer sees it once it is approved.")
@@ -98,6 +107,7 @@ class OrderItemSerializer(serializers.ModelSerializer[Receipt]):
         fields = [
             *("id", "instrument", "name", "model", "serial", "received_on", "condition", "accessories", *AGREED),
             *("outside_scope", "photographs", "stage", "session", "outcome", "closed_because", "returned_on"),
+            *("sensor", "channels", "misfit"),
         ]
 
     @cached_property
@@ -118,6 +128,9 @@ class OrderItemSerializer(serializers.ModelSerializer[Receipt]):
     def get_outcome(self, item: Receipt) -> str:
         session = self._visible_session(item)
         return str(session.outcome or "") if session else ""
+
+    def get_misfit(self, item: Receipt) -> str:
+        return str(misfit(item.procedure or item.instrument.procedure, item.instrument.sensor) or "")
 
     def get_outside_scope(self, item: Receipt) -> str:
         return str(outside_scope(item.procedure, item.points, self._scope))

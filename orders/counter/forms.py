@@ -13,11 +13,13 @@ from accounts.models import procedure_choices
 from common.forms import ModelForm, PlainForm
 from common.models import StoredFile
 from common.wording import Text, in_both_languages, number, phrase
+from instruments.channels import ChannelsField
 from instruments.duplicates import similar_customers
 from instruments.forms import customer_name_field, customer_named
 from instruments.models import Customer, Instrument, Order, Receipt
-from instruments.models.register import DECISION_RULES, PRINTED
+from instruments.models.register import DECISION_RULES, PRINTED, SENSOR_CHOICES
 from orders.counter.cells import PointsField, ToleranceField
+from orders.services.receiving import MAKE_UP
 
 USUAL_COLUMNS = (
     "name",
@@ -30,6 +32,8 @@ USUAL_COLUMNS = (
     "interval_months",
     "condition",
     "accessories",
+    "sensor",
+    "channels",
 )
 MORE_COLUMNS = ("tag", "maker", "year", "specification")
 COLUMNS = (*USUAL_COLUMNS, *MORE_COLUMNS)
@@ -81,7 +85,7 @@ class ItemForm(PlainForm):
     """One instrument with what was agreed for it: a row of the table, or the page that corrects an item."""
 
     sections = (
-        (_("Instrument"), "name model serial tag maker year specification"),
+        (_("Instrument"), "name model serial tag maker year specification sensor channels"),
         (_("Agreed with the customer"), "procedure points tolerance rule interval_months"),
         (_("Receipt"), "condition accessories"),
     )
@@ -104,6 +108,8 @@ class ItemForm(PlainForm):
         label=_("Year of manufacture"), min_value=1900, max_value=2200, required=False, widget=forms.TextInput
     )
     specification = forms.CharField(label=_("Specification"), max_length=500, required=False)
+    sensor = forms.ChoiceField(label=_("Kind of sensor"), choices=[("", "—"), *SENSOR_CHOICES], required=False)
+    channels = ChannelsField()
     photographs = forms.CharField(required=False, widget=forms.HiddenInput)
 
     def clean_photographs(self) -> list[StoredFile]:
@@ -115,7 +121,7 @@ class ItemForm(PlainForm):
 
     def particulars(self) -> dict[str, Any]:
         """The instrument's own fields."""
-        return {name: self.cleaned_data[name] for name in PRINTED}
+        return {name: self.cleaned_data[name] for name in (*PRINTED, *MAKE_UP)}
 
     def fill(self, item: Receipt) -> Receipt:
         """The item, with the condition and the agreement as typed."""
@@ -140,7 +146,7 @@ class ItemCorrectionForm(ItemForm):
 
 def cells_of(item: Receipt) -> dict[str, Any]:
     """An item as the initial values of its form."""
-    cells = {name: getattr(item.instrument, name) for name in PRINTED}
+    cells = {name: getattr(item.instrument, name) for name in (*PRINTED, *MAKE_UP)}
     cells |= {name: getattr(item, name) for name in ("points", "rule", "interval_months", "condition", "accessories")}
     cells["procedure"] = item.procedure or item.instrument.procedure
     cells["tolerance"] = item.tolerance_class or ("" if item.tolerance is None else number(item.tolerance))
@@ -159,6 +165,8 @@ class Row(ItemForm):
             label = phrase("%(field)s, line %(line)s", field=field.label, line=self.number)
             field.widget.attrs |= {"aria-label": label, "data-column": name, "autocomplete": "off"}
         self.fields["condition"].widget.attrs["placeholder"] = _("Complete, with no visible damage")
+        self.fields["channels"].widget.attrs["title"] = self.fields["channels"].help_text
+        self.fields["channels"].help_text = ""
         self.fields["instrument"].widget.attrs["data-column"] = "instrument"
 
     def typed(self, name: str) -> str:
@@ -167,13 +175,15 @@ class Row(ItemForm):
     @property
     def is_blank(self) -> bool:
         """An agreement that merely reached this row from above does not make it an item."""
-        return not any(self.typed(name) for name in ("instrument", "photographs", "accessories", *PRINTED))
+        return not any(self.typed(name) for name in ("instrument", "photographs", "accessories", "channels", *PRINTED))
 
     def cells(self) -> list[forms.BoundField]:
         return [self[name] for name in COLUMNS]
 
     def item(self) -> Receipt:
         instrument = self.cleaned_data["instrument"] or Instrument(**self.particulars())
+        for name in MAKE_UP:
+            setattr(instrument, name, self.cleaned_data[name])
         return self.fill(Receipt(instrument=instrument))
 
 

@@ -8,7 +8,7 @@ from io import StringIO
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
-from common.text import tidy
+from common.text import fold, tidy
 from common.wording import Text, phrase
 from instruments.registers.headings import bare, choice_in, fields_by_heading
 from orders.counter.forms import COLUMNS
@@ -23,12 +23,23 @@ _OWN_HEADINGS = {
     "condition": "condition|condition on receipt|state|tình trạng|tình trạng khi nhận|tình trạng khi tiếp nhận|"
     "tình trạng thiết bị|hiện trạng",
     "accessories": "accessories|accessory|phụ kiện|phụ kiện kèm theo",
+    "sensor": "sensor|sensor type|kind of sensor|probe type|cảm biến|loại cảm biến|kiểu cảm biến|loại đầu đo",
+    "channels": "channels|number of channels|channels and probes|kênh|số kênh|các kênh|kênh đo|số kênh đo",
     "": "no|#|stt|tt|số tt|số thứ tự",  # a running number, which the table has itself
 }
 _RULE_WORDS = {
     "four-outcomes": ("four", "bốn"),
     "guard-band": ("guard", "bảo vệ", "w = U"),
     "simple": ("simple", "đơn giản"),
+}
+# Patterns over folded text. A thermistor comes first, since its Vietnamese names hold those of a resistance.
+_SENSOR_WORDS = {
+    "thermistor": r"thermistor|\b[np]tc\b|ban dan",
+    "thermocouple": r"thermocouple|cap nhiet|nhiet ngau|\btc\b|^(type |loai |kieu |can (nhiet )?)?[kjtenrsb]$",
+    "resistance": r"resistance|dien tro|\b(pt|ni|cu) ?-?\d+|\b(rtd|s?prt)\b",
+    "liquid-in-glass": r"glass|thuy tinh|thuy ngan|mercury|spirit|ruou",
+    "dial": r"\bdial\b|bimetal|luong kim|dong ho|mat so|kim chi",
+    "other": r"other|khac",
 }
 HEADINGS_LOOKED_FOR = 8  # lines; a title may stand above them
 
@@ -79,7 +90,7 @@ def read_pasted(text: str, columns: Sequence[str]) -> tuple[list[Row], list[Text
         for position, cell in enumerate(line):
             field = fields[position] if position < len(fields) else None
             if field and not row.get(field):
-                row[field] = cell.replace("\n", "; " if field == "points" else " ")
+                row[field] = cell.replace("\n", "; " if field in ("points", "channels") else " ")
             elif cell and field != "":
                 left_out.setdefault(position, (position < len(headings) and headings[position]) or cell)
         # Within a single column, an empty cell keeps the rows in step.
@@ -93,7 +104,7 @@ def read_pasted(text: str, columns: Sequence[str]) -> tuple[list[Row], list[Text
 
 
 def _settle_choices(row: Row) -> list[Text]:
-    """Turn the words for a procedure and a rule into their codes. Returns a note for each that is not understood."""
+    """Turn the words for a procedure, rule and sensor into codes. Returns a note for each that is not understood."""
     unknown = []
     if words := row.get("procedure"):
         row["procedure"] = choice_in("procedure", words) or ""
@@ -107,6 +118,11 @@ def _settle_choices(row: Row) -> list[Text]:
             if not row["rule"] and any(bare(sign) in bare(words) for sign in signs):
                 row["rule"] = rule
         if not row["rule"]:
+            unknown.append(words)
+    if words := row.get("sensor"):
+        kinds = [kind for kind, pattern in _SENSOR_WORDS.items() if re.search(pattern, fold(words))]
+        row["sensor"] = kinds[0] if kinds else ""
+        if not kinds:
             unknown.append(words)
     if months := re.fullmatch(r"(\d+) ?(?:thang|months?)", bare(row.get("interval_months", ""))):
         row["interval_months"] = months[1]

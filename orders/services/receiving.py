@@ -14,12 +14,15 @@ from common.errors import ConflictError
 from common.numbering import next_number
 from common.transactions import writing
 from instruments.agreements import AGREED, check_agreement
+from instruments.channels import says_nothing_new
 from instruments.models import Customer, Instrument, Order, Receipt
 from instruments.services import register
 from instruments.services.register import CLERKS
 from metrology.procedures import PROCEDURES
 
 MOST_ITEMS = 200
+MAKE_UP = ("sensor", "channels")
+"""What may be said anew of a known instrument when it comes again, as when it has a new probe."""
 
 
 @writing()
@@ -102,11 +105,23 @@ def _registered(actor: User, customer: Customer, item: Receipt) -> Instrument:
     if given.pk:
         if given.customer_id != customer.pk:
             raise ValidationError({"instrument": _("This instrument belongs to another customer.")})
-        return given
+        return _with_make_up(actor, Instrument.objects.get(pk=given.pk), given)
     given.customer = customer
     given.procedure = given.procedure or item.procedure
     given.derive()
-    return customer.instruments.filter(key=given.key).first() or register.save_instrument(actor, given)
+    known = customer.instruments.filter(key=given.key).first()
+    return _with_make_up(actor, known, given) if known else register.save_instrument(actor, given)
+
+
+def _with_make_up(actor: User, known: Instrument, given: Instrument) -> Instrument:
+    """Return the known instrument with the sensor and the channels now given. What is not given stays as it was."""
+    has_new_sensor = given.sensor not in ("", known.sensor)
+    has_new_channels = bool(given.channels) and not says_nothing_new(given.channels, known.channels)
+    if has_new_sensor:
+        known.sensor = given.sensor
+    if has_new_channels:
+        known.channels = given.channels
+    return register.save_instrument(actor, known) if has_new_sensor or has_new_channels else known
 
 
 @writing()

@@ -68,9 +68,13 @@ def _table_page(
     order: Order | None = None,
 ) -> HttpResponse:
     table = Table(request.POST if form.is_bound else None, first_rows)
-    warnings = advice.scope_warnings(table)
+    misfits = advice.sensor_warnings(table)
+    warnings = misfits + advice.scope_warnings(table)
     if form.is_valid() and table.is_valid():
-        if set(warnings) - set(request.POST.get("warnings_shown", "").splitlines()):
+        unseen = set(warnings) - set(request.POST.get("warnings_shown", "").splitlines())
+        if unseen & set(misfits):
+            form.add_error(None, _("A method does not suit its sensor. Choose one that does, or save again."))
+        elif unseen:
             form.add_error(None, _("Part of this is outside the accredited scope. Tell the customer, then save again."))
         elif saved := _save(request, form, table, save):
             return saved
@@ -125,7 +129,8 @@ def customer_advice(request: Request) -> JsonResponse:
 @allow(*CLERKS)
 @require_POST
 def scope_advice(request: Request) -> JsonResponse:
-    return JsonResponse({"warnings": advice.scope_warnings(Table(request.POST))})
+    table = Table(request.POST)
+    return JsonResponse({"warnings": advice.sensor_warnings(table) + advice.scope_warnings(table)})
 
 
 @allow(*CLERKS)

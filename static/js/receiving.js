@@ -5,7 +5,7 @@ const AGREED = ["procedure", "points", "tolerance", "rule", "interval_months"];
 const OF_INSTRUMENT = ["name", "model", "serial", "tag", "maker", "year", "specification"];
 const MORE_COLUMNS = ["tag", "maker", "year", "specification"];
 const NOT_REPEATED = ["serial", "tag", "instrument"];
-const HAS_DECISION_RULE = "dkd-r-5-1";
+const WITHOUT_DECISION_RULE = ["", "dlvn-244", "dlvn-302", "dlvn-303"];
 const PAUSE_MS = 300;
 
 const form = document.getElementById("receiving");
@@ -60,7 +60,7 @@ function inherit(row, above) {
     control.classList.toggle("inherited", !control.dataset.own);
   }
   const rule = cell(row, "rule");
-  const needsRule = cell(row, "tolerance").value.trim() && cell(row, "procedure").value === HAS_DECISION_RULE;
+  const needsRule = cell(row, "tolerance").value.trim() && !WITHOUT_DECISION_RULE.includes(cell(row, "procedure").value);
   if (!rule.dataset.own) rule.value = needsRule ? rule.value || "simple" : "";
 }
 
@@ -89,6 +89,8 @@ function repeat(row) {
     const column = control.dataset.column;
     if (!NOT_REPEATED.includes(column) && !AGREED.includes(column)) cell(copy, column).value = control.value;
   }
+  // Another instrument has the same channels, but probes of its own.
+  cell(copy, "channels").value = cell(row, "channels").value.replace(/\s*[:=][^;,]*/g, "");
   refresh();
   cell(copy, "serial").focus();
 }
