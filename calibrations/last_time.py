@@ -248,12 +248,12 @@ def warnings(session: Session, work: Work, approved: Sequence[Approved] | None =
     return found
 
 
-def _warning(today: Measured, last: LastTime) -> Text | None:
-    """Return a sentence that names the point furthest beyond its allowance, or None if none is beyond it."""
+def _warning(today: Measured, last: LastTime) -> Text:
+    """Return a sentence that names the point furthest beyond its allowance, or nothing if none is."""
     compared = movements(last.measured.as_left, today.as_found)
     moved = [(movement, movement.allowed) for movement in compared if movement.is_significant and movement.allowed]
     if not moved:
-        return None
+        return ""
     worst, allowed = max(moved, key=lambda pair: abs(pair[0].change) / pair[1])
     # Two digits, as in the table, unless rounding would make the change look allowed.
     allowed = brief(allowed, 2) if brief(allowed, 2) < abs(worst.change) else brief(allowed, 5)

@@ -45,7 +45,7 @@ _CONFORMITY = {
     "fail": "fail",
 }
 _TEMPERATURES = ("basic_referenceValue", "basic_measuredValue", "labsite_temperature")
-_DIFFERENCES = ("basic_measurementError", "labsite_correction", "basic_toleranceLimitUpper")
+_DIFFERENCES = ("basic_measurementError", "labsite_correction", "labsite_errorInKelvin", "basic_toleranceLimitUpper")
 Element = Any
 
 
