@@ -1,13 +1,27 @@
-"""Fails that came after a piece of work on the same instrument, and so took its mark off (ĐLVN §9.2)."""
+"""Fails that came after a piece of work on the same instrument, and so took its mark off (ĐLVN §9.2).
+
+A subcontractor's fail counts like ours, from the day of their work.
+"""
 
 from datetime import date, datetime
 from typing import Any
 
-from django.db.models import BigIntegerField, Exists, OuterRef, Q, QuerySet, Subquery
-from django.db.models.functions import Coalesce
+from django.db.models import (
+    BigIntegerField,
+    BooleanField,
+    Exists,
+    Expression,
+    ExpressionWrapper,
+    OuterRef,
+    Q,
+    QuerySet,
+    Subquery,
+)
+from django.db.models.functions import Coalesce, Least
 from django.utils import timezone
 
 from calibrations.models import Session, Status
+from instruments.models import SubcontractorCertificate
 
 
 def _failures_after(instrument: Any, day: Any, turn: Any) -> QuerySet[Session]:
@@ -20,14 +34,24 @@ def _failures_after_row(path: str) -> QuerySet[Session]:
     return _failures_after(OuterRef("instrument"), OuterRef("performed_on"), turn)
 
 
-def exists(path: str = "") -> Exists:
+def _their_failures_after(instrument: Any, day: Any) -> QuerySet[SubcontractorCertificate]:
+    """Of two pieces of work on one day, the subcontractor's counts as the later."""
+    failures = SubcontractorCertificate.objects.in_force().filter(instrument=instrument, outcome="fail")
+    return failures.filter(performed_on__gte=day)
+
+
+def exists(path: str = "") -> Expression:
     """Return, for a query of sessions, whether each has a later fail. From certificates, `path` is "session__"."""
-    return Exists(_failures_after_row(path))
+    theirs = _their_failures_after(OuterRef("instrument"), OuterRef("performed_on"))
+    return ExpressionWrapper(Q(Exists(_failures_after_row(path))) | Q(Exists(theirs)), BooleanField())
 
 
-def later_failure_at(path: str = "") -> Subquery:
-    """Return when the first later fail was approved. Annotated as `later_failed_at`, it spares a query a row."""
-    return Subquery(_failures_after_row(path).values("approval__at")[:1])
+def later_failure_at(path: str = "") -> Expression:
+    """Return when the first later fail took effect. Annotated as `later_failed_at`, it spares a query a row."""
+    their_failures = _their_failures_after(OuterRef("instrument"), OuterRef("performed_on"))
+    ours = Subquery(_failures_after_row(path).values("approval__at")[:1])
+    theirs = Subquery(their_failures.values("performed_at")[:1])
+    return Coalesce(Least(ours, theirs), ours, theirs)  # in SQLite, the least of a moment and NULL is NULL
 
 
 def day_of(moment: datetime | None) -> date | None:
@@ -35,10 +59,10 @@ def day_of(moment: datetime | None) -> date | None:
 
 
 def later_failed_on(session: Session) -> date | None:
-    """Return the day on which the first fail after this approved work was approved; None if there is none."""
+    """Return the day on which the first fail after this approved work took effect; None if there is none."""
     if session.status != Status.APPROVED:
         return None
     if hasattr(session, "later_failed_at"):
         return day_of(session.later_failed_at)
-    failures = _failures_after(session.instrument_id, session.performed_on, session.origin_id or session.pk)
-    return day_of(failures.values_list("approval__at", flat=True).first())
+    with_moment = Session.objects.filter(pk=session.pk).annotate(later_failed_at=later_failure_at())
+    return day_of(with_moment.values_list("later_failed_at", flat=True).first())

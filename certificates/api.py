@@ -166,7 +166,7 @@ class Certificates(Resource):
     @action(["GET"], detail=False, readers=(Role.CUSTOMER,))
     def archive(self, request: Request) -> HttpResponseBase:
         """Every document of the token's customers."""
-        return delivery.archive(Document.objects.filter(session__customer__contacts=self.actor))
+        return delivery.archive(Document.objects.filter(session__customer__contacts=self.actor), self.actor)
 
     @extend_schema(request=LabelsSerializer, responses=file_of(PDF))
     @action(["POST"], detail=False, readers=STAFF, changes_nothing=True, url_path="labels")

@@ -4,7 +4,7 @@ from functools import cached_property
 from typing import Any
 
 from django.db import models
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, Expression, OuterRef
 from django.urls import reverse
 from django.utils import translation
 from django.utils.translation import gettext_lazy as _
@@ -42,7 +42,7 @@ class Snapshot(SessionRecord):
         return json.loads(self.facts_json)
 
 
-def has_later_failure() -> Exists:
+def has_later_failure() -> Expression:
     """As `failed_later`, it spares a list of certificates a query for each."""
     return later_failures.exists("session__")
 
@@ -53,7 +53,7 @@ class CertificateQuerySet(models.QuerySet["Certificate"]):
         return rows.annotate(failed_later=has_later_failure())
 
     def still_marked(self) -> "CertificateQuerySet":
-        return self.filter(~has_later_failure())
+        return self.exclude(has_later_failure())
 
 
 class Certificate(SessionRecord):

@@ -1,6 +1,7 @@
 from django.urls import path
 
 from certificates.rechecks import views as rechecks
+from certificates.subcontracted import views as subcontracted
 from certificates.views import files, portal, public, staff
 
 urlpatterns = [
@@ -21,6 +22,12 @@ urlpatterns = [
     path("rechecks/", rechecks.recheck_list, name="rechecks"),
     path("rechecks/<int:pk>/", rechecks.recheck_page, name="recheck"),
     path("instruments/<int:pk>/", staff.instrument_page, name="instrument"),
+    path("instruments/<int:pk>/subcontracted/", subcontracted.record, name="subcontracted-new"),
+    path("subcontracted/", subcontracted.certificate_list, name="subcontracted-list"),
+    path("subcontracted/<int:pk>/", subcontracted.certificate_page, name="subcontracted"),
+    path("subcontracted/<int:pk>/pdf/", subcontracted.pdf, name="subcontracted-pdf"),
+    path("subcontracted/<int:pk>/edit/", subcontracted.correct, name="subcontracted-edit"),
+    path("subcontracted/<int:pk>/withdraw/", subcontracted.withdraw, name="subcontracted-withdraw"),
     path("laboratory/key/", staff.signing_key, name="signing-key"),
     path("laboratory/key/remove/", staff.remove_key, name="signing-key-remove"),
     path("portal/", portal.home, name="portal"),

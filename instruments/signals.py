@@ -8,3 +8,6 @@ instrument_changed = Signal()
 """Someone edited an instrument, perhaps its interval or earlier dates. Sent with `instrument` and `actor`."""
 instruments_renamed = Signal()
 """The words that they are found by have changed. Sent with `instruments`, a queryset."""
+
+subcontracted_changed = Signal()
+"""A subcontractor's `certificate` was recorded, corrected or withdrawn."""

@@ -9,10 +9,12 @@ class OrdersConfig(AppConfig):
         from calibrations.models import Session
         from certificates.services.letters import result_ready
         from instruments.models import Receipt
+        from instruments.signals import subcontracted_changed
         from orders.services import telling
 
         # An order is complete once its last open item is settled, through whichever page or route that happens.
         result_ready.connect(telling.tell_if_complete)
+        subcontracted_changed.connect(telling.subcontracted_changed)
         post_save.connect(telling.item_changed, Receipt)
         post_delete.connect(telling.item_changed, Receipt)
         post_save.connect(telling.session_changed, Session)

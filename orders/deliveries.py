@@ -42,6 +42,8 @@ def slip(hand_over: HandOver) -> HttpResponse:
 def _files(results: Sequence[ItemResult], with_labels: bool) -> archives.Files:
     to_label = []
     for result in results:
+        if result.elsewhere:
+            yield archives.subcontractors_file(result.elsewhere)
         if result.document is None:
             continue
         # As stored, a file each: joining them into one PDF would break their signatures.
@@ -58,6 +60,6 @@ def _files(results: Sequence[ItemResult], with_labels: bool) -> archives.Files:
 def documents(reader: User, order: Order) -> HttpResponseBase:
     """Return a ZIP of the order's certificates and notices of failure. Only staff get the labels."""
     results = results_of(order)
-    if not any(result.document for result in results):
+    if not any(result.has_document for result in results):
         raise ConflictError(_("This order has no certificate or notice yet. Each is made shortly after approval."))
     return download_spooled(f"{order}.zip", archives.zipped(_files(results, reader.is_staff)), "application/zip")

@@ -15,6 +15,7 @@ from common.briefs import SHOWN, Brief, Panel, Tally, counted_concerns
 from common.listing import Badge
 from common.wording import phrase
 from instruments.models import Order, Receipt
+from instruments.outcomes import BADGES
 from orders.stages import Stage, badge_of, session_of, stage_of
 
 COLLECTABLE = (Stage.READY, Stage.CLOSED)
@@ -30,6 +31,8 @@ class Stays(NamedTuple):
 def _standing(item: Receipt) -> Badge:
     """Return an item's outcome once it is approved. Before that, only whether work has begun; review counts as work."""
     stage, session = stage_of(item), session_of(item)
+    if item.done_elsewhere:
+        return BADGES[item.done_elsewhere.outcome]
     if stage == Stage.READY and session:
         certificate = certificate_of(session)
         if certificate and certificate.ended:
@@ -65,7 +68,7 @@ def stays_of(contact: User) -> Stays:
     customers = contact.customers.values("pk")
     is_theirs = Q(order__customer__in=customers) | Q(order=None, instrument__customer__in=customers)
     sessions = Prefetch("sessions", Session.objects.select_related("certificate").defer("entries"))
-    here = Receipt.objects.filter(is_theirs, returned_on=None).select_related("order", "instrument")
+    here = Receipt.objects.filter(is_theirs, returned_on=None).select_related("order", "instrument", "done_elsewhere")
     ready: list[Receipt] = []
     in_work: list[Receipt] = []
     for item in here.prefetch_related(sessions).order_by("-pk"):

@@ -2,6 +2,7 @@
 
 Work counts once, on the day of its first approval, with the outcome of its latest approved amendment.
 An item that could not be done counts on the day it was handed back.
+A subcontractor's work is counted apart, on the day its certificate was recorded.
 """
 
 import statistics
@@ -126,6 +127,12 @@ class Report:
     @cached_property
     def received(self) -> int:
         return Receipt.objects.filter(received_on__range=(self.since, self.until)).count()
+
+    @cached_property
+    def subcontracted(self) -> list[Receipt]:
+        """The items that a subcontractor's certificate finished."""
+        items = Receipt.objects.filter(done_elsewhere__recorded_on__range=(self.since, self.until))
+        return list(items.select_related("order", "instrument", "done_elsewhere__customer").order_by("done_elsewhere"))
 
     @cached_property
     def stamps(self) -> list[UsedStamp]:

@@ -40,6 +40,17 @@ _ITEM_COLUMNS = [
     Column(_("Turnaround (days)"), lambda one: one.days),
     Column(_("On time"), lambda one: one.on_time),
 ]
+_SUBCONTRACTED_COLUMNS = [
+    Column(_("Recorded on"), lambda item: item.done_elsewhere.recorded_on),
+    Column(_("Customer"), lambda item: item.done_elsewhere.customer.name),
+    Column(_("Order number"), lambda item: item.order and item.order.number),
+    Column(_("Instrument"), lambda item: item.instrument.name),
+    Column(_("Serial number"), lambda item: item.instrument.serial),
+    Column(_("Subcontractor"), lambda item: item.done_elsewhere.issuer),
+    Column(_("Their certificate number"), lambda item: item.done_elsewhere.number),
+    Column(_("Date of work"), lambda item: item.done_elsewhere.performed_on),
+    Column(_("Outcome"), lambda item: OUTCOME_NAMES[item.done_elsewhere.outcome]),
+]
 
 
 class Breakdown(NamedTuple):
@@ -91,7 +102,7 @@ def breakdowns(report: Report) -> list[Breakdown]:
 def summary(report: Report) -> list[tuple[Text, Any]]:
     """Return the period's main figures, each with its name."""
     total = report.total
-    return [
+    figures: list[tuple[Text, Any]] = [
         (_("Finished"), total.items),
         (_("Received"), report.received),
         (_("Median turnaround (days)"), figure(total.median_days, 1)),
@@ -99,6 +110,9 @@ def summary(report: Report) -> list[tuple[Text, Any]]:
         (_("Of those, on time (%)"), figure(total.percent_on_time, 0)),
         (_("Stamps used"), len(report.stamps)),
     ]
+    if report.subcontracted:
+        figures.append((_("Done by a subcontractor"), len(report.subcontracted)))
+    return figures
 
 
 def workbook(report: Report) -> HttpResponseBase:
@@ -110,4 +124,8 @@ def workbook(report: Report) -> HttpResponseBase:
         *(breakdown.table for breakdown in breakdowns(report)),
         Table(_("Stamps used"), [Heading(text) for text in of_stamps], report.stamps),
     ]
+    if report.subcontracted:
+        rows = [[column.value(item) for column in _SUBCONTRACTED_COLUMNS] for item in report.subcontracted]
+        headings = [Heading(column.heading) for column in _SUBCONTRACTED_COLUMNS]
+        tables.append(Table(_("Done by a subcontractor"), headings, rows))
     return export_tables(f"{_('Report')} {report.since} {report.until}", "xlsx", tables)

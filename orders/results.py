@@ -8,7 +8,8 @@ from django.utils.translation import gettext_lazy as _
 from calibrations.models import Session, Status
 from certificates.models import Certificate, Document, certificate_of
 from common.listing import Badge
-from instruments.models import Order, Receipt
+from instruments.models import Order, Receipt, SubcontractorCertificate
+from instruments.outcomes import BADGES
 from orders.stages import Stage, badge_of, session_of, stage_of
 
 
@@ -31,6 +32,15 @@ class ItemResult:
         return certificate_of(self.session)
 
     @property
+    def elsewhere(self) -> SubcontractorCertificate | None:
+        """The subcontractor's certificate that finished it."""
+        return self.item.done_elsewhere
+
+    @property
+    def has_document(self) -> bool:
+        return self.document is not None or self.elsewhere is not None
+
+    @property
     def is_withdrawn(self) -> bool:
         return self.certificate is not None and self.certificate.ended == "withdrawn"
 
@@ -50,7 +60,7 @@ class ItemResult:
 
     @property
     def is_finished(self) -> bool:
-        return self.session is not None or bool(self.item.closed_because)
+        return self.session is not None or self.elsewhere is not None or bool(self.item.closed_because)
 
     @property
     def is_settled(self) -> bool:
@@ -70,6 +80,8 @@ class ItemResult:
     def outcome(self) -> Badge | None:
         if self.item.closed_because:
             return badge_of(Stage.CLOSED)
+        if self.elsewhere:
+            return BADGES[self.elsewhere.outcome]
         if self.is_withdrawn:
             return Badge(_("Certificate withdrawn"), "bad")
         if self.session:
@@ -86,7 +98,7 @@ class ItemResult:
 def results_of(order: Order) -> list[ItemResult]:
     """Return the order's items as they now stand, in the order of receiving."""
     sessions = Session.objects.select_related("snapshot", "certificate", "origin").defer("entries", "origin__entries")
-    items = Receipt.objects.filter(order=order).select_related("instrument").order_by("pk")
+    items = Receipt.objects.filter(order=order).select_related("instrument", "done_elsewhere").order_by("pk")
     results = []
     for item in items.prefetch_related(Prefetch("sessions", sessions), "sessions__documents"):
         latest = None if item.closed_because else session_of(item)

@@ -27,6 +27,8 @@ _TONES = {Stage.IN_WORK: "info", Stage.IN_REVIEW: "info", Stage.READY: "info", S
 
 def session_of(item: Receipt) -> Session | None:
     """The item's latest work, leaving out cancelled sessions and unapproved amendments. Prefetch `sessions`."""
+    if item.done_elsewhere_id:
+        return None  # at most a withdrawn certificate of ours came before theirs
     counting = [
         session
         for session in item.sessions.all()
@@ -40,6 +42,8 @@ def stage_of(item: Receipt) -> Stage:
         return Stage.HANDED_BACK
     if item.closed_because:
         return Stage.CLOSED
+    if item.done_elsewhere_id:
+        return Stage.READY
     session = session_of(item)
     return _OF_STATUS[session.status] if session else Stage.RECEIVED
 

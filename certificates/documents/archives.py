@@ -15,8 +15,10 @@ from calibrations.models import Session, Status
 from calibrations.tracing import Link, chain_of
 from certificates.models import Document, certificate_of, stored_document
 from common.text import file_name
+from instruments.models import SubcontractorCertificate
 
 Files = Iterator[tuple[str, bytes]]
+SUBCONTRACTORS_FOLDER = "nha-thau-phu-subcontractors"
 
 
 def zipped(files: Iterable[tuple[str, bytes]]) -> IO[bytes]:
@@ -40,6 +42,11 @@ def documents_of(documents: QuerySet[Document]) -> Files:
         session, certificate = document.session, certificate_of(document.session)
         ended = certificate.ended if certificate else "replaced" if session.pk in amended else ""
         yield "/".join(filter(None, [ended, file_name(session.number), document.file.name])), document.file.data
+
+
+def subcontractors_file(certificate: SubcontractorCertificate) -> tuple[str, bytes]:
+    """Return their PDF and its path, in a folder apart from our own documents. One number may cover many items."""
+    return f"{SUBCONTRACTORS_FOLDER}/{certificate.pk}-{certificate.download_name}", certificate.file.data
 
 
 def _json(value: object) -> bytes:

@@ -1,5 +1,7 @@
 """A session's documents as downloads, the same for the pages and the API."""
 
+from itertools import chain
+
 from django.db.models import QuerySet
 from django.http import Http404, HttpResponse
 from django.http.response import HttpResponseBase
@@ -19,6 +21,7 @@ from common.downloads import PDF, download, download_spooled, download_stored
 from common.errors import ConflictError
 from common.models import Job
 from common.wording import joined
+from instruments.models import SubcontractorCertificate
 
 
 def stored(reader: User, session: Session, kind: str) -> HttpResponse:
@@ -52,5 +55,10 @@ def whole_file(session: Session) -> HttpResponseBase:
     return download_spooled(f"{session}.zip", archives.zipped(archives.whole_file(session)), "application/zip")
 
 
-def archive(documents: QuerySet[Document]) -> HttpResponseBase:
-    return download_spooled("labsite.zip", archives.zipped(archives.documents_of(documents)), "application/zip")
+def archive(documents: QuerySet[Document], contact: User | None = None) -> HttpResponseBase:
+    """Return a ZIP of our documents, and of the subcontractors' certificates that this contact may see."""
+    files = archives.documents_of(documents)
+    if contact:
+        theirs = SubcontractorCertificate.objects.seen_by(contact).select_related("file").order_by("pk")
+        files = chain(files, map(archives.subcontractors_file, theirs.iterator(20)))
+    return download_spooled("labsite.zip", archives.zipped(files), "application/zip")

@@ -15,10 +15,27 @@ from calibrations.models import Approval, Session, Status
 from certificates.models import Certificate
 from common.transactions import writing
 from common.wording import phrase
-from instruments.models import Hold, Instrument, Standard, StandardCertificate
+from instruments.models import Hold, Instrument, Standard, StandardCertificate, SubcontractorCertificate
 from instruments.models.register import due_date
 
 USUAL_LIFE = relativedelta(months=12)  # of an in-house certificate that prints no due date
+
+
+def latest_if_theirs(instrument: Instrument, ours: Session | None) -> SubcontractorCertificate | None:
+    """Return the subcontractor's certificate that is the instrument's latest result. On one day, theirs is."""
+    theirs = instrument.subcontracted.in_force().last()
+    known_day = ours.performed_on if ours else instrument.earlier_calibrated_on
+    return theirs if theirs and theirs.performed_on >= (known_day or date.min) else None
+
+
+def _follow_subcontractor(instrument: Instrument, theirs: SubcontractorCertificate) -> None:
+    """Where they state no due date, it follows from the procedure's interval, or else the agreed one."""
+    instrument.calibrated_on, instrument.outcome = theirs.performed_on, theirs.outcome
+    if theirs.outcome == "fail":
+        instrument.due_on, instrument.mark_removed_on = None, theirs.performed_on
+        return
+    months = instrument.usual_interval_months
+    instrument.due_on = theirs.due_on or due_date(theirs.performed_on, months, Laboratory.current().due_at_month_end)
 
 
 def follow_latest_result(actor: User, instrument: Instrument, **_signal: Any) -> None:
@@ -27,7 +44,9 @@ def follow_latest_result(actor: User, instrument: Instrument, **_signal: Any) ->
     instrument.refresh_from_db()
     instrument.mark_removed_on = None
     instrument.outcome = latest.outcome if latest else ""
-    if latest is None:
+    if theirs := latest_if_theirs(instrument, latest):
+        _follow_subcontractor(instrument, theirs)
+    elif latest is None:
         instrument.take_earlier_dates()
         # With its only certificate withdrawn, it would otherwise drop off the recall lists.
         withdrawals = instrument.certificates.filter(ended="withdrawn")

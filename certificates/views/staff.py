@@ -20,7 +20,7 @@ from certificates import forms
 from certificates.columns import CERTIFICATES, CertificateFilters
 from certificates.documents import delivery, labels, signing
 from certificates.models import Certificate, certificate_of
-from certificates.services import issuing
+from certificates.services import consequences, issuing
 from common import jobs
 from common.downloads import PDF, download
 from common.errors import ConflictError, error_page
@@ -167,13 +167,15 @@ def instrument_page(request: Request, pk: int) -> HttpResponse:
     if any(session.pk in amendments for session in sessions):
         columns.append(Column(_("Replaced by"), lambda session: amendments.get(session.pk)))
     in_force = instrument.certificates.filter(ended="").order_by("-performed_on", "-pk")
+    counting = list(instrument.sessions.that_count().defer("entries"))
     context = {
         "instrument": instrument,
         "latest_certificate": in_force.first(),
+        "latest_elsewhere": consequences.latest_if_theirs(instrument, counting[-1] if counting else None),
         "stay": stay_of(instrument),
         "open_session": instrument.sessions.filter(status__in=[Status.DRAFT, Status.SUBMITTED], amends=None).first(),
         "sessions": tabulate(sessions, columns),
-        "drift": drift_of(list(instrument.sessions.that_count().defer("entries"))),
+        "drift": drift_of(counting),
         "receipts": instrument.receipts.order_by("-pk"),
         "requests": instrument.requests.filter(is_open=True),
         "history": history_of(instrument),

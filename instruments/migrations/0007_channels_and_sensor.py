@@ -4,20 +4,31 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('instruments', '0006_relative_uncertainty_help'),
+        ("instruments", "0006_relative_uncertainty_help"),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='instrument',
-            name='channels',
-            field=models.JSONField(blank=True, default=list, verbose_name='Channels'),
+            model_name="instrument",
+            name="channels",
+            field=models.JSONField(blank=True, default=list, verbose_name="Channels"),
         ),
         migrations.AddField(
-            model_name='instrument',
-            name='sensor',
-            field=models.CharField(blank=True, choices=[('resistance', 'Resistance thermometer (Pt100 and the like)'), ('thermistor', 'Thermistor'), ('thermocouple', 'Thermocouple'), ('liquid-in-glass', 'Liquid-in-glass thermometer'), ('dial', 'Dial thermometer'), ('other', 'Another kind of sensor')], max_length=20, verbose_name='Kind of sensor'),
+            model_name="instrument",
+            name="sensor",
+            field=models.CharField(
+                blank=True,
+                choices=[
+                    ("resistance", "Resistance thermometer (Pt100 and the like)"),
+                    ("thermistor", "Thermistor"),
+                    ("thermocouple", "Thermocouple"),
+                    ("liquid-in-glass", "Liquid-in-glass thermometer"),
+                    ("dial", "Dial thermometer"),
+                    ("other", "Another kind of sensor"),
+                ],
+                max_length=20,
+                verbose_name="Kind of sensor",
+            ),
         ),
     ]

@@ -9,6 +9,7 @@ from instruments.models.standards import (
     StandardCertificate,
     all_standards,
 )
+from instruments.models.subcontracted import SubcontractorCertificate
 
 __all__ = [
     "Customer",
@@ -24,5 +25,6 @@ __all__ = [
     "ScopeLine",
     "Standard",
     "StandardCertificate",
+    "SubcontractorCertificate",
     "all_standards",
 ]

@@ -77,7 +77,7 @@ class Customer(Mergeable):
 
 
 class Instrument(Mergeable):
-    """`calibrated_on` and `due_on` follow the approved sessions; before the first, the dates brought from outside."""
+    """`calibrated_on` and `due_on` follow the latest work, ours or a subcontractor's; else the earlier dates."""
 
     unaudited = ("key", "search_text")
     has_search_index = True
@@ -111,7 +111,7 @@ class Instrument(Mergeable):
     due_on = models.DateField(_("Due"), null=True, blank=True, editable=False, db_index=True)
     mark_removed_on = models.DateField(_("Old mark removed"), null=True, blank=True, editable=False)
     outcome = models.CharField(_("Outcome"), max_length=20, blank=True, editable=False, choices=OUTCOMES)
-    """Of the latest session that counts: a key of `instruments.outcomes.BADGES`."""
+    """Of the latest work that counts: a key of `instruments.outcomes.BADGES`."""
     key = models.CharField(max_length=500, editable=False, blank=True)
     search_text = models.TextField(editable=False, blank=True)
 
@@ -147,11 +147,15 @@ class Instrument(Mergeable):
         if calibrated and due and due < calibrated:
             raise ValidationError({"earlier_due_on": _("The due date must not come before the calibration.")})
 
+    @property
+    def usual_interval_months(self) -> int | None:
+        fixed = PROCEDURES[self.procedure].interval_months if self.procedure in PROCEDURES else None
+        return fixed or self.interval_months
+
     def take_earlier_dates(self) -> None:
         """A calibration that states no due date falls due by the procedure's interval, or else the agreed one."""
-        fixed = PROCEDURES[self.procedure].interval_months if self.procedure in PROCEDURES else None
         self.calibrated_on = self.earlier_calibrated_on
-        self.due_on = self.earlier_due_on or due_date(self.calibrated_on, fixed or self.interval_months)
+        self.due_on = self.earlier_due_on or due_date(self.calibrated_on, self.usual_interval_months)
 
     @property
     def standing(self) -> Badge:
@@ -214,6 +218,15 @@ class Receipt(InstrumentEvent):
         User, models.PROTECT, null=True, blank=True, editable=False, related_name="+", verbose_name=_("Assigned to")
     )
     closed_because = models.CharField(_("Can't be done, because"), max_length=500, blank=True, editable=False)
+    done_elsewhere = models.ForeignKey(
+        "SubcontractorCertificate",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        editable=False,
+        related_name="items",
+        verbose_name=_("Done by a subcontractor"),
+    )
     hand_over = models.ForeignKey(
         "HandOver",
         models.PROTECT,

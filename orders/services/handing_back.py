@@ -100,6 +100,8 @@ def undo_hand_back(actor: User, order: Order, items: Collection[int], reason: st
 def why_not_closed(result: ItemResult) -> Text:
     if result.item.closed_because:
         return _("It is closed already.")
+    if result.elsewhere:
+        return _("A subcontractor has done its work.")
     if result.session and not result.is_withdrawn:
         return _("Its work is approved.")
     if any(session.status == Status.SUBMITTED for session in result.item.sessions.all()):

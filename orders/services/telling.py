@@ -8,7 +8,7 @@ from calibrations.models import Session, Status
 from certificates.services import letters
 from common import clock
 from common.transactions import writing
-from instruments.models import Order, Receipt
+from instruments.models import Order, Receipt, SubcontractorCertificate
 from orders.results import ItemResult, results_of
 
 TOLD = "told"
@@ -19,6 +19,9 @@ def _name_in_trail(result: ItemResult) -> str:
     """An amendment keeps the name of the work that it corrects, since it has a mail of its own."""
     if result.session:
         return (result.session.origin or result.session).number
+    if theirs := result.elsewhere:
+        # A correction of what the mail told is news again.
+        return " ".join(f"#{result.item.pk}: {theirs} ({theirs.outcome})".split())
     return f"#{result.item.pk}: {' '.join(result.item.closed_because.split())}"
 
 
@@ -61,6 +64,11 @@ def tell_if_complete(order: Order, **_signal: Any) -> None:
 def item_changed(instance: Receipt, raw: bool = False, created: bool = False, **_signal: Any) -> None:
     if not raw and not created and instance.order:
         tell_if_complete(instance.order)
+
+
+def subcontracted_changed(certificate: SubcontractorCertificate, **_signal: Any) -> None:
+    for item in certificate.items.all():
+        item_changed(item)
 
 
 def session_changed(instance: Session, raw: bool = False, **_signal: Any) -> None:

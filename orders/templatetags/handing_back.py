@@ -24,7 +24,7 @@ def hand_back_offers(order: Order, user: User) -> dict[str, Any]:
         "all_finished": all(result.is_finished for result in here),
         "close": is_clerk and any(not handing_back.why_not_closed(result) for result in results),
         "reopen": is_clerk and any(not handing_back.why_not_reopened(result) for result in results),
-        "documents": any(result.document for result in results),
+        "documents": any(result.has_document for result in results),
         "being_prepared": [result.name for result in results if result.is_being_prepared],
     }
 

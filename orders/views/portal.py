@@ -66,6 +66,9 @@ def _in_brief(result: ItemResult) -> Brief:
     paper: object = None
     if result.is_being_prepared:
         paper = _("Being prepared")
+    elif result.elsewhere:
+        paper, address = result.elsewhere.title, reverse("subcontracted-pdf", args=[result.elsewhere.pk])
+        downloads.append(Link("PDF", address))
     elif result.certificate:
         paper, address = result.certificate, reverse("portal-certificate", args=[result.certificate.pk])
         if result.document:
@@ -87,6 +90,6 @@ def order_page(request: Request, pk: int) -> HttpResponse:
         "rows": [_in_brief(result) for result in sorted(results, key=lambda result: not result.needs_attention)],
         "ready": sum(1 for result in results if result.progress == badge_of(Stage.READY)),
         "needing_attention": sum(1 for result in results if result.needs_attention),
-        "has_documents": any(result.document for result in results),
+        "has_documents": any(result.has_document for result in results),
     }
     return render(request, "orders/portal/order.html", context)
