@@ -17,6 +17,7 @@ from calibrations.models import Run, Session
 TERMS = "terms"
 # A later session of the same sensor starts from these, but they say nothing of any other sensor.
 _OF_ONE_SENSOR = ("ageing.previous", "ageing.previous_is", "ageing.sensitivity", "plan.sensitivity", SKIPPED)
+_OF_ONE_LOGGER = ("channels.", "adjustment")
 
 
 class Exceptional(NamedTuple):
@@ -28,7 +29,7 @@ class Exceptional(NamedTuple):
 
 
 def is_alike(field: Field) -> bool:
-    if field.shared or field.key in _OF_ONE_SENSOR or field.key.startswith(EXCLUDED):
+    if field.shared or field.key in _OF_ONE_SENSOR or field.key.startswith((EXCLUDED, *_OF_ONE_LOGGER)):
         return False
     return field.carried or field.alike or field.kind != "number"
 

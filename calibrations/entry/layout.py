@@ -41,6 +41,8 @@ class Field:
     """For a question that only some standards raise. Its key is always valid, but the page shows it only then."""
     may_be_bound: bool = False
     """An insulation reading in MΩ. Beyond its range a megohmmeter shows only a lower bound, such as ">2000"."""
+    channel: str = ""
+    """The name of the channel whose readings a column holds."""
 
     @property
     def is_usually_needed(self) -> bool:

@@ -178,7 +178,9 @@ class RunPage(Drawing):
 
     @cached_property
     def blocks(self) -> list[dict[str, Any]]:
-        return [self._block(index, block) for index, block in enumerate(self.step.blocks)]
+        drawn = [self._block(index, block) for index, block in enumerate(self.step.blocks)]
+        # A table that is one sensor's alone, such as a logger's channels, is on that sensor's own page.
+        return [item for item in drawn if item["block"].fields or item["columns"] or item["block"].joint]
 
     @cached_property
     def justifications(self) -> list[dict[str, Any]]:
@@ -291,6 +293,8 @@ class RunPage(Drawing):
         found = blocks.checklist_offers(self.step, self.all.inputs)
         for step in lead.layout.steps:
             for offer in lead.procedure.offers(step, lead.work) if run_slug(step.slug) == self.step.slug else ():
+                if any(key.startswith("channels.") for key in offer.changes):
+                    continue  # one logger's adjustment is not for all
                 changes = {
                     key: text
                     for key, text in offer.changes.items()

@@ -12,6 +12,7 @@ from calibrations.entry.work import Work
 from calibrations.models import Session, Status
 from calibrations.outcomes import badge_of_result
 from calibrations.procedures import blocks
+from calibrations.procedures.dkd_r_5_1 import channels
 from calibrations.procedures.dkd_r_5_1.presentation import OUTCOMES
 from common.listing import Badge
 
@@ -26,6 +27,9 @@ class Cell(NamedTuple):
     error: str = ""
     U: str = ""
     conformity: str = ""
+    channel: str = ""
+    channels: Sequence[Any] = ()
+    """A logger's cell for each channel. Its own figures are then those of the least favourable one."""
 
     @property
     def badge(self) -> Badge | None:
@@ -57,7 +61,7 @@ def live_badge(assessment: Assessment) -> Badge:
 
 def _cell(t: float, point: Mapping[str, Any], result: Mapping[str, Any]) -> Cell:
     if "reported" not in point:
-        return Cell(t, True)
+        return Cell(t, True, channel=point.get("channel", ""))
     printed = point["reported"]
     return Cell(
         t,
@@ -67,10 +71,30 @@ def _cell(t: float, point: Mapping[str, Any], result: Mapping[str, Any]) -> Cell
         error=printed.get("error", ""),
         U=printed.get("U_kelvin") or result.get("reported", {}).get("U", ""),
         conformity=point.get("conformity", ""),
+        channel=point.get("channel", ""),
     )
 
 
+def _how_unfavourable(cell: Cell) -> tuple[int, float]:
+    return list(OUTCOMES).index(cell.conformity or "pass"), abs(float(cell.error or 0))
+
+
+def _cells_of_channels(work: Work, plan: Sequence[tuple[int, float]]) -> list[Cell]:
+    at_point: dict[tuple[int, float], list[Cell]] = {}
+    points = work.result.get("points", ())
+    for index, (channel, row, t) in enumerate(channels.readings(work.inputs)):
+        point = points[index] if points else {"channel": channel.name}
+        at_point.setdefault((row, t), []).append(_cell(t, point, work.result))
+    cells = []
+    for row, t in plan:
+        own = at_point.get((row, t))
+        cells.append(max(own, key=_how_unfavourable)._replace(channels=own) if own else Cell(t, False))
+    return cells
+
+
 def _cells(work: Work, plan: Sequence[tuple[int, float]]) -> list[Cell]:
+    if "channels" in work.worksheet:
+        return _cells_of_channels(work, plan)
     own_plan = blocks.planned(work.inputs)
     columns = {step.path: step.reading_columns for step in work.layout.steps}
     taken = [(row, t) for row, t in own_plan.items() if not all(c.shared for c in columns.get(f"points.{row}", ()))]

@@ -35,7 +35,7 @@ def columns_of(session: Session, step: Step, index: int, members: Mapping[Sessio
         return [Column(session, field, field.label) for field in block.columns]
     shared = [Column(session, field, field.label) for field in block.columns if field.shared]
     thermometers = [
-        Column(member, field, f"{member.name_in_run} · {member.instrument.serial}")
+        Column(member, field, " · ".join(filter(None, (member.name_in_run, member.instrument.serial, field.channel))))
         for member, layout in members.items()
         if (its_step := layout.step(step.slug))
         for field in its_step.blocks[index].columns

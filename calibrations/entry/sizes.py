@@ -34,7 +34,7 @@ def _by_the_point(inputs: Inputs, column: str, unit: str) -> float | None:
         return t
     if unit == "Ω" and (of_sprt := inputs.number("nominal_resistance")):
         return of_sprt * MIDDLE_W
-    if unit == "Ω" and t is not None and column.endswith(".indication"):
+    if unit == "Ω" and t is not None and ".indication" in column:
         return _nominal_ohms(inputs, t)
     return None
 

@@ -198,6 +198,7 @@ class DkdChannel(TypedDict, total=False):
 class DkdFigures(TypedDict, total=False):
     unit: str
     channels: list[DkdChannel]
+    adjustment: str
     points: list[DkdPoint]
     checks: DkdChecks
     curve: DkdCurve

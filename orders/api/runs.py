@@ -75,6 +75,7 @@ class RunCellSerializer(serializers.Serializer[Any]):
     error = serializers.CharField(help_text="In kelvin, as the certificate prints it; empty if there is none.")
     U = serializers.CharField(help_text="In kelvin.")
     conformity = serializers.CharField()
+    channel = serializers.CharField(help_text="For a logger, its least favourable channel, whose figures these are.")
 
 
 class RunRowSerializer(serializers.Serializer[Any]):

@@ -1,5 +1,6 @@
 """The worksheet of DKD-R 5-1, from its entries."""
 
+from copy import deepcopy
 from dataclasses import replace
 from typing import Any
 
@@ -8,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from calibrations.entry.inputs import Inputs
 from calibrations.procedures import blocks, routes
 from calibrations.procedures.blocks import MEGOHMMETER
-from calibrations.procedures.dkd_r_5_1 import checks, terms
+from calibrations.procedures.dkd_r_5_1 import channels, checks, terms
 from calibrations.procedures.dkd_r_5_1.entry import CONFIRMATIONS, INSPECTED, is_at_fixed_point, own_points, unit_of
 from common.wording import phrase
 from instruments.models import Kind
@@ -20,7 +21,6 @@ CELL_TOLERANCE = 1.0  # K: a plan may say 232 °C for tin
 
 def _quantity(inputs: Inputs, key: str) -> dict[str, Any]:
     readings, mean = inputs.series(key), inputs.number(f"{key}_mean")
-    inputs.places[f"{key}.u"] = f"{key}_u"
     if mean is not None and readings:
         inputs.errors[f"{key}_mean"] = _("Give either the readings or their mean, not both.")
     if mean is None or readings:
@@ -82,27 +82,30 @@ def display_terms(inputs: Inputs) -> list[dict[str, Any]]:
     return [{"name": name, "distribution": "rectangular", "half_width": resolution / 2, "source": "", "shared": False}]
 
 
-def _indication(inputs: Inputs, row: int, unit: str, automatic: bool) -> dict[str, Any]:
-    quantity = _quantity(inputs, f"points.{row}.indication")
+def _indication(inputs: Inputs, key: str, unit: str, automatic: bool) -> dict[str, Any]:
+    quantity = _quantity(inputs, key)
     if unit == "°C":
         return quantity | {"terms": display_terms(inputs) if automatic else []}
     return _measure(inputs, routes.of_meter(inputs), quantity, 0.0, automatic)[0]
 
 
 def _points(inputs: Inputs, unit: str, automatic: bool) -> list[dict[str, Any]]:
-    planned = own_points(inputs)
+    temperatures = {row: _temperature(inputs, row, t, automatic) for row, t in own_points(inputs).items()}
     typed = list(terms.typed(inputs, list(blocks.planned(inputs).values())))
     points = []
-    for index, (row, t) in enumerate(planned.items()):
-        at = f"points.{index}"
+    for index, (channel, row, t) in enumerate(channels.readings(inputs)):
+        at, key = f"points.{index}", channel.key_at(row)
+        inputs.places |= {f"{at}.indication": key, f"{at}.indication.u": f"{key}_u"}
+        inputs.places[f"{at}.reference.u"] = f"points.{row}.reference_u"
         inputs.places |= {at: f"points.{row}", f"{at}.bath": blocks.medium_key(inputs, row)}
         inputs.places[f"{at}.sensitivity"] = f"plan.sensitivity.{row}"
         point = {
+            "channel": channel.name or None,
             "nominal": t,
             "before_adjustment": bool(inputs.text(f"plan.stage.{row}")),
             "sensitivity": (inputs.number(f"plan.sensitivity.{row}") or None) if unit != "°C" else None,
-            "indication": _indication(inputs, row, unit, automatic),
-            **_temperature(inputs, row, t, automatic),
+            "indication": _indication(inputs, key, unit, automatic),
+            **deepcopy(temperatures[row]),  # read once for all channels, but each adds the typed terms to its copy
         }
         for quantity, only_at, term in typed:
             if only_at in (None, t):
@@ -173,6 +176,7 @@ def build(inputs: Inputs) -> dict[str, Any]:
         **_curve(inputs),
         "conformity": _conformity(inputs),
         **checks.build(inputs, unit, automatic),
+        **channels.build(inputs),
         "points": _points(inputs, unit, automatic),
     }
     if not automatic:

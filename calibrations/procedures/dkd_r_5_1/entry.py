@@ -7,7 +7,8 @@ from calibrations.entry.layout import WAIVED, Block, Field, Offer, Step
 from calibrations.entry.work import Work
 from calibrations.procedures import blocks, routes
 from calibrations.procedures.blocks import YES_NO, setting, standard
-from calibrations.procedures.dkd_r_5_1 import checks, terms
+from calibrations.procedures.dkd_r_5_1 import channels, checks, terms
+from calibrations.procedures.dkd_r_5_1.channels import own_points as own_points
 from common.wording import Text, in_both_languages, joined
 from instruments.models import Kind
 from instruments.models.standards import CURVE_NAMES
@@ -87,11 +88,6 @@ def is_at_fixed_point(inputs: Inputs, row: int) -> bool:
     return inputs.text(f"plan.method.{row}") == "fixed-point"
 
 
-def own_points(inputs: Inputs) -> dict[int, float]:
-    """The plan's points by their rows. In a bath run, a sensor sits out those that only others need."""
-    return {row: t for row, t in blocks.planned(inputs).items() if inputs.text(f"plan.skipped.{row}") != "yes"}
-
-
 def _standards(inputs: Inputs) -> Block:
     unit, planned = unit_of(inputs), blocks.planned(inputs)
     compares = not planned or not all(is_at_fixed_point(inputs, row) for row in planned)
@@ -155,27 +151,29 @@ def _plan(inputs: Inputs) -> Step:
     hint = joined(
         " ", _("A point is by comparison in the usual bath, unless its row says otherwise."), blocks.PLAN_HELP
     )
-    return Step(
-        "plan", _("Plan"), [Block(_("Points, in the order of measurement"), columns=columns, rows=5, help=hint)]
-    )
+    points = Block(_("Points, in the order of measurement"), columns=columns, rows=5, help=hint)
+    return Step("plan", _("Plan"), [points, *channels.adjustment(inputs)])
 
 
-def _point(inputs: Inputs, row: int, t: float) -> Step:
+def _point(inputs: Inputs, row: int, t: float, read: list[channels.Reading]) -> Step:
     path, unit = f"points.{row}", unit_as_read(inputs)
-    columns = [Field(f"{path}.indication", _("Thermometer"), unit=unit, above=0 if unit_of(inputs) == "Ω" else None)]
-    means = [("indication", _("Thermometer"), unit, unit.replace("°C", "K"), False)]
-    if row not in own_points(inputs):
-        columns, means = [], []
+    above = 0 if unit_of(inputs) == "Ω" else None
+    columns: list[Field] = []
+    means: list[tuple[str, Text, str, str, bool]] = []
+    for channel in (reading.channel for reading in read if reading.row == row):
+        label = channel.name or _("Thermometer")
+        columns.append(Field(channel.key_at(row), label, unit=unit, above=above, channel=channel.name))
+        means.append((channel.key_at(row), label, unit, unit.replace("°C", "K"), False))
     if not is_at_fixed_point(inputs, row):
         columns.insert(0, blocks.reference_column(f"{path}.reference", inputs))
-        means.insert(0, ("reference", _("Reference"), "°C", "K", True))
+        means.insert(0, (f"{path}.reference", _("Reference"), "°C", "K", True))
     summaries = [
         field
         for key, name, of_mean, of_u, shared in means
         for field in (
-            Field(f"{path}.{key}_mean", joined(" · ", name, _("Mean")), unit=of_mean, shared=shared),
-            Field(f"{path}.{key}_u", joined(" · ", name, _("u of the mean")), unit=of_u, least=0, shared=shared),
-            Field(f"{path}.{key}_n", joined(" · ", name, "n"), least=1, most=1e9, shared=shared),
+            Field(f"{key}_mean", joined(" · ", name, _("Mean")), unit=of_mean, shared=shared),
+            Field(f"{key}_u", joined(" · ", name, _("u of the mean")), unit=of_u, least=0, shared=shared),
+            Field(f"{key}_n", joined(" · ", name, "n"), least=1, most=1e9, shared=shared),
         )
     ]
     before = _("Before adjustment") if inputs.text(f"plan.stage.{row}") else ""
@@ -191,23 +189,26 @@ def _point(inputs: Inputs, row: int, t: float) -> Step:
 
 
 def steps(inputs: Inputs) -> list[Step]:
-    unit = unit_of(inputs)
+    unit, read = unit_of(inputs), channels.readings(inputs)
+    set_up = [*blocks.conditions(inputs), _item(inputs), *channels.table(inputs), _standards(inputs), _result(inputs)]
     return [
-        Step("set-up", _("Set-up"), [*blocks.conditions(inputs), _item(inputs), _standards(inputs), _result(inputs)]),
+        Step("set-up", _("Set-up"), set_up),
         Step(
             "inspection",
             _("Inspection and ageing"),
-            [blocks.inspection("§5", INSPECTED), *checks.on_receipt(inputs, unit)],
+            [blocks.inspection("§5", INSPECTED), *channels.said_to_be_for_all(inputs, checks.on_receipt(inputs, unit))],
         ),
         _plan(inputs),
-        *(_point(inputs, row, t) for row, t in blocks.planned(inputs).items()),
-        Step("checks", _("Checks"), checks.during_calibration(inputs, unit)),
+        *(_point(inputs, row, t, read) for row, t in blocks.planned(inputs).items()),
+        Step("checks", _("Checks"), channels.said_to_be_for_all(inputs, checks.during_calibration(inputs, unit))),
         Step("budget", _("Budget"), terms.table(), wide=True),
         blocks.confirmations(CONFIRMATIONS),
     ]
 
 
 def offers(step: Step, work: Work) -> list[Offer]:
+    if step.path or step.slug == "plan":
+        return channels.offer_to_adjust(work)
     if step.slug == "budget":
         return terms.template_offers(work.inputs)
     if step.slug == "set-up" and unit_of(work.inputs) == "mA" and "transmitter.output_low" not in work.inputs.entries:

@@ -8,11 +8,11 @@ from django.utils.translation import gettext_lazy as _
 from calibrations.entry.layout import Step
 from calibrations.entry.work import Work
 from calibrations.outcomes import badge_of
-from calibrations.procedures import blocks, exhibits
+from calibrations.procedures import exhibits
 from calibrations.procedures.base import Response
-from calibrations.procedures.dkd_r_5_1 import checks
+from calibrations.procedures.dkd_r_5_1 import by_channel, checks
 from calibrations.procedures.dkd_r_5_1.entry import MATERIALS
-from calibrations.procedures.dkd_r_5_1.record import annex_table, result_of
+from calibrations.procedures.dkd_r_5_1.record import annex_table, points_by_row, result_of
 from calibrations.procedures.dkd_r_5_1.record import record as record
 from calibrations.procedures.exhibits import Exhibit, reported
 from common.charts import Plot, Trace
@@ -65,18 +65,43 @@ def _evaluated(result: DkdResult, before_adjustment: bool | None = False) -> lis
     return [p for p in result.get("points", ()) if "U" in p and before_adjustment in (None, p["before_adjustment"])]
 
 
+def _channels_so_far(points: list[DkdPoint]) -> Table:
+    has_errors = all("error" in point for point in points)
+    is_judged = all("conformity" in point for point in points)
+    headings = [
+        Heading(_("Channel")),
+        Heading(_("Error"), "K") if has_errors else Heading(_("Result")),
+        Heading("U", "K"),
+    ]
+    if is_judged:
+        headings.append(Heading(_("Conformity")))
+    rows = []
+    for point in points:
+        row: list[Any] = [
+            point["channel"],
+            reported(point, "error" if has_errors else "value"),
+            reported(point, "U_kelvin"),
+        ]
+        if is_judged:
+            tone = {"pass": "good", "fail": "bad"}.get(point["conformity"], "warn")
+            row.append(Badge(OUTCOMES[point["conformity"]], tone))
+        rows.append(row)
+    return Table(_("Results so far"), headings, rows)
+
+
 def live(step: Step, work: Work) -> list[Exhibit]:
     result = result_of(work)
     if step.slug in ("inspection", "checks"):
         return list(checks.tables(work.result))
     if step.slug == "budget":
         return budgets(work)[:2]
-    measured = [row for row in blocks.planned(work.inputs) if work.inputs.text(f"plan.skipped.{row}") != "yes"]
-    paths = [f"points.{row}" for row in measured]
-    point = dict(zip(paths, result.get("points", ()), strict=False)).get(step.path)
-    if point is None or "U" not in point:
+    at_steps = {f"points.{row}": points for row, points in points_by_row(work).items()}
+    points = [point for _channel, point in at_steps.get(step.path, ()) if "U" in point]
+    if not points:
         return []
-    unit = result["unit"]
+    if "channels" in result:
+        return [_channels_so_far(points)]
+    point, unit = points[0], result["unit"]
     rows: list[list[Any]] = [
         [_("True temperature"), reported(point, "temperature"), "°C"],
         [_VALUE_NAMES[unit], reported(point, "value"), unit],
@@ -169,33 +194,59 @@ def _curve_tables(curve: DkdCurve, unit: str, is_accredited: bool) -> list[Table
     ]
 
 
+def _stage_tables(result: DkdResult, plain_title: Text) -> list[Table]:
+    """Return the points before any adjustment and after it; without one, a single table under `plain_title`."""
+    before, final, unit = _evaluated(result, True), _evaluated(result), result.get("unit", "")
+    tables = []
+    if before:
+        tables.append(_points_table(_("Before adjustment"), before, unit))
+        tables[0].is_before_adjustment = True
+    if final:
+        tables.append(_points_table(_("After adjustment") if before else plain_title, final, unit))
+    return tables
+
+
+def _tables_of_curve(result: DkdResult, work: Work) -> list[Table]:
+    return _curve_tables(result["curve"], result["unit"], work.outside_scope == "none") if "curve" in result else []
+
+
 def results(work: Work) -> list[Table]:
     result = result_of(work)
-    before, final, unit = _evaluated(result, True), _evaluated(result), result.get("unit", "")
-    return [
-        *([_points_table(_("Before adjustment"), before, unit)] if before else []),
-        *(
-            [_points_table(_("After adjustment") if before else _("At the calibration points"), final, unit)]
-            if final
-            else []
-        ),
-        *checks.tables(work.result, work.worksheet.get("current")),
-        *(_curve_tables(result["curve"], unit, work.outside_scope == "none") if "curve" in result else []),
-    ]
+    of_checks = checks.tables(work.result, work.worksheet.get("current"))
+    if "channels" not in result:
+        return [*_stage_tables(result, _("At the calibration points")), *of_checks, *_tables_of_curve(result, work)]
+    tables = [by_channel.summary(result["channels"], OUTCOMES)]
+    plain_title = _("As found and as left") if "adjustment" in result else ""
+    for name, own in by_channel.results_by_channel(result).items():
+        for table in [*_stage_tables(own, plain_title), *_tables_of_curve(own, work)]:
+            table.title = joined(" · ", by_channel.title_of(name), table.title)
+            table.channel = name
+            tables.append(table)
+    for table in of_checks:
+        table.notes.append(_("These figures stand for all channels."))
+    return [*tables, *of_checks]
 
 
-def plots(work: Work) -> list[Exhibit]:
-    points = _evaluated(result_of(work))
+def _plots_of(result: DkdResult) -> list[Exhibit]:
+    points = _evaluated(result)
     found = exhibits.errors_plot(
         [(p["temperature"], p["error"], p["U_kelvin"], p.get("tolerance")) for p in points if "error" in p]
     )
-    if curve := result_of(work).get("curve"):
+    if curve := result.get("curve"):
         traces = [Trace(_("Residuals"), [(row["t"], row["kelvin"]) for row in curve["residuals"]])]
         for sign in (1, -1):
             band = [(row["t"], sign * row["U_kelvin"]) for row in curve["table"]]
             traces.append(Trace(_("U of the curve") if sign > 0 else "", band, "limit"))
         found.append(Plot(_("Residuals"), "t (°C)", "K", traces, 520, 240))
     return found
+
+
+def plots(work: Work) -> list[Exhibit]:
+    result = result_of(work)
+    if "channels" not in result:
+        return _plots_of(result)
+    points = [point for point in _evaluated(result) if "error" in point]
+    return by_channel.errors_plot(points)
 
 
 def budgets(work: Work) -> list[Exhibit]:
@@ -246,6 +297,7 @@ def statements(work: Work) -> list[Text]:
     if waived := [block.title for block in work.waived_blocks()]:
         found.append(phrase("Not examined in this calibration: %(checks)s.", checks=joined("; ", *waived)))
     found += _nominal_curve(work)
+    found += by_channel.statements(result_of(work))
     if asked := result_of(work).get("conformity"):
         stated = joined("", "±", asked["tolerance"], " K")
         if asked["tolerance_per_degree"]:
@@ -265,7 +317,10 @@ def statements(work: Work) -> list[Text]:
 
 def responses(result: Result) -> list[Response]:
     own = cast(DkdResult, result)
-    return [Response(p["temperature"], p["indication"], p["sensitivity"], p["U_kelvin"]) for p in _evaluated(own)]
+    return [
+        Response(p["temperature"], p["indication"], p["sensitivity"], p["U_kelvin"], p.get("channel", ""))
+        for p in _evaluated(own)
+    ]
 
 
 def _corrections(points: list[DkdPoint]) -> list[tuple[float, float]]:
@@ -291,9 +346,21 @@ def _by_curve(curve: DkdCurve, unit: str) -> Calibration:
     return found._replace(correction_curve=fitted) if unit == "°C" else found._replace(curves=[fitted])
 
 
-def calibration(result: Result) -> Calibration | None:
-    """The curve, else a display's table of corrections. None for any other output without a curve."""
+def calibrations(result: Result) -> dict[str, Calibration]:
+    """Return each channel's calibration by its name. An instrument without channels has its one under ""."""
     own = cast(DkdResult, result)
+    found = {}
+    for name, of_channel in (by_channel.results_by_channel(own) or {"": own}).items():
+        if usable := calibration(cast(Result, of_channel)):
+            found[name] = usable
+    return found
+
+
+def calibration(result: Result) -> Calibration | None:
+    """The curve, else a display's table of corrections. None for any other output without a curve, and for a logger."""
+    own = cast(DkdResult, result)
+    if "channels" in own:
+        return None
     points, unit, curve = _evaluated(own), own["unit"], own.get("curve")
     if curve and curve["monotonic"]:
         found = _by_curve(curve, unit)

@@ -7,8 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calibrations.entry.work import Work
 from calibrations.procedures import exhibits, workings
-from calibrations.procedures.dkd_r_5_1 import terms
-from calibrations.procedures.dkd_r_5_1.entry import own_points
+from calibrations.procedures.dkd_r_5_1 import by_channel, channels, terms
 from calibrations.procedures.exhibits import DISTRIBUTIONS, with_unit
 from common.tables import Heading, Quantities, Table
 from common.wording import Figure, Text, digits, figure, joined, phrase
@@ -18,7 +17,7 @@ from metrology.procedures.dlvn_302.uncertainty import IMMERSION_COEFFICIENTS
 from metrology.results import Budget, DkdPoint, DkdResult, Term
 
 OWN_UNIT = "[x]"
-MOST_DOF_SHOWN = 9999
+MOST_DOF_SHOWN = by_channel.MOST_DOF_SHOWN
 # How each check's readings become a rectangular half-width, by its key in the result.
 _HALF_WIDTHS: dict[str, Text] = {
     "bath_log": _(
@@ -102,21 +101,49 @@ def annex_table(budget: Budget, point: DkdPoint) -> Table:
         _("Sensitivity"),
     )
     headings = [*map(Heading, names), Heading(_("Contribution"), unit)]
-    dof = "∞" if budget["dof"] is None or budget["dof"] > MOST_DOF_SHOWN else figure(budget["dof"], 0)
-    notes = [phrase("Effective degrees of freedom: %(dof)s.", dof=dof)]
+    notes = [phrase("Effective degrees of freedom: %(dof)s.", dof=by_channel.degrees_of_freedom(budget))]
     if any(row[4].endswith(OWN_UNIT) for row in rows):
         notes.append(_("[x] is the unit in which that term was typed."))
     return Table(exhibits.budget_title(budget), headings, rows, notes)
 
 
+def points_by_row(work: Work) -> dict[int, list[tuple[channels.Channel, DkdPoint]]]:
+    """Return the result's points under their rows of the plan, each with its channel."""
+    found: dict[int, list[tuple[channels.Channel, DkdPoint]]] = {}
+    for reading, point in zip(channels.readings(work.inputs), result_of(work).get("points", ()), strict=False):
+        found.setdefault(reading.row, []).append((reading.channel, point))
+    return dict(sorted(found.items()))
+
+
+def _place(work: Work, row: int) -> Text:
+    stage = _("Before adjustment") if work.inputs.text(f"plan.stage.{row}") else ""
+    return joined(" ", figure(work.inputs.number(f"plan.nominal.{row}")), "°C", stage)
+
+
 def _series(work: Work) -> Table:
     table = workings.SeriesTable(work)
-    planned = own_points(work.inputs).items()
-    for (row, nominal), point in zip(planned, result_of(work).get("points", ()), strict=False):
-        place = joined(" ", figure(nominal), "°C", _("Before adjustment") if point["before_adjustment"] else "")
-        table.add(place, [f"points.{row}.reference"], point["series"].get("reference"))
-        table.add(place, [f"points.{row}.indication"], point["series"].get("indication"), result_of(work)["unit"])
+    for row, points in points_by_row(work).items():
+        place = _place(work, row)
+        for index, (channel, point) in enumerate(points):
+            if index == 0:
+                table.add(place, [f"points.{row}.reference"], point["series"].get("reference"))
+            table.add(place, [channel.key_at(row)], point["series"].get("indication"), result_of(work)["unit"])
     return table.table()
+
+
+def _budgets(work: Work) -> list[Table]:
+    """Return each point's budget in full. For a logger that is the channel with the largest U, and all follow."""
+    result = result_of(work)
+    evaluated = [point for point in result.get("points", ()) if "U" in point]
+    budget_of = {id(point): budget for budget, point in zip(result["budgets"], evaluated, strict=True)}
+    tables = []
+    for row, points in points_by_row(work).items():
+        pairs = [(budget_of[id(point)], point) for _channel, point in points if "U" in point]
+        if pairs:
+            tables.append(annex_table(*max(pairs, key=lambda pair: pair[1]["U_kelvin"])))
+        if len(pairs) > 1:
+            tables += by_channel.budgets_across(_place(work, row), pairs)
+    return tables
 
 
 def _typed_terms(work: Work) -> Table:
@@ -165,27 +192,29 @@ def _rules(work: Work) -> list[Text]:
     return [*rules, *workings.scope_notes(work)]
 
 
-def _curve_tables(work: Work) -> list[Table]:
-    curve = result_of(work).get("curve")
+def _curve_tables(result: DkdResult, channel: str = "") -> list[Table]:
+    curve, of_channel = result.get("curve"), by_channel.title_of(channel)
     if not curve:
         return []
     rows = [[figure(row["t"], 3), digits(row["residual"]), digits(row["kelvin"])] for row in curve["residuals"]]
-    headings = [Heading("t", "°C"), Heading(_("Residual"), result_of(work)["unit"]), Heading(_("Residual"), "K")]
+    headings = [Heading("t", "°C"), Heading(_("Residual"), result["unit"]), Heading(_("Residual"), "K")]
     uncertainties = exhibits.coefficient_rows(curve["model"], curve["uncertainties"], curve.get("subrange"), 2)
     return [
-        Table(_("Residuals"), headings, rows),
-        Quantities(_("Standard uncertainties of the coefficients"), uncertainties),
+        Table(joined(" · ", of_channel, _("Residuals")), headings, rows),
+        Quantities(joined(" · ", of_channel, _("Standard uncertainties of the coefficients")), uncertainties),
     ]
 
 
 def record(work: Work) -> dict[str, Any]:
     points = [point for point in result_of(work).get("points", ()) if "U" in point]
-    budgets = [annex_table(budget, point) for budget, point in zip(result_of(work)["budgets"], points, strict=True)]
+    budgets, curves = _budgets(work), _curve_tables(result_of(work))
+    for name, own in by_channel.results_by_channel(result_of(work)).items():
+        curves += _curve_tables(own, name)
     compared_at = [point["nominal"] for point in points if point["nominal"] is not None and not point["fixed_point"]]
     return {
         "series": _series(work),
         "rules": _rules(work) if budgets else [],
         "budgets": budgets,
         "tables": [_typed_terms(work)],
-        "small_tables": [*workings.reference_tables(work, compared_at), *_curve_tables(work)],
+        "small_tables": [*workings.reference_tables(work, compared_at), *curves],
     }

@@ -52,6 +52,8 @@ def evaluate(sheet: Worksheet, report: Report[DkdFigures]) -> None:
     for point in points:
         _evaluate_point(sheet, point, report)
     final = as_left(points)
+    if sheet.adjustment:
+        report.figures["adjustment"] = sheet.adjustment
     if sheet.channels:
         channels.check_adjustment(sheet, report)
     elif sheet.points and all(point.before_adjustment for point in sheet.points):
