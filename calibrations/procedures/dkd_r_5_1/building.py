@@ -10,6 +10,7 @@ from calibrations.entry.inputs import Inputs
 from calibrations.procedures import blocks, routes
 from calibrations.procedures.blocks import MEGOHMMETER
 from calibrations.procedures.dkd_r_5_1 import channels, checks, terms
+from calibrations.procedures.dkd_r_5_1 import sensor as sensor_question
 from calibrations.procedures.dkd_r_5_1.entry import CONFIRMATIONS, INSPECTED, is_at_fixed_point, own_points, unit_of
 from common.wording import phrase
 from instruments.models import Kind
@@ -165,10 +166,12 @@ def build(inputs: Inputs) -> dict[str, Any]:
     unit, automatic = unit_of(inputs), inputs.text("automatic_terms") != "no"
     _settle_side_standards(inputs)
     inputs.places |= {"points": "plan.nominal", "confirmations.standards_terms": "automatic_terms"}
+    inputs.places["sensor_kind"] = sensor_question.KEY
     sheet = blocks.common_part(inputs, INSPECTED, CONFIRMATIONS)
     sheet["confirmations"]["standards_terms"] = automatic
     sheet |= {
         "output": inputs.text("output") or None,
+        "sensor_kind": sensor_question.kind(inputs),
         **_nominal_curve(inputs, unit),
         "target_uncertainty": inputs.number("target_uncertainty"),
         "reference_characteristics": blocks.reference_curves(inputs),

@@ -11,7 +11,7 @@ from common.charts import Plot, Trace
 from common.tables import Heading, Table
 from common.wording import Text, digits, figure, joined, phrase
 from metrology.messages import brief
-from metrology.results import Budget, DkdChannel, DkdPoint, DkdResult
+from metrology.results import Budget, DkdPoint, DkdResult
 
 CHANNELS_ACROSS_A_PAGE = 8
 MOST_DOF_SHOWN = 9999
@@ -19,6 +19,11 @@ MOST_DOF_SHOWN = 9999
 
 def title_of(name: str) -> Text:
     return phrase("Channel %(name)s", name=name) if name else ""
+
+
+def unit_of_differences(unit: str) -> str:
+    """Return the unit of errors and tolerances: beside a display's corrections in °C, they are in °C too."""
+    return "°C" if unit == "°C" else "K"
 
 
 def results_by_channel(result: DkdResult) -> dict[str, DkdResult]:
@@ -35,11 +40,12 @@ def results_by_channel(result: DkdResult) -> dict[str, DkdResult]:
     return found
 
 
-def summary(channels: Sequence[DkdChannel], outcomes: Mapping[str, Text]) -> Table:
+def summary(result: DkdResult, outcomes: Mapping[str, Text]) -> Table:
     """Return the list of channels, with each one's probe, largest U and outcome in the words of `outcomes`."""
+    channels, degrees = result["channels"], unit_of_differences(result["unit"])
     any_adjusted = any(channel["adjusted"] for channel in channels)
     is_judged = all("conformity" in channel for channel in channels)
-    headings = [Heading(_("Channel")), Heading(_("Serial number of the probe")), Heading(_("Largest U"), "K")]
+    headings = [Heading(_("Channel")), Heading(_("Serial number of the probe")), Heading(_("Largest U"), degrees)]
     if any_adjusted and is_judged:
         headings += [Heading(_("As found")), Heading(_("Adjusted")), Heading(_("As left"))]
     elif any_adjusted or is_judged:

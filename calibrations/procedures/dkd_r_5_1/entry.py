@@ -7,7 +7,7 @@ from calibrations.entry.layout import WAIVED, Block, Field, Offer, Step
 from calibrations.entry.work import Work
 from calibrations.procedures import blocks, routes
 from calibrations.procedures.blocks import YES_NO, setting, standard
-from calibrations.procedures.dkd_r_5_1 import channels, checks, terms
+from calibrations.procedures.dkd_r_5_1 import channels, checks, sensor, terms
 from calibrations.procedures.dkd_r_5_1.channels import own_points as own_points
 from common.wording import Text, in_both_languages, joined
 from instruments.models import Kind
@@ -61,7 +61,7 @@ def unit_as_read(inputs: Inputs) -> str:
 
 
 def _item(inputs: Inputs) -> Block:
-    unit, fields = unit_of(inputs), [setting("output", _("Output"), OUTPUTS, required=True)]
+    unit, fields = unit_of(inputs), [setting("output", _("Output"), OUTPUTS, required=True), sensor.field()]
     if unit == "Ω":
         is_thermistor = inputs.text("sensor.material") == "thermistor"
         nominal = _("Resistance at 25 °C") if is_thermistor else _("Resistance at 0 °C")
@@ -201,7 +201,7 @@ def steps(inputs: Inputs) -> list[Step]:
         _plan(inputs),
         *(_point(inputs, row, t, read) for row, t in blocks.planned(inputs).items()),
         Step("checks", _("Checks"), channels.said_to_be_for_all(inputs, checks.during_calibration(inputs, unit))),
-        Step("budget", _("Budget"), terms.table(), wide=True),
+        Step("budget", _("Budget"), terms.table(inputs), wide=True),
         blocks.confirmations(CONFIRMATIONS),
     ]
 

@@ -8,9 +8,9 @@ from django.utils.translation import gettext_lazy as _
 from calibrations.entry.layout import Step
 from calibrations.entry.work import Work
 from calibrations.outcomes import badge_of
-from calibrations.procedures import exhibits
+from calibrations.procedures import displays, exhibits
 from calibrations.procedures.base import Response
-from calibrations.procedures.dkd_r_5_1 import by_channel, checks
+from calibrations.procedures.dkd_r_5_1 import by_channel, checks, influences
 from calibrations.procedures.dkd_r_5_1.entry import MATERIALS
 from calibrations.procedures.dkd_r_5_1.record import annex_table, points_by_row, result_of
 from calibrations.procedures.dkd_r_5_1.record import record as record
@@ -65,13 +65,14 @@ def _evaluated(result: DkdResult, before_adjustment: bool | None = False) -> lis
     return [p for p in result.get("points", ()) if "U" in p and before_adjustment in (None, p["before_adjustment"])]
 
 
-def _channels_so_far(points: list[DkdPoint]) -> Table:
+def _channels_so_far(points: list[DkdPoint], unit: str) -> Table:
+    degrees = by_channel.unit_of_differences(unit)
     has_errors = all("error" in point for point in points)
     is_judged = all("conformity" in point for point in points)
     headings = [
         Heading(_("Channel")),
-        Heading(_("Error"), "K") if has_errors else Heading(_("Result")),
-        Heading("U", "K"),
+        Heading(_("Error"), degrees) if has_errors else Heading(_VALUE_NAMES[unit], unit),
+        Heading("U", degrees),
     ]
     if is_judged:
         headings.append(Heading(_("Conformity")))
@@ -92,7 +93,7 @@ def _channels_so_far(points: list[DkdPoint]) -> Table:
 def live(step: Step, work: Work) -> list[Exhibit]:
     result = result_of(work)
     if step.slug in ("inspection", "checks"):
-        return list(checks.tables(work.result))
+        return list(checks.tables(work.result, inputs=work.inputs))
     if step.slug == "budget":
         return budgets(work)[:2]
     at_steps = {f"points.{row}": points for row, points in points_by_row(work).items()}
@@ -100,26 +101,27 @@ def live(step: Step, work: Work) -> list[Exhibit]:
     if not points:
         return []
     if "channels" in result:
-        return [_channels_so_far(points)]
+        return [_channels_so_far(points, result["unit"])]
     point, unit = points[0], result["unit"]
     rows: list[list[Any]] = [
         [_("True temperature"), reported(point, "temperature"), "°C"],
         [_VALUE_NAMES[unit], reported(point, "value"), unit],
         ["U", reported(point, "U"), unit],
         *([["U", reported(point, "U_kelvin"), "K"]] if unit != "°C" else []),
-        *([[_("Error"), reported(point, "error"), "K"]] if "error" in point else []),
+        *([[_("Error"), reported(point, "error"), by_channel.unit_of_differences(unit)]] if "error" in point else []),
         *([[_("Conformity"), OUTCOMES[point["conformity"]], ""]] if "conformity" in point else []),
     ]
     return [Quantities(_("Results so far"), rows)]
 
 
-def _points_table(title: Text, points: list[DkdPoint], unit: str) -> Table:
+def _points_table(title: Text, points: list[DkdPoint], unit: str, resolution: float | None) -> Table:
     columns: list[tuple[Heading, exhibits.ReportedKey | Callable[[DkdPoint], Text]]] = [
         (Heading(_("True temperature"), "°C", "basic_referenceValue"), "temperature")
     ]
     if unit == "°C":
-        columns += [
-            (Heading(_("Indication"), "°C", "basic_measuredValue"), "indication"),
+        columns = [
+            (columns[0][0], lambda point: displays.with_correction(point, resolution).temperature),
+            (Heading(_("Indication"), "°C", "basic_measuredValue"), lambda point: displays.with_correction(point, resolution).indication),
             (Heading(_("Correction"), "°C", "labsite_correction", U=3), "value"),
             (Heading("U", "°C"), "U"),
         ]
@@ -132,15 +134,18 @@ def _points_table(title: Text, points: list[DkdPoint], unit: str) -> Table:
     if any(point["k"] != 2 for point in points):
         columns.append((Heading("k"), lambda point: figure(point["k"], 2)))
     if all("conformity" in point for point in points):
+        of_a_difference = by_channel.unit_of_differences(unit)
         columns += [
-            (Heading(_("Error"), "K", "labsite_errorInKelvin"), "error"),
-            (Heading(_("Tolerance ±"), "K", "basic_toleranceLimitUpper"), lambda point: figure(point["tolerance"], 3)),
+            (Heading(_("Error"), of_a_difference, "labsite_errorInKelvin"), "error"),
+            (Heading(_("Tolerance ±"), of_a_difference, "basic_toleranceLimitUpper"), lambda point: figure(point["tolerance"], 3)),
             (Heading(_("Conformity")), lambda point: OUTCOMES[point["conformity"]]),
         ]
     if any(point["fixed_point"] for point in points):
         columns.append((Heading(_("Fixed point")), lambda point: point["fixed_point"]))
     rows = [[value(p) if callable(value) else reported(p, value) for _heading, value in columns] for p in points]
     table = Table(title, [heading for heading, _value in columns], rows, k=[point["k"] for point in points])
+    if unit == "°C":
+        table.notes += displays.notes([displays.with_correction(point, resolution) for point in points])
     return exhibits.with_scope_marks(table, points)
 
 
@@ -194,15 +199,16 @@ def _curve_tables(curve: DkdCurve, unit: str, is_accredited: bool) -> list[Table
     ]
 
 
-def _stage_tables(result: DkdResult, plain_title: Text) -> list[Table]:
+def _stage_tables(result: DkdResult, work: Work, plain_title: Text) -> list[Table]:
     """Return the points before any adjustment and after it; without one, a single table under `plain_title`."""
     before, final, unit = _evaluated(result, True), _evaluated(result), result.get("unit", "")
+    resolution = work.inputs.number("resolution")
     tables = []
     if before:
-        tables.append(_points_table(_("Before adjustment"), before, unit))
+        tables.append(_points_table(_("Before adjustment"), before, unit, resolution))
         tables[0].is_before_adjustment = True
     if final:
-        tables.append(_points_table(_("After adjustment") if before else plain_title, final, unit))
+        tables.append(_points_table(_("After adjustment") if before else plain_title, final, unit, resolution))
     return tables
 
 
@@ -212,16 +218,20 @@ def _tables_of_curve(result: DkdResult, work: Work) -> list[Table]:
 
 def results(work: Work) -> list[Table]:
     result = result_of(work)
-    of_checks = checks.tables(work.result, work.worksheet.get("current"))
+    of_checks = checks.tables(work.result, work.worksheet.get("current"), inputs=work.inputs)
     if "channels" not in result:
-        return [*_stage_tables(result, _("At the calibration points")), *of_checks, *_tables_of_curve(result, work)]
-    tables = [by_channel.summary(result["channels"], OUTCOMES)]
+        return [*_stage_tables(result, work, _("At the calibration points")), *of_checks, *_tables_of_curve(result, work)]
+    tables = [by_channel.summary(result, OUTCOMES)]
     plain_title = _("As found and as left") if "adjustment" in result else ""
     for name, own in by_channel.results_by_channel(result).items():
-        for table in [*_stage_tables(own, plain_title), *_tables_of_curve(own, work)]:
+        for table in [*_stage_tables(own, work, plain_title), *_tables_of_curve(own, work)]:
             table.title = joined(" · ", by_channel.title_of(name), table.title)
             table.channel = name
             tables.append(table)
+    # What holds for every channel's table is said once, beneath the last that needs it.
+    with_the_note = [table for table in tables if displays.MEAN_NOTE in table.notes]
+    for table in with_the_note[:-1]:
+        table.notes.remove(displays.MEAN_NOTE)
     for table in of_checks:
         table.notes.append(_("These figures stand for all channels."))
     return [*tables, *of_checks]
@@ -291,7 +301,7 @@ def conformity(result: Result) -> Badge | None:
 
 
 def statements(work: Work) -> list[Text]:
-    found: list[Text] = [_("The uncertainty includes nothing for long-term drift or for conditions of use.")]
+    found: list[Text] = influences.statements(work.inputs)
     if result_of(work)["unit"] == "°C":
         found.insert(0, _("True temperature = indication + correction."))
     if waived := [block.title for block in work.waived_blocks()]:
@@ -299,9 +309,10 @@ def statements(work: Work) -> list[Text]:
     found += _nominal_curve(work)
     found += by_channel.statements(result_of(work))
     if asked := result_of(work).get("conformity"):
-        stated = joined("", "±", asked["tolerance"], " K")
+        degrees = by_channel.unit_of_differences(result_of(work)["unit"])
+        stated = joined("", "±", asked["tolerance"], " ", degrees)
         if asked["tolerance_per_degree"]:
-            stated = joined("", "±(", asked["tolerance"], " + ", asked["tolerance_per_degree"], "·|t|) K")
+            stated = joined("", "±(", asked["tolerance"], " + ", asked["tolerance_per_degree"], "·|t|) ", degrees)
         found.append(
             phrase(
                 "Against %(tolerance)s, at the points calibrated: %(outcome)s. Decision rule: %(rule)s.",

@@ -198,6 +198,9 @@ def _curve_tables(result: DkdResult, channel: str = "") -> list[Table]:
         return []
     rows = [[figure(row["t"], 3), digits(row["residual"]), digits(row["kelvin"])] for row in curve["residuals"]]
     headings = [Heading("t", "°C"), Heading(_("Residual"), result["unit"]), Heading(_("Residual"), "K")]
+    if result["unit"] == "°C":  # the two residuals are then the same figure
+        del headings[1]
+        rows = [[t, kelvins] for t, _in_own_unit, kelvins in rows]
     uncertainties = exhibits.coefficient_rows(curve["model"], curve["uncertainties"], curve.get("subrange"), 2)
     return [
         Table(joined(" · ", of_channel, _("Residuals")), headings, rows),

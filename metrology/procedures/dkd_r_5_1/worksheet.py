@@ -185,6 +185,7 @@ class Worksheet(BaseWorksheet):
     )
 
     output: Literal["resistance", "temperature", "digital", "current", "voltage"] | None = None
+    sensor_kind: Literal["resistance", "thermistor", "thermocouple", "liquid-in-glass", "dial", "other"] | None = None
     sensor: Sensor | None = None
     transmitter: Transmitter | None = None
     current: Positive | None = None
