@@ -6,18 +6,19 @@ import os
 from pathlib import Path
 from statistics import fmean
 
-import openpyxl
 import pytest
+import xlsxwriter
 from GTC import dof, type_a, type_b, uncertainty, ureal
 from lxml import etree
 
 from calibrations import importing
 from calibrations.entry import run_table
 from calibrations.entry.assessment import Assessment
-from calibrations.procedures import PROCEDURES
+from calibrations.procedures.dkd_r_5_1 import presentation
 from common import jobs
 from common.wording import show
 from metrology import WorksheetError, evaluate
+from metrology.readings import read_sheets
 from operations.sample import readings
 from tests import channels
 from tests.channels import AS_FOUND, AS_LEFT, POINTS, logger_draft
@@ -89,24 +90,25 @@ def test_findings_and_curves_go_by_channel(lab):
     assert sum("no spare points" in text for text in notices(session, "warning")) == 4
     result = assessment.work.result
     assert (result["conformity"]["outcome"], result["channels"][1]["conformity"]["outcome"]) == ("fail", "pass")
-    procedure = PROCEDURES["dkd-r-5-1"]
-    assert procedure.calibration(result) is None
-    for name, calibration in procedure.calibrations(result).items():
+    assert presentation.calibration(result) is None
+    for name, calibration in presentation.calibrations(result).items():
         by_hand = fmean(channels.reference_at(-20)) - fmean(channels.shown(name, -20, AS_FOUND[name]))
         assert calibration.correction_curve.at(-19.98)[0] == pytest.approx(by_hand, abs=0.01)
-    assert list(procedure.calibrations(result)) == list(AS_FOUND)
+    assert list(presentation.calibrations(result)) == list(AS_FOUND)
 
 
 def test_a_logger_shares_a_run_and_its_workbook_with_a_pt100(lab):
     logger = logger_draft(lab, adjusted=False)
     pt100 = lab.open(lab.instrument("dkd-r-5-1", serial="PT-1"), {}, run_with=logger)
     logger.refresh_from_db()
-    book = openpyxl.load_workbook(io.BytesIO(importing.blank_workbook(logger)))
-    headings = [cell.value for cell in book.active[4][:6]]
+    rows = read_sheets(importing.blank_workbook(logger))[0].rows
+    marks, headings = rows[1].cells, rows[3].cells[:6]
     serial = logger.instrument.serial
     assert headings == ["Reference (°C)", *(f"N1 · {serial} · {name} (°C)" for name in AS_FOUND), "N2 · PT-1 (Ω)"]
-    book.active["D5"], book.active["F5"] = "-19,1", "92,17"
-    book.save(filled := io.BytesIO())
+    with xlsxwriter.Workbook(filled := io.BytesIO()) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row("A2", marks)
+        sheet.write_row("D5", ["-19,1", "", "92,17"])
     series = importing.workbook_series(logger, filled.getvalue())
     assert [(column.session, column.field.key, texts) for column, texts in series] == [
         (logger, "points.0.indication_3", ["-19.1"]),

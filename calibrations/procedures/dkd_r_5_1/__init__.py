@@ -30,5 +30,4 @@ ResistanceThermometer = Procedure(
     record=presentation.record,
     responses=presentation.responses,
     calibration=presentation.calibration,
-    calibrations=presentation.calibrations,
 )

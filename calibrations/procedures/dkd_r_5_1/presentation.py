@@ -121,7 +121,10 @@ def _points_table(title: Text, points: list[DkdPoint], unit: str, resolution: fl
     if unit == "°C":
         columns = [
             (columns[0][0], lambda point: displays.with_correction(point, resolution).temperature),
-            (Heading(_("Indication"), "°C", "basic_measuredValue"), lambda point: displays.with_correction(point, resolution).indication),
+            (
+                Heading(_("Indication"), "°C", "basic_measuredValue"),
+                lambda point: displays.with_correction(point, resolution).indication,
+            ),
             (Heading(_("Correction"), "°C", "labsite_correction", U=3), "value"),
             (Heading("U", "°C"), "U"),
         ]
@@ -137,7 +140,10 @@ def _points_table(title: Text, points: list[DkdPoint], unit: str, resolution: fl
         of_a_difference = by_channel.unit_of_differences(unit)
         columns += [
             (Heading(_("Error"), of_a_difference, "labsite_errorInKelvin"), "error"),
-            (Heading(_("Tolerance ±"), of_a_difference, "basic_toleranceLimitUpper"), lambda point: figure(point["tolerance"], 3)),
+            (
+                Heading(_("Tolerance ±"), of_a_difference, "basic_toleranceLimitUpper"),
+                lambda point: figure(point["tolerance"], 3),
+            ),
             (Heading(_("Conformity")), lambda point: OUTCOMES[point["conformity"]]),
         ]
     if any(point["fixed_point"] for point in points):
@@ -220,7 +226,11 @@ def results(work: Work) -> list[Table]:
     result = result_of(work)
     of_checks = checks.tables(work.result, work.worksheet.get("current"), inputs=work.inputs)
     if "channels" not in result:
-        return [*_stage_tables(result, work, _("At the calibration points")), *of_checks, *_tables_of_curve(result, work)]
+        return [
+            *_stage_tables(result, work, _("At the calibration points")),
+            *of_checks,
+            *_tables_of_curve(result, work),
+        ]
     tables = [by_channel.summary(result, OUTCOMES)]
     plain_title = _("As found and as left") if "adjustment" in result else ""
     for name, own in by_channel.results_by_channel(result).items():
