@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from rest_framework.views import APIView
 
 from accounts.access import ANYONE, require
+from accounts.method_register import read_once
 from accounts.models import Laboratory, User
 from accounts.services import second_factor
 from common.errors import error_body, only_by_button, wants_json
@@ -64,3 +65,14 @@ def _sign_in_first(request: HttpRequest, route: str) -> HttpResponse:
     if wants_json(request):
         return JsonResponse(error_body("not_authenticated", [(None, _("Sign in again."))]), status=401)
     return redirect_to_login(request.get_full_path(), route)
+
+
+class MethodsMiddleware:
+    """A request reads the laboratory's own methods once, however many rows name them."""
+
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        with read_once():
+            return self.get_response(request)

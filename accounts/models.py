@@ -1,28 +1,58 @@
 from datetime import date
 from typing import Any, ClassVar
 
+import pydantic
 from django.conf import settings
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.core.exceptions import ValidationError
 from django.core.validators import RegexValidator
-from django.db import models
+from django.db import DatabaseError, models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from accounts.method_register import ProcedureField, edition_of, in_readers_language, latest_editions
 from common import clock
 from common.models import Frozen, StoredFile, Versioned
+from common.patterns import can_collide
 from common.text import fold, identity
-from common.wording import Text, is_vietnamese, joined
+from common.wording import Text, is_vietnamese, joined, phrase
+from metrology.methods import CODE_PATTERN, Definition
 from metrology.procedures import PROCEDURES
 
 
+def procedure_name(code: str) -> str:
+    """Return "ĐLVN 303:2016" and the like; for an own method, its code in capitals."""
+    return PROCEDURES[code].standard if PROCEDURES.is_built_in(code) else code.upper()
+
+
+def procedure_with_subject(code: str) -> Text:
+    if method := edition_of(code):
+        return joined(" · ", procedure_name(code), method.name, _("Retired") if method.is_retired else "")
+    return joined(" · ", procedure_name(code), _(PROCEDURES[code].subject)) if code in PROCEDURES else code
+
+
+def procedure_codes() -> list[str]:
+    """Return the built-in procedures' codes, then those of the laboratory's own methods."""
+    try:
+        return [*PROCEDURES, *latest_editions()]
+    except DatabaseError:
+        return list(PROCEDURES)  # Django's checks list a plain field's choices before the tables exist
+
+
 def procedures_with_subjects() -> list[tuple[str, Text]]:
-    return [(code, joined(" · ", procedure.standard, _(procedure.subject))) for code, procedure in PROCEDURES.items()]
+    return [(code, procedure_with_subject(code)) for code in procedure_codes()]
 
 
 def procedure_choices() -> list[tuple[str, str]]:
-    return [(code, procedure.standard) for code, procedure in PROCEDURES.items()]
+    return [(code, procedure_name(code)) for code in procedure_codes()]
+
+
+def procedure_field(*, with_subject: bool = False, **options: Any) -> ProcedureField:
+    """Return a model's field for the code of a procedure or an own method."""
+    choices = procedures_with_subjects if with_subject else procedure_choices
+    label_of = procedure_with_subject if with_subject else procedure_name
+    return ProcedureField(_("Procedure"), max_length=20, choices=choices, label_of=label_of, **options)
 
 
 class Role(models.TextChoices):
@@ -107,7 +137,7 @@ class Authorisation(Versioned):
     """A manager's word that a person may perform or review a procedure (ISO/IEC 17025 §6.2.6)."""
 
     user = models.ForeignKey(User, models.PROTECT, related_name="authorisations", verbose_name=_("Person"))
-    procedure = models.CharField(_("Procedure"), max_length=20, choices=procedure_choices)
+    procedure = procedure_field()
     valid_from = models.DateField(_("Valid from"), default=clock.today)
     valid_until = models.DateField(_("Valid until"), null=True, blank=True)
 
@@ -234,6 +264,8 @@ class Laboratory(Versioned):
     def clean(self) -> None:
         if self.calibration_pattern == self.verification_pattern:
             raise ValidationError({"verification_pattern": _("The two series need different patterns.")})
+        for name in ("calibration_pattern", "verification_pattern"):
+            _refuse_collisions(name, getattr(self, name), Method.patterns())
 
     @property
     def shown_name(self) -> str:
@@ -241,6 +273,88 @@ class Laboratory(Versioned):
 
     def url(self, path: str) -> str:
         return f"{settings.SITE_URL or self.site_url.rstrip('/')}{path}"
+
+
+def _refuse_collisions(field: str, pattern: str, others: list[str]) -> None:
+    for other in others:
+        if can_collide(pattern, other):
+            text = phrase("This pattern could give the same number as %(other)s.", other=other)
+            raise ValidationError({field: str(text)})
+
+
+_SERIES_OF_THE_LABORATORY = ("record", "order", "calibration", "verification")
+
+
+class Method(Versioned):
+    """One edition of a laboratory's own method. `definition` holds a `metrology.methods.Definition`."""
+
+    code = models.CharField(
+        _("Code"),
+        max_length=20,
+        validators=[
+            RegexValidator(CODE_PATTERN + r"(?!\n)", _("Use small letters, digits and hyphens, such as qt-01."))
+        ],
+    )
+    edition = models.PositiveIntegerField(_("Edition"), default=1, editable=False)
+    definition = models.JSONField(_("Definition"), default=dict)
+    number_pattern = models.CharField(
+        _("Numbers of its certificates"),
+        max_length=40,
+        blank=True,
+        validators=[_NUMBER_PATTERN],
+        help_text=_("Left empty, they are numbered with the other calibration certificates."),
+    )
+    is_used = models.BooleanField(_("Has been used"), default=False, editable=False)
+    is_retired = models.BooleanField(_("Retired"), default=False, editable=False)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["code", "edition"], name="one_edition")]
+
+    def __str__(self) -> str:
+        return f"{self.code.upper()} ({self.edition})"
+
+    def get_absolute_url(self) -> str:
+        return reverse("method", args=[self.pk])
+
+    @property
+    def defined(self) -> Definition:
+        """The typed definition, with this row's code and edition."""
+        return Definition.model_validate({**self.definition, "code": self.code, "edition": self.edition})
+
+    @property
+    def name(self) -> Text:
+        return in_readers_language(self.defined.name)
+
+    @classmethod
+    def patterns(cls, but_for: str = "") -> list[str]:
+        """Return the number patterns of all editions, except those of one method."""
+        own = cls.objects.exclude(number_pattern="").exclude(code=but_for)
+        return list(own.values_list("number_pattern", flat=True))
+
+    def clean(self) -> None:
+        # The code also names the method's series of numbers.
+        if PROCEDURES.is_built_in(self.code) or self.code in _SERIES_OF_THE_LABORATORY:
+            raise ValidationError({"code": _("Labsite uses this code itself. Choose another.")})
+        if self.number_pattern:
+            laboratory = Laboratory.current()
+            others = [laboratory.calibration_pattern, laboratory.verification_pattern, *Method.patterns(self.code)]
+            _refuse_collisions("number_pattern", self.number_pattern, others)
+        self._clean_definition()
+
+    def _clean_definition(self) -> None:
+        """Store it whole, so that a later change of a default can't change an edition."""
+        if not isinstance(self.definition, dict):
+            raise ValidationError({"definition": _("The definition must be a JSON object.")})
+        try:
+            self.definition = self.defined.model_dump(mode="json", exclude={"code", "edition"})
+        except pydantic.ValidationError as error:
+            problems = []
+            for detail in error.errors():
+                place, problem = ".".join(map(str, detail["loc"])), detail["msg"].removeprefix("Value error, ")
+                if place != "code":  # the field says so itself
+                    problems.append(f"{place}: {problem}" if place else problem)
+            if problems:
+                raise ValidationError({"definition": problems}) from None
 
 
 class Token(Versioned):

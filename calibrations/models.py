@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from accounts.history import entries_of
-from accounts.models import User, procedure_choices
+from accounts.models import User, procedure_field
 from calibrations import outcomes
 from common import clock
 from common.listing import Badge
@@ -71,7 +71,7 @@ class Session(Versioned):
     has_search_index = True
 
     number = models.CharField(_("Record number"), max_length=60, unique=True)
-    procedure = models.CharField(_("Procedure"), max_length=20, choices=procedure_choices)
+    procedure = procedure_field()
     instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="sessions", verbose_name=_("Instrument"))
     customer = models.ForeignKey(Customer, models.PROTECT, related_name="sessions", verbose_name=_("Customer"))
     receipt = models.ForeignKey(Receipt, models.PROTECT, related_name="sessions", verbose_name=_("Receipt"))

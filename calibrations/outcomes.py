@@ -10,9 +10,16 @@ from django.db.models import Case, CharField, Q, Value, When
 
 from common.listing import Badge
 from instruments.outcomes import BADGES, CONFORMITY_OF, OUTCOME_OF_CONFORMITY, meant_by
+from metrology.procedures import PROCEDURES
 
 WITHOUT_LIMITS = ("dkd-r-5-1",)
 """The procedures that set no limits of their own, so that their "pass" says only that the work is complete."""
+WITH_LIMITS = tuple(code for code in PROCEDURES if code not in WITHOUT_LIMITS)
+
+
+def is_comparison(procedure: str) -> bool:
+    """Whether the result is that of the comparison calculation: DKD-R 5-1, or a laboratory's own method."""
+    return procedure not in WITH_LIMITS
 
 
 def conformity_of(result: Mapping[str, Any]) -> str:
@@ -27,7 +34,7 @@ def outcome_of(procedure: str, verdict: str, conformity: str | None) -> str:
         return verdict
     if conformity:
         return OUTCOME_OF_CONFORMITY[conformity]
-    return "calibrated" if procedure in WITHOUT_LIMITS else "pass"
+    return "calibrated" if is_comparison(procedure) else "pass"
 
 
 def badge_of(procedure: str, verdict: str, conformity: str | None) -> Badge | None:
@@ -47,7 +54,7 @@ def _has(outcome: str, path: str) -> Q:
     if outcome not in ("pass", "calibrated"):
         return Q((verdict, outcome))
     no_statement = Q((verdict, "pass"), (conformity, ""))
-    no_limits = Q((f"{path}procedure__in", WITHOUT_LIMITS))
+    no_limits = ~Q((f"{path}procedure__in", WITH_LIMITS))
     return no_statement & (no_limits if outcome == "calibrated" else ~no_limits)
 
 

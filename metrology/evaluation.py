@@ -1,13 +1,13 @@
 """The one function that pages, API, tasks and the command line all calculate with."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from pydantic import ValidationError
 
 from metrology.messages import message
-from metrology.procedures import PROCEDURES
+from metrology.procedures import PROCEDURES, own_method
 from metrology.procedures.common import need
 from metrology.report import Report, Result
 from metrology.schema import SMALLEST, BaseWorksheet
@@ -26,13 +26,16 @@ def evaluate(worksheet: Mapping[str, Any]) -> Result:
     if not isinstance(worksheet, Mapping):
         raise WorksheetError([("worksheet", "must be a JSON object")])
     code = worksheet.get("procedure")
-    if not isinstance(code, str) or code not in PROCEDURES:
+    if not isinstance(code, str) or not (PROCEDURES.is_built_in(code) or "method" in worksheet):
         raise WorksheetError([("procedure", f"must be one of {', '.join(PROCEDURES)}")])
-    procedure = PROCEDURES[code]
-    sheet, lacking = _validated(procedure.worksheet, dict(worksheet))
+    # An own method's worksheet carries its definition, so nothing is looked up.
+    procedure = PROCEDURES[code] if PROCEDURES.is_built_in(code) else None
+    schema = procedure.worksheet if procedure else own_method.Worksheet
+    calculate: Callable[[Any, Report], None] = procedure.evaluate if procedure else own_method.evaluate
+    sheet, lacking = _validated(schema, dict(worksheet))
     report = Report(code)
     try:
-        procedure.evaluate(sheet, report)
+        calculate(sheet, report)
         if not all(math.isfinite(budget["U"]) for budget in report.budgets):
             raise OverflowError
     except ArithmeticError:

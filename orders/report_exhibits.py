@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from django.http.response import HttpResponseBase
 from django.utils.translation import gettext_lazy as _
 
-from accounts.models import procedure_choices
+from accounts.models import procedure_choices, procedure_name
 from common.charts import Bars
 from common.exports import export_tables
 from common.listing import Column
@@ -17,7 +17,6 @@ from orders.report import OUTCOME_NAMES, Report, Tally
 MOST_BARS = 10
 CHART_WIDTH = 520
 DAY_RANGES = ((0, 1), (2, 3), (4, 5), (6, 7), (8, 14), (15, 30))
-STANDARD_OF = dict(procedure_choices())
 
 _ITEM_COLUMNS = [
     Column(_("Finished on"), lambda one: one.finished_on),
@@ -28,7 +27,7 @@ _ITEM_COLUMNS = [
     Column(_("Instrument"), lambda one: one.instrument),
     Column(_("Type"), lambda one: one.model),
     Column(_("Serial number"), lambda one: one.serial),
-    Column(_("Procedure"), lambda one: STANDARD_OF[one.procedure]),
+    Column(_("Procedure"), lambda one: procedure_name(one.procedure)),
     Column(_("At the customer's site"), lambda one: one.on_site),
     Column(_("Outcome"), lambda one: OUTCOME_NAMES[one.outcome]),
     Column(_("Record number"), lambda one: one.record),
@@ -92,7 +91,7 @@ def _turnaround(report: Report) -> Breakdown:
 
 def breakdowns(report: Report) -> list[Breakdown]:
     return [
-        _breakdown(_("By procedure"), _("Procedure"), report.by("procedure"), STANDARD_OF),
+        _breakdown(_("By procedure"), _("Procedure"), report.by("procedure"), dict(procedure_choices())),
         _breakdown(_("By outcome"), _("Outcome"), report.by("outcome"), OUTCOME_NAMES),
         _breakdown(_("By customer"), _("Customer"), report.by("customer"), {}),
         _turnaround(report),

@@ -4,7 +4,7 @@ from drf_spectacular.utils import OpenApiExample, extend_schema_field, extend_sc
 from rest_framework import serializers
 
 from accounts.api.base import IdField, ModelSerializer, Strict
-from accounts.models import procedure_choices
+from accounts.api.fields import ProcedureCodeField
 from calibrations.entry.assessment import KINDS
 from calibrations.models import Attachment, Session, Study
 from calibrations.outcome_fields import OutcomeFields
@@ -31,9 +31,7 @@ class SessionSerializer(OutcomeFields, ModelSerializer):
 )
 class OpeningSerializer(Strict):
     instrument = IdField(queryset=Instrument.objects.all())
-    procedure = serializers.ChoiceField(
-        procedure_choices(), default="", help_text="The instrument's usual one if left out."
-    )
+    procedure = ProcedureCodeField(default="", help_text="The instrument's usual one if left out.")
     condition = serializers.CharField(
         max_length=500, default="", help_text="Needed unless it is in the laboratory already."
     )
@@ -100,7 +98,7 @@ class JoinSerializer(Strict):
 
 
 class ChangeSerializer(Strict):
-    procedure = serializers.ChoiceField(procedure_choices(), required=False)
+    procedure = ProcedureCodeField(required=False)
     instrument = IdField(queryset=Instrument.objects.all(), required=False, help_text="One in the laboratory.")
     swap = serializers.BooleanField(default=False, help_text="If that has a draft too, it takes this instrument.")
     reason = serializers.CharField(max_length=2000)

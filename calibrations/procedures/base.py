@@ -17,6 +17,8 @@ from metrology.movement import Response as Response
 from metrology.procedures import PROCEDURES as CALCULATIONS
 from metrology.report import Result
 
+_UNSET: Any = object()
+
 
 @dataclass(frozen=True, kw_only=True)
 class Procedure:
@@ -49,6 +51,16 @@ class Procedure:
 
     responses: Callable[[Result], list[Response]]
     calibration: Callable[[Result], Calibration | None] = lambda result: None
+    calibrations: Callable[[Result], dict[str, Calibration]] = _UNSET
+    """By the name of the channel. Unless the procedure says otherwise, `calibration` under the empty name."""
+
+    def __post_init__(self) -> None:
+        if self.calibrations is _UNSET:
+            object.__setattr__(self, "calibrations", self._only_calibration)
+
+    def _only_calibration(self, result: Result) -> dict[str, Calibration]:
+        calibration = self.calibration(result)
+        return {"": calibration} if calibration else {}
 
     @property
     def interval_months(self) -> int | None:

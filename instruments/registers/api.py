@@ -7,7 +7,8 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from accounts.api.base import idempotent
-from accounts.models import User, procedure_choices
+from accounts.api.fields import ProcedureCodeField
+from accounts.models import User
 from instruments.api import FileSerializer
 from instruments.registers.importing import REGISTERS, import_register, preview
 from instruments.services.register import CLERKS
@@ -17,7 +18,7 @@ class RegisterFileSerializer(FileSerializer):
     register = serializers.ChoiceField(list(REGISTERS))
     confirm = serializers.BooleanField(default=False, help_text="Without it, nothing is saved: this is the preview.")
     date_order = serializers.ChoiceField(["dmy", "mdy"], required=False)
-    procedure = serializers.ChoiceField(procedure_choices(), required=False)
+    procedure = ProcedureCodeField(required=False)
 
 
 class ImportOutcomeSerializer(serializers.Serializer[Any]):
