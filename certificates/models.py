@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
-from accounts.models import User, procedure_choices
+from accounts.models import User, procedure_field
 from calibrations import later_failures
 from calibrations.models import Session, SessionRecord
 from calibrations.procedures import PROCEDURES
@@ -75,7 +75,7 @@ class Certificate(SessionRecord):
     series = models.CharField(max_length=20)
     period = models.PositiveIntegerField()
     sequence = models.PositiveIntegerField()
-    procedure = models.CharField(_("Procedure"), max_length=20, choices=procedure_choices)
+    procedure = procedure_field()
     customer = models.ForeignKey(Customer, models.PROTECT, related_name="certificates")
     instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="certificates")
     customer_before_merge = models.BigIntegerField(null=True, editable=False)

@@ -36,8 +36,7 @@ class CertificateForm(ModelForm):
 
 class ItemField(forms.ModelChoiceField):  # type: ignore[type-arg]
     def label_from_instance(self, item: Receipt) -> str:
-        received = phrase("Received on %(day)s", day=item.received_on)
-        return show(joined(" · ", item.order.number, received) if item.order else received)
+        return item.order.number if item.order else show(phrase("Received on %(day)s", day=item.received_on))
 
 
 class RecordingForm(CertificateForm):

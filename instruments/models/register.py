@@ -10,7 +10,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from accounts.models import User, check_period, procedures_with_subjects
+from accounts.models import User, check_period, procedure_field
 from common import clock
 from common.listing import Badge
 from common.models import Versioned
@@ -83,7 +83,7 @@ class Instrument(Mergeable):
     has_search_index = True
 
     customer = models.ForeignKey(Customer, models.PROTECT, related_name="instruments", verbose_name=_("Customer"))
-    procedure = models.CharField(_("Procedure"), max_length=20, choices=procedures_with_subjects)
+    procedure = procedure_field(with_subject=True)
     name = models.CharField(_("Name"), max_length=250)
     model = models.CharField(_("Type"), max_length=100, blank=True)
     serial = models.CharField(_("Serial number"), max_length=100)
@@ -203,7 +203,7 @@ class Receipt(InstrumentEvent):
     accessories = models.CharField(_("Accessories"), max_length=300, blank=True)
 
     # What was agreed with the customer (ISO/IEC 17025 §7.1).
-    procedure = models.CharField(_("Procedure"), max_length=20, blank=True, choices=procedures_with_subjects)
+    procedure = procedure_field(with_subject=True, blank=True)
     points = models.JSONField(_("Points (°C)"), default=list, blank=True)
     tolerance_class = models.CharField(
         _("Tolerance class"), max_length=2, blank=True, choices=[(name, name) for name in CLASSES]

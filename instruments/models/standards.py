@@ -10,7 +10,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from accounts.models import check_period, procedure_choices
+from accounts.models import check_period, procedure_field
 from common import clock
 from common.models import StoredFile, Versioned
 from common.text import fold, identity
@@ -337,7 +337,7 @@ class Hold(StandardEvent):
 class ScopeLine(Versioned):
     """One line of the accredited scope."""
 
-    procedure = models.CharField(_("Procedure"), max_length=20, choices=procedure_choices)
+    procedure = procedure_field()
     low = models.FloatField(_("From (°C)"), validators=_bounds())
     high = models.FloatField(_("To (°C)"), validators=_bounds())
     cmc = models.FloatField(_("CMC (K)"), validators=_bounds(0))

@@ -12,7 +12,7 @@ from accounts.models import User
 from common import clock
 from common.listing import Badge
 from common.models import StoredFile
-from common.text import file_name
+from common.text import file_name, fold
 from common.wording import Text, phrase
 from instruments.models.register import Customer, Instrument, InstrumentEvent
 from instruments.outcomes import BADGES, CHOICES
@@ -35,7 +35,7 @@ class SubcontractedQuerySet(models.QuerySet["SubcontractorCertificate"]):
 class SubcontractorCertificate(InstrumentEvent):
     """Our record of their document. It has no number, label, public page or signature of ours."""
 
-    unaudited = ("performed_at", "recorded_on")
+    unaudited = ("performed_at", "recorded_on", "search_text")
 
     instrument = models.ForeignKey(
         Instrument, models.PROTECT, related_name="subcontracted", verbose_name=_("Instrument")
@@ -57,6 +57,7 @@ class SubcontractorCertificate(InstrumentEvent):
     withdrawn_because = models.TextField(_("Reason"), blank=True, editable=False)
     performed_at = models.DateTimeField(null=True, blank=True, editable=False)
     """Noon of `performed_on`, so that a query can set their fail beside the moment at which ours was approved."""
+    search_text = models.TextField(editable=False, blank=True)
 
     objects = SubcontractedQuerySet.as_manager()
 
@@ -67,6 +68,7 @@ class SubcontractorCertificate(InstrumentEvent):
         return reverse("subcontracted", args=[self.pk])
 
     def derive(self) -> None:
+        self.search_text = fold(self.issuer, self.number, self.instrument.name, self.instrument.serial)
         if isinstance(self.performed_on, date):
             self.performed_at = timezone.make_aware(datetime.combine(self.performed_on, NOON))
 

@@ -11,12 +11,13 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from accounts import audit
 from accounts.history import entries_of
+from calibrations.services import runs, sessions
 from certificates.models import Certificate
 from certificates.subcontracted import recording
 from common import clock, jobs
 from common.errors import ConflictError
 from instruments.filters import due_within
-from instruments.models import Instrument, SubcontractorCertificate
+from instruments.models import Instrument, Standard, SubcontractorCertificate
 from instruments.services import register
 from operations.backup import back_up
 from orders import report_exhibits
@@ -116,7 +117,12 @@ def test_it_finishes_an_item_of_an_order(lab, sign_in, mailoutbox):
     (mail,) = mailoutbox
     named = "Certificate EX/7 of subcontractor Example Lab"
     assert named in mail.body and "Does not conform" in mail.body and "/v/" not in mail.body
-    assert named in clerk.get(order.get_absolute_url()).text
+    assert "Subcontractor: EX/7" in clerk.get(order.get_absolute_url()).text
+    assert "EX/7" in clerk.get("/subcontracted/?q=example").text
+    assert "EX/7" not in clerk.get("/subcontracted/?q=nobody").text
+    with pytest.raises(ConflictError, match="A subcontractor has done"):
+        sessions.open_session(lab.technician, item.instrument)
+    assert item not in runs.waiting_items()
     assert named in sign_in(contact_of(order.customer)).get(f"/portal/orders/{order.pk}/").text
     ((name, content),) = files_in(clerk.get(f"/orders/{order.pk}/documents/")).items()
     assert name.startswith("nha-thau-phu-subcontractors/") and name.count("/") == 1 and content == blank_pdf()
@@ -171,8 +177,19 @@ def test_who_sees_it(lab, sign_in):
             assert (certificate.number in pages) == (certificate == own)
             download = portal.get(f"/subcontracted/{certificate.pk}/pdf/")
             assert download.status_code == (200 if certificate == own else 404)
-        (name,) = files_in(lab.api(contact).read("certificates/archive/"))
-        assert f"/{own.pk}-" in name
+        for archive in (lab.api(contact).read("certificates/archive/"), portal.get("/portal/archive/")):
+            (name,) = files_in(archive)
+            assert f"/{own.pk}-" in name
+
+
+def test_their_fail_puts_our_own_standard_on_hold(lab):
+    instrument = lab.instrument("dkd-r-5-1")
+    Standard.objects.filter(pk=lab.reference.pk).update(instrument=instrument)
+    theirs(lab, instrument, 9)
+    theirs(lab, instrument, 30, outcome="fail")  # it has conformed since
+    assert not lab.reference.holds.exists()
+    theirs(lab, instrument, 2, outcome="fail")
+    assert list(lab.reference.holds.values_list("since", "until")) == [(day(2), None)]
 
 
 def test_merges_carry_it(lab):
