@@ -58,7 +58,7 @@ def printed(lab, session, name):
     certificate = lab.finish(session).certificate
     jobs.run_all_due()
     certificate.refresh_from_db()
-    pdf = bytes(certificate.documents.get(kind="certificate").content)
+    pdf = bytes(certificate.file("certificate").data)
     if folder := os.environ.get("LABSITE_PICTURES"):
         Path(folder, f"{name}.pdf").write_bytes(pdf)
     return text_of(pdf)
