@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import metrology
+from accounts.models import Method
 from calibrations import recheck, sensors
 from calibrations.entry.assessment import Assessment
 from calibrations.entry.frozen import approved_work, rebuilt
@@ -95,6 +96,19 @@ def test_a_thermocouple_blocks_the_session_and_an_unnamed_sensor_only_warns(lab)
     assert not sensors.misfit("dkd-r-5-1", "") and not sensors.misfit("dlvn-244", "other")
 
 
+def test_an_own_method_is_offered_for_its_sensors_and_held_to_them(lab):
+    definition = {"name": {"vi": "Kim"}, "description": {"vi": "So sánh."}, "sensors": ["other"]}
+    method = Method.objects.create(code="qt-91", definition=definition)
+    Method.objects.create(code="qt-92", definition=definition, is_retired=True)
+    assert sensors.methods_for("other") == ["qt-91"] and "QT-91" in show(sensors.misfit("dkd-r-5-1", "other"))
+    assert not sensors.misfit("qt-91", "other") and "DKD-R 5-1" in show(sensors.misfit("qt-91", "thermistor"))
+
+    sheet = {"procedure": "qt-91", "method": method.defined.model_dump(mode="json")}
+    for kind, is_refused in (("other", False), ("resistance", True)):
+        findings = metrology.evaluate(sheet | {"sensor_kind": kind})["findings"]
+        assert ("sensor-kind" in [finding["code"] for finding in findings]) == is_refused
+
+
 def test_the_prompted_terms_give_the_budgets_of_a_1_and_a_5(lab):
     others = [
         ("SPRT", "reference", "normal", "0,015", ""),
@@ -122,7 +136,9 @@ def test_the_prompted_terms_give_the_budgets_of_a_1_and_a_5(lab):
 def test_a_transmitters_certificate_states_only_conditions_that_u_covers(lab):
     session = transmitter(lab, {"sensor.kind": "resistance", "immersion.depth": "150"})
     assert not Assessment(session).blockers()
-    assert {f"transmitter.{name}_effect" for name in ("ambient", "supply", "load")} <= noticed(session, "warning").keys()
+    assert {f"transmitter.{name}_effect" for name in ("ambient", "supply", "load")} <= noticed(
+        session, "warning"
+    ).keys()
     assert "U holds" not in " ".join(map(show, PROCEDURES["dkd-r-5-1"].statements(Assessment(session).work)))
 
     faulty = {"ambient_effect": "0,006", "supply_low": "12", "supply_high": "30"}

@@ -3,6 +3,7 @@
 from metrology.budget import rectangular
 from metrology.limits import above
 from metrology.messages import Message, message, translatable
+from metrology.methods import Definition
 from metrology.procedures.common import check_condition, has_figures, need
 from metrology.procedures.dkd_r_5_1.ageing import (
     AGEING_HOURS,
@@ -24,6 +25,7 @@ from metrology.procedures.insulation import judge_bound
 from metrology.report import Report
 from metrology.results.dkd_r_5_1 import BathLogCheck, DifferenceCheck, DkdFigures, InsulationCheck
 from metrology.schema import Bath
+from metrology.sensors import SENSORS
 
 __all__ = ["AGEING_HOURS", "AGEING_MARGIN", "AGEING_SHARE", "MOST_AGEING_RUNS", "apply_checks", "check_on_receipt"]
 
@@ -32,6 +34,7 @@ ONLY_FOR_RESISTANCE = translatable(
     "DKD-R 5-1 is for resistance sensors. Its budget lacks the terms of other kinds, "
     "such as a thermocouple's cold junction and inhomogeneity."
 )
+WRONG_SENSOR = "sensor-kind"
 LOG_MINUTES = 20.0  # §7
 IMMERSION_SHARE = 0.1  # of the target uncertainty, §8.2
 COPPER_PER_KELVIN = 0.0039  # §8.4.1
@@ -67,8 +70,25 @@ def _judge_insulation(
     return figures
 
 
+def _check_the_sensor(sheet: Worksheet, report: Report[DkdFigures]) -> None:
+    """A sensor that the method does not serve leaves the budget incomplete. No justification can mend that."""
+    if sheet.sensor_kind is None:
+        return
+    method: Definition | None = getattr(sheet, "method", None)  # only an own method's worksheet has one
+    if method is None and sheet.sensor_kind not in SENSORS_SERVED:
+        report.missing(WRONG_SENSOR, "sensor_kind", message(ONLY_FOR_RESISTANCE))
+    elif method is not None and sheet.sensor_kind not in method.sensors:
+        text = message(
+            "%(method)s does not serve this kind of sensor: %(sensor)s.",
+            method=method.designation,
+            sensor=message(SENSORS[sheet.sensor_kind]),
+        )
+        report.missing(WRONG_SENSOR, "sensor_kind", text)
+
+
 def check_on_receipt(sheet: Worksheet, report: Report[DkdFigures], points: Points | None = None) -> None:
     """§5 and §6, which come before any point is measured."""
+    _check_the_sensor(sheet, report)
     if sheet.insulation:
         required = ROOM_INSULATION if sheet.insulation.required is None else sheet.insulation.required
         name = message("insulation resistance")
