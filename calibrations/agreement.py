@@ -10,7 +10,7 @@ from calibrations.models import Session
 from calibrations.procedures import blocks
 from common.text import identity
 from common.wording import Text, number, phrase
-from instruments.agreements import WITH_A_DECISION_RULE, WITH_A_PLAN, points_in_words, tolerance_in_words
+from instruments.agreements import points_in_words, takes_a_decision_rule, takes_a_plan, tolerance_in_words
 from instruments.models import Receipt
 from instruments.models.register import DECISION_RULES
 from metrology.procedures import PROCEDURES
@@ -31,16 +31,16 @@ def agreed_entries(item: Receipt, procedure: str, earlier: Mapping[str, str]) ->
     changes = {}
     if site := agreed_site(item):
         changes["location"] = site
-    if item.points and procedure in WITH_A_PLAN:
+    if item.points and takes_a_plan(procedure):
         changes |= _plan(item.points, Inputs(dict(earlier)))
-    if procedure == WITH_A_DECISION_RULE:
+    if takes_a_decision_rule(procedure):
         if item.tolerance_class:
             changes |= {CLASS: item.tolerance_class, TOLERANCE: "", PER_DEGREE: ""}
         elif item.tolerance is not None:
             changes |= {CLASS: "stated", TOLERANCE: number(item.tolerance), PER_DEGREE: ""}
         if item.rule and (CLASS in changes or CLASS in earlier):
             changes[RULE] = item.rule
-    elif procedure in WITH_A_PLAN and item.tolerance is not None:
+    elif takes_a_plan(procedure) and item.tolerance is not None:
         changes[PERMITTED_ERROR] = number(item.tolerance)
     return changes
 
@@ -65,7 +65,7 @@ def departures(session: Session, work: Work) -> list[Text]:
     if item.procedure and item.procedure != session.procedure:
         return [_agreed(_("Procedure"), PROCEDURES[item.procedure].standard)]
     found = []
-    if item.points and session.procedure in WITH_A_PLAN:
+    if item.points and takes_a_plan(session.procedure):
         measured = [t for row, t in blocks.planned(inputs).items() if inputs.text(f"plan.skipped.{row}") != "yes"]
         if missing := [point for point in item.points if point not in measured]:
             points = points_in_words(missing)
@@ -91,7 +91,7 @@ def _keeps_the_tolerance(item: Receipt, procedure: str, inputs: Inputs) -> bool:
         return inputs.text(CLASS) == item.tolerance_class
     if item.tolerance is None:
         return True
-    if procedure != WITH_A_DECISION_RULE:
+    if not takes_a_decision_rule(procedure):
         return inputs.number(PERMITTED_ERROR) == item.tolerance
     is_stated = inputs.text(CLASS) == "stated" and not inputs.number(PER_DEGREE)
     return is_stated and inputs.number(TOLERANCE) == item.tolerance

@@ -105,7 +105,7 @@ class ChangeForm(ReasonForm):
     def __init__(self, *args: Any, session: Session, **kwargs: Any) -> None:
         initial = {"procedure": session.procedure, "instrument": session.instrument_id}
         super().__init__(*args, initial=initial, **kwargs)
-        here = Receipt.objects.filter(returned_on=None, closed_because="").values("instrument")
+        here = Receipt.objects.filter(returned_on=None, closed_because="", done_elsewhere=None).values("instrument")
         offered = Instrument.objects.filter(Q(pk__in=here) | Q(pk=session.instrument_id))
         field: Any = self.fields["instrument"]
         field.queryset = offered.select_related("customer").order_by("customer__name", "serial")

@@ -19,6 +19,15 @@ WITH_A_PLAN = ("dkd-r-5-1", "dlvn-303")
 COLDEST, HOTTEST = -273.15, 2000.0  # °C
 
 
+def takes_a_decision_rule(code: str) -> bool:
+    """A laboratory's own method takes one, as the comparison that it is built on does."""
+    return code == WITH_A_DECISION_RULE or not PROCEDURES.is_built_in(code)
+
+
+def takes_a_plan(code: str) -> bool:
+    return code in WITH_A_PLAN or not PROCEDURES.is_built_in(code)
+
+
 def check_agreement(item: Receipt) -> None:
     """Refuse, by field, whatever the item's procedure could not honour."""
     procedure = PROCEDURES.get(item.procedure or item.instrument.procedure)
@@ -35,10 +44,11 @@ def check_agreement(item: Receipt) -> None:
     if item.tolerance_class and item.tolerance is not None:
         problems["tolerance"] = _("Give a class or a tolerance, not both.")
     if item.tolerance_class and code != WITH_A_DECISION_RULE:
-        problems["tolerance_class"] = prescribed
-    if item.tolerance is not None and code not in WITH_A_PLAN:
+        no_classes = phrase("%(method)s has no classes. Give a tolerance instead.", method=procedure.standard)
+        problems["tolerance_class"] = prescribed if PROCEDURES.is_built_in(code) else no_classes
+    if item.tolerance is not None and not takes_a_plan(code):
         problems["tolerance"] = prescribed
-    if item.rule and code != WITH_A_DECISION_RULE:
+    if item.rule and not takes_a_decision_rule(code):
         problems["rule"] = prescribed
     if procedure.interval_months and item.interval_months not in (None, procedure.interval_months):
         problems["interval_months"] = phrase(

@@ -15,6 +15,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.utils.encoders import JSONEncoder
 
+from accounts.api.fields import ProcedureCodeField
+from accounts.method_register import ProcedureField
 from accounts.models import RememberedPost, User
 from common.errors import ConflictError, StaleError
 from common.models import Versioned
@@ -108,6 +110,10 @@ class IdField(serializers.PrimaryKeyRelatedField[Any]):
 
 class ModelSerializer(Strict, serializers.ModelSerializer[Any]):
     serializer_related_field = IdField
+
+    def build_standard_field(self, field_name: str, model_field: Any) -> Any:
+        field_class, options = super().build_standard_field(field_name, model_field)
+        return (ProcedureCodeField if isinstance(model_field, ProcedureField) else field_class), options
 
 
 class ReasonSerializer(Strict):

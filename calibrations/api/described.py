@@ -11,10 +11,12 @@ from pydantic import TypeAdapter
 from rest_framework import serializers
 
 from common.api_schema import JsonSchema, as_openapi
-from metrology.procedures import PROCEDURES
+from metrology.procedures import PROCEDURES, own_method
 from metrology.results import AnyResult
 
 _COMPONENTS = "#/components/schemas/"
+_OWN = "own-method"
+_OWN_CODE = {"type": "string", "maxLength": 20, "not": {"enum": list(PROCEDURES)}}
 
 
 def _named_parts(described: Any, name: str, prefix: str = "") -> dict[str, JsonSchema]:
@@ -33,6 +35,13 @@ def _result_schemas() -> tuple[dict[str, str], dict[str, JsonSchema]]:
         (code,) = get_args(result.__annotations__["procedure"])
         names[code] = result.__name__
         schemas |= _named_parts(result, result.__name__)
+    names[_OWN] = "OwnMethodResult"
+    comparison = schemas[names["dkd-r-5-1"]]
+    schemas[names[_OWN]] = comparison | {
+        "title": names[_OWN],
+        "description": "A laboratory's own method. `U` is the largest among the points, in kelvin.",
+        "properties": comparison["properties"] | {"procedure": _OWN_CODE},
+    }
     return names, schemas
 
 
@@ -41,13 +50,14 @@ def _worksheet_schemas() -> tuple[dict[str, str], dict[str, JsonSchema]]:
     """The name of each procedure's worksheet, and all the schemas by name."""
     names: dict[str, str] = {}
     schemas: dict[str, JsonSchema] = {}
-    for code, procedure in PROCEDURES.items():
+    worksheets = {code: procedure.worksheet for code, procedure in PROCEDURES.items()} | {_OWN: own_method.Worksheet}
+    for code, worksheet in worksheets.items():
         # Several procedures have a Point of their own, so the parts are named like Dlvn303WorksheetPoint.
         name = names[code] = code.title().replace("-", "") + "Worksheet"
-        schemas |= _named_parts(procedure.worksheet, name, prefix=name)
+        schemas |= _named_parts(worksheet, name, prefix=name)
         keys = schemas[name]["properties"]
-        keys["procedure"] = {"type": "string", "enum": [code]}
-        for key in procedure.worksheet.waits_until_whole:
+        keys["procedure"] = _OWN_CODE if code == _OWN else {"type": "string", "enum": [code]}
+        for key in worksheet.waits_until_whole:
             # An unfinished part is reported as missing, not refused.
             part_name = keys[key]["anyOf"][0]["$ref"].removeprefix(_COMPONENTS)
             schemas[part_name].pop("required", None)
@@ -76,11 +86,11 @@ class WorksheetDescription(OpenApiSerializerExtension):
         for name, schema in schemas.items():
             component = ResolvedComponent(name, ResolvedComponent.SCHEMA, as_openapi(schema, schemas), name)
             auto_schema.registry.register_on_missing(component)
+        # A discriminator would have to list every code, and a manager can add to them.
         references = {code: _COMPONENTS + name for code, name in names.items()}
         return {
             "description": self.target.__doc__,
             "oneOf": [{"$ref": reference} for reference in references.values()],
-            "discriminator": {"propertyName": "procedure", "mapping": references},
         }
 
 

@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Role, User
-from calibrations import agreement, amendments, days, last_time
+from calibrations import agreement, amendments, days, last_time, sensors
 from calibrations.entry.inputs import Inputs
 from calibrations.entry.layout import JUSTIFIED, WAIVED, Block, Field, Place
 from calibrations.entry.records import Records
@@ -181,6 +181,9 @@ class Assessment:
                 # They would be certified with the corrections and the bath of another temperature.
                 advice = _("Correct the readings, or the point's temperature in the plan.")
                 yield self._notice("error", joined(" ", finding, advice), finding["field"])
+            elif finding["code"] == "sensor-kind":
+                text = sensors.misfit(self.session.procedure, self.work.worksheet["sensor_kind"]) or finding
+                yield Notice("error", text, url=reverse("session-change", args=[self.session.pk]))
             else:
                 yield self._notice(finding["kind"], finding, finding["field"], cell)
 

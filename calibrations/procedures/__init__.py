@@ -3,15 +3,18 @@
 from calibrations.entry.inputs import Inputs
 from calibrations.entry.layout import Layout
 from calibrations.models import Session
+from calibrations.procedures import own_method
 from calibrations.procedures.base import Procedure
 from calibrations.procedures.dkd_r_5_1 import ResistanceThermometer
 from calibrations.procedures.dlvn_244 import Blackbody
 from calibrations.procedures.dlvn_302 import Sprt
 from calibrations.procedures.dlvn_303 import Glass
+from metrology.procedures.registry import Registry
 
-PROCEDURES: dict[str, Procedure] = {
-    procedure.code: procedure for procedure in (Sprt, Glass, Blackbody, ResistanceThermometer)
-}
+PROCEDURES: Registry[Procedure] = Registry(
+    {procedure.code: procedure for procedure in (Sprt, Glass, Blackbody, ResistanceThermometer)}
+)
+PROCEDURES.own = own_method.procedure_for
 
 
 def layout_of(session: Session) -> Layout:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from accounts.method_register import in_readers_language
 from calibrations.entry.inputs import Inputs
 from calibrations.entry.layout import Layout, Offer, Step
 from calibrations.entry.work import Built, Work
@@ -11,8 +12,9 @@ from calibrations.procedures import exhibits
 from calibrations.procedures.exhibits import Exhibit
 from common.listing import Badge
 from common.tables import Table
-from common.wording import Text, joined
+from common.wording import Text, joined, phrase
 from metrology.in_use import Calibration
+from metrology.methods import Definition
 from metrology.movement import Response as Response
 from metrology.procedures import PROCEDURES as CALCULATIONS
 from metrology.report import Result
@@ -22,12 +24,14 @@ _UNSET: Any = object()
 
 @dataclass(frozen=True, kw_only=True)
 class Procedure:
-    """Its Biên bản is the template `procedures/<code>.html`."""
+    """Its Biên bản is the template `record_template`."""
 
     code: str
     is_verification: bool = False
     shares_runs: bool = False
     defaults: Mapping[str, str] = field(default_factory=dict)
+    definition: Callable[[Mapping[str, str]], Definition | None] = lambda entries: None
+    """Of a laboratory's own method: the edition that a session's entries name."""
 
     steps: Callable[[Inputs], list[Step]]
     build: Callable[[Inputs], dict[str, Any]]
@@ -65,6 +69,30 @@ class Procedure:
     @property
     def interval_months(self) -> int | None:
         return CALCULATIONS[self.code].interval_months
+
+    @property
+    def record_template(self) -> str:
+        """Own methods share the comparison's form."""
+        return f"procedures/{self.code if CALCULATIONS.is_built_in(self.code) else 'dkd-r-5-1'}.html"
+
+    def interval_of(self, entries: Mapping[str, str]) -> int | None:
+        """Return the months that the procedure fixes for a session; an own method's edition has its own."""
+        method = self.definition(entries)
+        return method.interval_months if method else self.interval_months
+
+    def method_name(self, work: Work) -> Text:
+        """Return what the documents call the method. An own method has its code, edition and name."""
+        if "method" not in work.worksheet:
+            return CALCULATIONS[self.code].standard
+        method = Definition.model_validate(work.worksheet["method"])
+        edition = phrase("%(code)s, edition %(edition)s", code=method.designation, edition=method.edition)
+        return joined(" · ", edition, in_readers_language(method.name))
+
+    def method_description(self, work: Work) -> Text:
+        """Return the sentence that describes an own method; empty for a published procedure."""
+        if "method" not in work.worksheet:
+            return ""
+        return in_readers_language(Definition.model_validate(work.worksheet["method"]).description)
 
     def layout(self, inputs: Inputs) -> Layout:
         return Layout(self.steps(inputs))

@@ -16,6 +16,7 @@ from calibrations.entry.inputs import Inputs
 from calibrations.entry.layout import EXCLUDED, JUSTIFIED, MOST_ROWS, Field
 from calibrations.models import NEVER_SUBMITTED, Attachment, Session, Status
 from calibrations.procedures import PROCEDURES, layout_of
+from calibrations.procedures.own_method.entry import EDITION
 from common import clock
 from common.bulk import update_rows
 from common.errors import ConflictError
@@ -106,6 +107,8 @@ def refusal_of(field: Field | None, value: str) -> Text:
     """Why a text can't be stored under a field; empty if it can."""
     if field is None:
         return _("The session's plan has no such entry.")
+    if field.key == EDITION:
+        return _("A session keeps the edition of the method that it was opened under.")
     longest = LONGEST_TEXT if field.kind == "text" else LONGEST_VALUE
     return phrase("Enter at most %(count)s characters.", count=longest) if len(value) > longest else ""
 
@@ -135,7 +138,8 @@ def save_to_draft(
     if len(proposed) > MOST_ENTRIES:
         raise ValidationError(phrase("A session holds %(count)s entries at most.", count=MOST_ENTRIES))
     # One request may both add a point to the plan and give its readings.
-    after = procedure.layout(Inputs({key: text for key, text in proposed.items() if text}))
+    kept = {EDITION: session.entries.get(EDITION, "")}
+    after = procedure.layout(Inputs({key: text for key, text in (proposed | kept).items() if text}))
     for key, _typed, seen in edits:
         value, stored = proposed[key], session.entries.get(key, "")
         field = after.field_of(key) or layout_of(session).field_of(key)

@@ -6,12 +6,14 @@ from django.utils.translation import gettext_lazy as _
 from accounts import audit
 from accounts.access import require
 from accounts.models import Role, User
+from accounts.services import methods
 from calibrations.agreement import agreed_entries
 from calibrations.entry.inputs import Inputs
 from calibrations.entry.layout import EXCLUDED, JUSTIFIED, WAIVED
 from calibrations.entry.set_up import fields_of, first_entries
 from calibrations.models import Session, Status
 from calibrations.procedures import PROCEDURES
+from calibrations.procedures.own_method.entry import EDITION
 from calibrations.services import entries
 from calibrations.services.sessions import open_sessions_of, receipt_for_work, required_reason
 from common.errors import ConflictError
@@ -36,7 +38,7 @@ def _entries_for(session: Session, procedure: str) -> dict[str, str]:
     if any(key.startswith("plan.") for key in session.entries):
         # Readings stay with their row, so another plan must not be mixed into this one.
         start = {key: text for key, text in start.items() if not key.startswith("plan.")}
-    layout = PROCEDURES[procedure].layout(Inputs(start | session.entries))
+    layout = PROCEDURES[procedure].layout(Inputs(start | session.entries | {EDITION: start.get(EDITION, "")}))
 
     cleared = {}
     for key, field in old_fields.items():
@@ -60,7 +62,8 @@ def change_procedure(actor: User, session: Session, procedure: str, reason: str)
     if procedure == session.procedure:
         return
     entries.require_performer(actor, procedure, session.performed_on)
-    changes = _entries_for(session, procedure)
+    method = methods.take_into_use(actor, procedure)
+    changes = _entries_for(session, procedure) | {EDITION: str(method.edition) if method else ""}
     audit.update(actor, session, reason, procedure=procedure, run=None)
     entries.write(actor, session, changes, reason)
 

@@ -64,7 +64,7 @@ def waiting_items() -> QuerySet[Receipt]:
     """The items in the laboratory that have no session yet, or only a draft that is in no run."""
     of_item = Session.objects.filter(receipt=OuterRef("pk")).exclude(status=Status.CANCELLED)
     lone_draft = of_item.filter(NEVER_SUBMITTED, run=None)
-    here = Receipt.objects.filter(returned_on=None, closed_because="")
+    here = Receipt.objects.filter(returned_on=None, closed_because="", done_elsewhere=None)
     return here.filter(~Q(Exists(of_item)) | Q(Exists(lone_draft)))
 
 

@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from accounts import audit
 from accounts.access import require
 from accounts.models import Laboratory, Role, User
+from accounts.services import methods
 from calibrations import days
 from calibrations.entry.assessment import Assessment, unqualified
 from calibrations.entry.inputs import Inputs
@@ -21,6 +22,7 @@ from calibrations.entry.set_up import fields_of, first_entries, has_readings
 from calibrations.entry.work import dump_sources, dump_standards
 from calibrations.models import Run, Session, StandardUse, Status, Submission
 from calibrations.procedures import PROCEDURES, blocks
+from calibrations.procedures.own_method.entry import EDITION
 from calibrations.services import entries
 from common import clock, jobs
 from common.errors import ConflictError, StaleError
@@ -49,6 +51,8 @@ def receipt_for_work(instrument: Instrument) -> Receipt:
         raise ConflictError(_("Receive the instrument first."))
     if receipt.closed_because:
         raise ConflictError(phrase("This item was closed as “can't be done”: %(why)s", why=receipt.closed_because))
+    if receipt.done_elsewhere_id:
+        raise ConflictError(_("A subcontractor has done its work."))
     return receipt
 
 
@@ -64,6 +68,7 @@ def open_session(actor: User, instrument: Instrument, procedure: str = "", perfo
     receipt = receipt_for_work(instrument)
     if open_sessions_of(instrument).exists():
         raise ConflictError(_("This instrument has an open session already."))
+    methods.take_into_use(actor, procedure)
     first = first_entries(instrument, procedure, day)
     if performed_on:
         first[days.DAY] = days.as_typed(performed_on)
@@ -107,6 +112,10 @@ def join_run(actor: User, session: Session, lead: Session) -> None:
         entries.require_draft(actor, draft)
     if session == lead or session.procedure != lead.procedure or not PROCEDURES[lead.procedure].shares_runs:
         raise ConflictError(_("Only two drafts of one comparison procedure can share a bath run."))
+    if session.entries.get(EDITION) != lead.entries.get(EDITION):
+        raise ConflictError(
+            _("These sessions follow different editions of the method, so they can't share a bath run.")
+        )
     if session.changes_need_a_reason or lead.changes_need_a_reason or len(session.run_drafts()) > 1:
         raise ConflictError(_("A session that was submitted before, or is in a run already, can't join another."))
     if has_readings(session):

@@ -26,7 +26,7 @@ def _picked(obj: object, names: Iterable[str]) -> dict[str, Any]:
 def own_facts(session: Session, approver: User | None, issued_on: date | None) -> dict[str, Any]:
     """Return the facts that do not depend on what the session amends."""
     laboratory, procedure = Laboratory.current(), PROCEDURES[session.procedure]
-    months = procedure.interval_months or session.instrument.interval_months
+    months = procedure.interval_of(session.entries) or session.instrument.interval_months
     card = session.performed_by.card_on(session.performed_on) if procedure.is_verification else None
     return {
         "laboratory": _picked(laboratory, _OF_LABORATORY.split()),

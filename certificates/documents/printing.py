@@ -64,6 +64,8 @@ def context_of(facts: Mapping[str, Any], work: Work) -> dict[str, Any]:
         "replacing": _replacing(facts["replaces"]) if "replaces" in facts else "",
         "procedure": procedure,
         "method": CALCULATIONS[procedure.code].standard,
+        "method_name": procedure.method_name(work),
+        "method_description": procedure.method_description(work),
         "work": work,
         "entries": work.inputs.entries,
         "regime": regime.choices.get(work.inputs.text("regime")) if regime else None,
@@ -119,7 +121,7 @@ def html_of(kind: str, facts: Mapping[str, Any], work: Work, **more: Any) -> str
     with translation.override("vi"):
         if kind == "record":
             return render_to_string(
-                f"procedures/{work.result['procedure']}.html",
+                PROCEDURES[work.result["procedure"]].record_template,
                 context_of(facts, work) | _record_context(facts, work) | more,
             )
         return render_to_string(f"documents/{kind}.html", context_of(facts, work) | more)

@@ -8,10 +8,12 @@ from django.utils.translation import gettext as _
 
 from accounts import audit
 from accounts.access import require
+from accounts.method_register import edition_of
 from accounts.models import Laboratory, Role, User
 from calibrations.entry.frozen import approved_work
 from calibrations.models import Approval, Session
 from calibrations.procedures import PROCEDURES
+from calibrations.procedures.own_method.entry import EDITION
 from calibrations.services import sessions
 from certificates.documents.facts import gather
 from certificates.models import Certificate, Snapshot, certificate_of
@@ -26,7 +28,11 @@ from common.transactions import writing
 def _numbered(session: Session, facts: dict[str, Any], approver: User) -> Certificate:
     laboratory = Laboratory.current()
     series = "verification" if PROCEDURES[session.procedure].is_verification else "calibration"
-    numbered = next_number(series, getattr(laboratory, f"{series}_pattern"))
+    pattern = getattr(laboratory, f"{series}_pattern")
+    method = edition_of(session.procedure, session.entries.get(EDITION, ""))
+    if method and method.number_pattern:
+        series, pattern = method.code, method.number_pattern
+    numbered = next_number(series, pattern)
     if Certificate.objects.filter(number=numbered.number).exists():
         raise ConflictError(_("The next number is taken already. A manager must change the pattern of numbers."))
     certificate = Certificate(

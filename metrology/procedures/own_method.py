@@ -15,7 +15,7 @@ from metrology.results import Finding
 from metrology.schema import NonNegative, Range
 
 STANDARDS_TERMS = "standards_terms"
-_LIMITS_OF_THE_GUIDELINE = ("immersion", "bath-log")  # the codes of their deviations
+_LIMITS_OF_THE_GUIDELINE = ("immersion", "bath-log", "c-undetermined")  # the codes of their findings
 
 
 class Worksheet(dkd_r_5_1.Worksheet):
@@ -134,8 +134,8 @@ def _count_points(sheet: Worksheet, report: Report) -> None:
         return
     temperatures: dict[str, set[object]] = {}
     for index, point in enumerate(sheet.points):
-        if not point.before_adjustment:
-            of_channel = temperatures.setdefault(getattr(point, "channel", "") or "", set())
+        if not sheet.is_superseded(point):
+            of_channel = temperatures.setdefault(point.channel, set())
             of_channel.add(f"unnamed {index}" if point.nominal is None else point.nominal)
     count = min(map(len, temperatures.values()), default=0)
     if count < sheet.method.fewest_points:

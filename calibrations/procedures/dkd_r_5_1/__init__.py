@@ -30,4 +30,5 @@ ResistanceThermometer = Procedure(
     record=presentation.record,
     responses=presentation.responses,
     calibration=presentation.calibration,
+    calibrations=presentation.calibrations,
 )
