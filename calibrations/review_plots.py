@@ -6,7 +6,7 @@ from typing import NamedTuple, cast
 from django.utils.translation import gettext_lazy as _
 
 from calibrations import last_time
-from calibrations.channel_results import by_channel, titled
+from calibrations.channel_results import by_channel, channels_of, titled
 from calibrations.entry.frozen import todays_inputs
 from calibrations.entry.inputs import Inputs
 from calibrations.entry.layout import Field
@@ -73,16 +73,18 @@ def _deviation_plot(result: SprtResult) -> list[Exhibit]:
 
 
 def result_plots(session: Session, work: Work) -> list[Exhibit]:
-    """Return the plots of the results: first the one that decides for each channel, and then the others."""
+    """Return the plots of the results: with the one that decides first."""
     earlier = {each.channel: each for each in last_time.comparisons(session, work) if not each.starts_anew}
-    deciding: list[Exhibit] = []
-    others: list[Exhibit] = []
+    # All channels together come first. A channel has a plot of its errors to itself only to show last time's.
+    found: list[Exhibit] = list(PROCEDURES[session.procedure].plots(work)) if channels_of(work.result) else []
     for channel, result in by_channel(work.result).items():
         plots = _plots_of_one(session, replace(work, result=result), earlier.get(channel))
-        named = [replace(plot, title=titled(plot.title, channel)) if isinstance(plot, Plot) else plot for plot in plots]
-        deciding += named[:1]
-        others += named[1:]
-    return deciding + others
+        if channel and channel not in earlier:
+            plots = [plot for plot in plots if not isinstance(plot, Plot) or plot.title != _("Errors")]
+        found += [
+            replace(plot, title=titled(plot.title, channel)) if isinstance(plot, Plot) else plot for plot in plots
+        ]
+    return found
 
 
 def _plots_of_one(session: Session, work: Work, comparison: last_time.Comparison | None) -> list[Exhibit]:

@@ -134,8 +134,7 @@ def item_of(session: Session, reviewer: User) -> Item:
         item.obstacles.append(problem)
     if work is None or work.result["verdict"] == "incomplete":
         return item
-    results = by_channel(work.result)
-    for name, result in results.items():
+    for name, result in by_channel(work.result).items():
         if name:
             item.channels.append(Channel(name, cells_of(result), PROCEDURES[session.procedure].conformity(result)))
         else:
@@ -143,7 +142,7 @@ def item_of(session: Session, reviewer: User) -> Item:
     item.findings = findings_of(session, work)
     item.corrections = corrections_table(session, work.layout)
     item.exhibits = [
-        *review_plots.result_plots(session, work)[: len(results)],
+        *review_plots.result_plots(session, work)[:1],
         *last_time.exhibits(session, work),
         item.corrections,
     ]

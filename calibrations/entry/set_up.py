@@ -51,7 +51,8 @@ def _make_up(instrument: Instrument, last: Session | None) -> dict[str, str]:
         found[f"{CHANNELS}name.{row}"] = channel["name"]
         found[f"{CHANNELS}probe.{row}"] = channel["probe"]
     if not instrument.channels:
-        found |= {key: text for key, text in earlier.items() if key.startswith(CHANNELS)}
+        names_and_probes = (f"{CHANNELS}name.", f"{CHANNELS}probe.")
+        found |= {key: text for key, text in earlier.items() if key.startswith(names_and_probes)}
     return found
 
 
