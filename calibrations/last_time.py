@@ -11,9 +11,10 @@ from typing import Any, NamedTuple, cast
 from django.db.models import F
 from django.utils.translation import gettext_lazy as _
 
-from calibrations.channel_results import by_channel, is_comparison, probes_of, titled
+from calibrations.channel_results import by_channel, probes_of, titled
 from calibrations.entry.work import Work
 from calibrations.models import Outcome, Session
+from calibrations.outcomes import is_comparison
 from calibrations.procedures import PROCEDURES
 from calibrations.procedures.exhibits import Exhibit
 from common.listing import Badge
@@ -67,16 +68,15 @@ def _before_adjustment(result: DkdResult) -> list[Response]:
     responses = []
     for point in result["points"]:
         if point["before_adjustment"] and "U" in point:
-            responses.append(
-                Response(point["temperature"], point["indication"], point["sensitivity"], point["U_kelvin"])
-            )
+            figures = (point["temperature"], point["indication"], point["sensitivity"], point["U_kelvin"])
+            responses.append(Response(*figures, point.get("channel", "")))
     return responses
 
 
 def _measured(result: Result) -> Measured:
     """Return the points of a plain result, as far as they are evaluated."""
     as_left = PROCEDURES[result["procedure"]].responses(result)
-    if not is_comparison(result):
+    if not is_comparison(result["procedure"]):
         return Measured("Ω" if result["procedure"] == "dlvn-302" else "°C", as_left, as_left, was_adjusted=False)
     typed = cast(DkdResult, result)
     was_adjusted = any(point["before_adjustment"] for point in typed.get("points", ()))

@@ -7,11 +7,12 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import User
 from calibrations import amendments, days, last_time, review_plots
-from calibrations.channel_results import by_channel, is_comparison
+from calibrations.channel_results import by_channel
 from calibrations.corrections import corrections_table
 from calibrations.entry.frozen import work_of
 from calibrations.findings import findings_of
 from calibrations.models import Session
+from calibrations.outcomes import is_comparison
 from calibrations.procedures import PROCEDURES
 from calibrations.procedures.dkd_r_5_1.presentation import OUTCOMES
 from calibrations.procedures.exhibits import Exhibit, reported
@@ -105,7 +106,7 @@ def cells_of(result: Result) -> dict[Point, Cell]:
     """Return the evaluated points as the instrument leaves, by their nominal temperatures."""
     typed = cast(AnyResult, result)
     measured: list[tuple[float, Cell]] = []
-    if is_comparison(result):
+    if is_comparison(result["procedure"]):
         comparison = cast(DkdResult, result)
         for point in comparison.get("points", ()):
             if "reported" in point and not point["before_adjustment"]:

@@ -11,8 +11,9 @@ from lxml import etree
 from lxml.builder import ElementMaker
 
 from calibrations import days
-from calibrations.channel_results import channels_of, is_comparison, probes_of, titled
+from calibrations.channel_results import channels_of, probes_of, titled
 from calibrations.entry.work import Work
+from calibrations.outcomes import is_comparison
 from calibrations.procedures import PROCEDURES
 from certificates.documents.printing import coverage_statement
 from common.tables import Heading, Quantities, Table
@@ -279,15 +280,24 @@ def _adjustment(work: Work, own_tables: Sequence[Table], is_any_measured_before:
     return conditions
 
 
+def _method(work: Work) -> Element:
+    """Return the method. A laboratory's own is no norm: it is named and described as its frozen edition was."""
+    code = work.result["procedure"]
+    if "method" in work.worksheet:
+        procedure = PROCEDURES[code]
+        return dcc.usedMethod(_name(procedure.method_name(work)), *_description(procedure.method_description(work)))
+    calculation = CALCULATIONS[code]
+    return dcc.usedMethod(_name(_(calculation.subject)), dcc.norm(calculation.standard))
+
+
 def _measurement(facts: Mapping[str, Any], work: Work, tables: Sequence[Table], channel: str) -> Element:
     """Return the results of one channel; with no name, those of the instrument as a whole."""
     own_tables = [table for table in tables if table.channel == channel]
-    calculation = CALCULATIONS[work.result["procedure"]]
     conditions = _conditions(days.conditions_of(work.worksheet, facts["performed_on"]))
     conditions.extend(_adjustment(work, own_tables, any(table.is_before_adjustment for table in tables)))
     measurement = dcc.measurementResult(
         _name(titled(_("Results"), channel)),
-        dcc.usedMethods(dcc.usedMethod(_name(_(calculation.subject)), dcc.norm(calculation.standard))),
+        dcc.usedMethods(_method(work)),
         dcc.measuringEquipments(*map(_equipment, work.standards())),
         conditions,
         dcc.results(*(_result(table) for table in own_tables if not table.is_before_adjustment)),
@@ -303,7 +313,7 @@ def _measurement(facts: Mapping[str, Any], work: Work, tables: Sequence[Table], 
 
 def dcc_of(facts: Mapping[str, Any], work: Work) -> bytes:
     tables = list(PROCEDURES[work.result["procedure"]].results(work))
-    if is_comparison(work.result):
+    if is_comparison(work.result["procedure"]):
         tables = [_with_measurement_error(table) for table in tables]
     channels = dict.fromkeys(table.channel for table in tables)
     results = [_measurement(facts, work, tables, channel) for channel in channels]

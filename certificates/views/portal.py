@@ -282,7 +282,7 @@ def certificate_page(request: Request, pk: int) -> HttpResponse:
 
 @allow(Role.CUSTOMER)
 def archive(request: Request) -> HttpResponseBase:
-    return delivery.archive(_own(request, Document, "session__customer"))
+    return delivery.archive(_own(request, Document, "session__customer"), request.user)
 
 
 @allow(Role.CUSTOMER)

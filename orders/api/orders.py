@@ -107,7 +107,7 @@ class OrderItemSerializer(serializers.ModelSerializer[Receipt]):
         fields = [
             *("id", "instrument", "name", "model", "serial", "received_on", "condition", "accessories", *AGREED),
             *("outside_scope", "photographs", "stage", "session", "outcome", "closed_because", "returned_on"),
-            *("sensor", "channels", "misfit"),
+            *("sensor", "channels", "misfit", "done_elsewhere"),
         ]
 
     @cached_property
@@ -126,6 +126,8 @@ class OrderItemSerializer(serializers.ModelSerializer[Receipt]):
         return session.pk if session else None
 
     def get_outcome(self, item: Receipt) -> str:
+        if item.done_elsewhere:
+            return item.done_elsewhere.outcome
         session = self._visible_session(item)
         return str(session.outcome or "") if session else ""
 
@@ -150,7 +152,7 @@ class OrderSerializer(ModelSerializer):
 
 
 def _with_items(orders: QuerySet[Order]) -> QuerySet[Order]:
-    items = Receipt.objects.select_related("instrument").order_by("pk")
+    items = Receipt.objects.select_related("instrument", "done_elsewhere").order_by("pk")
     return orders.prefetch_related(Prefetch("items", items.prefetch_related(sessions_without_entries(), "photographs")))
 
 

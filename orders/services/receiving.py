@@ -162,7 +162,7 @@ def remove_item(actor: User, item: Receipt) -> None:
     """Take back an item that was entered by mistake. The audit trail keeps what it said."""
     require(actor, *CLERKS)
     item.refresh_from_db()
-    if item.sessions.exists() or item.returned_on:
+    if item.sessions.exists() or item.returned_on or item.done_elsewhere_id:
         raise ConflictError(_("An item that was worked on or handed back stays in its order."))
     for photograph in item.photographs.all():
         audit.remove(actor, photograph)

@@ -74,6 +74,8 @@ def test_a_session_starts_with_its_own_instruments_channels_and_sensor(lab):
         "PRB-104",
         "thermistor",
     ]
+    empty = lab.open(instrument, {})
+    assert last_time.exhibits(empty, work_of(empty)) == []
     assert "channels.name.0" not in first_entries(instrument, "dlvn-303", clock.today())
 
 
