@@ -15,7 +15,7 @@ from accounts.access import Request, allow
 from accounts.models import Laboratory, Role
 from accounts.services import people
 from calibrations import outcomes
-from calibrations.channel_results import probes_of
+from calibrations.channel_results import by_channel, probes_of
 from calibrations.entry.frozen import approved_work
 from calibrations.entry.work import Work
 from calibrations.models import Session
@@ -228,11 +228,11 @@ def _assumed_leads(work: Work) -> Text:
 
 def _calibrations(work: Work) -> dict[str, in_use.Calibration]:
     """Return the way from a reading to a temperature, for each channel that has one."""
-    procedure = PROCEDURES[work.result["procedure"]]
-    if probes_of(work.result):
-        return dict(procedure.calibrations(work.result))
-    calibration = procedure.calibration(work.result)
-    return {"": calibration} if calibration else {}
+    found = {}
+    for channel, result in by_channel(work.result).items():
+        if calibration := PROCEDURES[result["procedure"]].calibration(result):
+            found[channel] = calibration
+    return found
 
 
 def _converter(request: Request, work: Work) -> dict[str, Any]:
