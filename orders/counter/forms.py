@@ -165,7 +165,7 @@ class Row(ItemForm):
             label = phrase("%(field)s, line %(line)s", field=field.label, line=self.number)
             field.widget.attrs |= {"aria-label": label, "data-column": name, "autocomplete": "off"}
         self.fields["condition"].widget.attrs["placeholder"] = _("Complete, with no visible damage")
-        self.fields["channels"].widget.attrs["title"] = self.fields["channels"].help_text
+        self.fields["channels"].widget.attrs |= {"title": self.fields["channels"].help_text, "placeholder": "1"}
         self.fields["channels"].help_text = ""
         self.fields["instrument"].widget.attrs["data-column"] = "instrument"
 
