@@ -7,6 +7,7 @@ from rest_framework.routers import SimpleRouter
 
 from accounts.access import ANYONE, allow
 from accounts.api import resources as accounts
+from accounts.api.methods import Methods
 from calibrations.api import tools
 from certificates import api as certificates
 from certificates.rechecks.api import Rechecks
@@ -34,6 +35,7 @@ for prefix, resource in {
     "checks": instruments.Checks,
     "holds": instruments.Holds,
     "scope": instruments.Scope,
+    "methods": Methods,
     "studies": tools.Studies,
     "templates": tools.Templates,
     "users": accounts.Users,

@@ -38,6 +38,7 @@ _UNDER_MANAGE = (
     "/audit/",
     "/import/",
     "/laboratory/",
+    "/methods/",
     "/rechecks/",
     "/report/",
     "/scope/",

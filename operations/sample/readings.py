@@ -80,6 +80,8 @@ def blackbody(random: Random, stamp: str) -> Entries:
 
 def _by_comparison(random: Random, nominals: Sequence[float], *waived: str) -> Entries:
     entries = ROOM | column("plan.nominal", nominals, 0) | {f"waived.{check}": NOT_NEEDED for check in waived}
+    if "immersion" in waived:
+        entries["immersion.depth"] = "150"
     for row, t in enumerate(nominals):
         entries |= column(f"points.{row}.reference", scatter(random, t + 0.02, 0.002, 10), 4)
     return entries
@@ -127,4 +129,5 @@ def display(random: Random, nominals: Sequence[float] = (0, 50, 100)) -> Entries
     )
     for row, t in enumerate(nominals):
         entries |= column(f"points.{row}.indication", scatter(random, t + 0.05 + t / 2000, 0.004, 10), 2)
+    entries["sensor.kind"] = "resistance"
     return entries | {"output": "temperature", "resolution": "0,01", "target_uncertainty": "0,05"}

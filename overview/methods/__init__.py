@@ -1,0 +1,1 @@
+"""The pages on which a manager defines the laboratory's own methods."""
