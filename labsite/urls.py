@@ -11,6 +11,7 @@ from accounts.api.methods import Methods
 from calibrations.api import tools
 from certificates import api as certificates
 from certificates.rechecks.api import Rechecks
+from certificates.subcontracted.api import SubcontractorCertificates
 from instruments import api as instruments
 from instruments.registers.api import Imports
 from operations import api as operations
@@ -22,6 +23,7 @@ router = SimpleRouter()
 for prefix, resource in {
     "sessions": certificates.SessionsWithDocuments,
     "certificates": certificates.Certificates,
+    "subcontractor-certificates": SubcontractorCertificates,
     "rechecks": Rechecks,
     "customers": instruments.Customers,
     "instruments": instruments.Instruments,

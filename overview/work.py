@@ -26,7 +26,7 @@ def _is_finished() -> Q:
     sessions = Session.objects.filter(receipt=OuterRef("pk"))
     approved = sessions.filter(status=Status.APPROVED)
     under_way = sessions.filter(status__in=[Status.DRAFT, Status.SUBMITTED], amends=None)
-    return ~Q(closed_because="") | Q(Exists(approved), ~Exists(under_way))
+    return ~Q(closed_because="") | Q(done_elsewhere__isnull=False) | Q(Exists(approved), ~Exists(under_way))
 
 
 def unfinished_lines() -> list[board.Line]:
