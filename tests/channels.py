@@ -41,7 +41,7 @@ def _point(row, t, errors):
 
 def logger(adjusted=True, drift=0.0):
     """The entries. `drift` is added to every channel's error; without the adjustment CH3 stays out of tolerance."""
-    entries = SET_UP | {f"waived.{check}": NOT_NEEDED for check in WAIVED}
+    entries = SET_UP | {f"waived.{check}": NOT_NEEDED for check in WAIVED} | {"immersion.depth": "150"}
     for row, channel in enumerate(CHANNELS):
         entries |= {f"channels.name.{row}": channel["name"], f"channels.probe.{row}": channel["probe"]}
     for row, t in enumerate(POINTS):

@@ -29,7 +29,7 @@ def take(technician, offer):
 
 
 def test_a_logger_from_the_order_to_the_portal(site, visit):
-    technician, reviewer, customer = (visit(site, user) for user in ("technician", "reviewer", "customer"))
+    technician, reviewer = visit(site, "technician"), visit(site, "reviewer")
     listed = "; ".join(f"{channel['name']}: {channel['probe']}" for channel in CHANNELS)
     session = technician.receive("dkd-r-5-1", "LOG-4", name="Bộ ghi nhiệt độ", channels=listed)
     expect(technician.cell("channels.probe.3")).to_have_value("PRB-104")
@@ -50,6 +50,7 @@ def test_a_logger_from_the_order_to_the_portal(site, visit):
     for row, t in enumerate(POINTS, len(POINTS)):
         read(technician, row, t, {"CH3": AS_LEFT["CH3"]})
     technician.step("checks")
+    technician.enter({"immersion.depth": "150"})
     take(technician, "The empty checks are not needed")
     technician.step("confirmations")
     take(technician, "Confirm all")
@@ -63,6 +64,7 @@ def test_a_logger_from_the_order_to_the_portal(site, visit):
     reviewer.approve(session)
     reviewer.look("logger-review")
     record = reviewer.download("Record (PDF)")
+    customer = visit(site, "customer")
     customer.page.get_by_role("row", name="LOG-4").get_by_role("link", name="HC-").first.click()
     customer.sees("Channel CH3 · After adjustment")
     customer.look("logger-portal")

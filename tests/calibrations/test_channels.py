@@ -22,6 +22,7 @@ from metrology.readings import read_sheets
 from operations.sample import readings
 from tests import channels
 from tests.channels import AS_FOUND, AS_LEFT, POINTS, logger_draft
+from tests.documents import text_of
 
 
 def notices(session, kind):
@@ -97,7 +98,7 @@ def test_findings_and_curves_go_by_channel(lab):
     assert list(presentation.calibrations(result)) == list(AS_FOUND)
 
 
-def test_a_logger_shares_a_run_and_its_workbook_with_a_pt100(lab):
+def test_a_logger_shares_a_run_and_its_workbook_with_a_pt100(lab, client):
     logger = logger_draft(lab, adjusted=False)
     pt100 = lab.open(lab.instrument("dkd-r-5-1", serial="PT-1"), {}, run_with=logger)
     logger.refresh_from_db()
@@ -116,6 +117,10 @@ def test_a_logger_shares_a_run_and_its_workbook_with_a_pt100(lab):
     ]
     cell = run_table.rows_of([logger, pt100])[0].cells[1]
     assert (cell.channel, [own.conformity for own in cell.channels]) == ("CH3", ["pass", "pass", "fail", "pass"])
+    client.force_login(lab.technician)
+    page = client.get(f"/runs/{logger.run_id}/work/point-2/").content.decode()
+    assert f'name="{logger.pk}:points.1.indication_4.0"' in page
+    assert "and measure again" not in page, "one logger's adjustment would reach the Pt100 too"
     assert not any(key.startswith("channels.") for key in pt100.entries)
 
 
@@ -127,3 +132,20 @@ def test_a_loggers_dcc_is_valid_by_the_schema(lab):
     dcc = lab.api(lab.customer).read(f"certificates/{certificate.pk}/dcc/").getvalue()
     schema.assertValid(etree.fromstring(dcc))
     assert all(name.encode() in dcc for name in AS_FOUND)
+
+
+def test_each_probe_of_a_resistance_logger_has_its_own_curve_on_the_documents(lab):
+    """The second probe is the first with 0.2 % more resistance, so its R0 is 100.01 Ω × 1.002."""
+    typed = readings.pt100(lab.random, 100.01, (0, 50, 100, 150))
+    for key, text in list(typed.items()):
+        if ".indication." in key:
+            typed[key.replace("indication", "indication_2")] = readings.typed(float(text.replace(",", ".")) * 1.002, 4)
+    session = lab.open(lab.instrument("dkd-r-5-1", channels=channels.CHANNELS[:2]), typed)
+    first, second = Assessment(session).work.result["channels"]
+    assert second["curve"]["coefficients"]["R0"] / first["curve"]["coefficients"]["R0"] == pytest.approx(1.002, abs=1e-5)
+    assert (first["conformity"]["outcome"], second["conformity"]["outcome"]) == ("pass", "fail")
+    certificate = lab.finish(session).certificate
+    jobs.run_all_due()
+    text = text_of(lab.api(lab.customer).read(f"certificates/{certificate.pk}/pdf/").getvalue())
+    assert "Channel CH2 · Table of the curve" in text
+    assert "These figures stand for all channels." in text
