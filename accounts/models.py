@@ -7,7 +7,7 @@ from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.core.exceptions import ValidationError
 from django.core.validators import RegexValidator
-from django.db import DatabaseError, models
+from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -34,10 +34,7 @@ def procedure_with_subject(code: str) -> Text:
 
 def procedure_codes() -> list[str]:
     """Return the built-in procedures' codes, then those of the laboratory's own methods."""
-    try:
-        return [*PROCEDURES, *latest_editions()]
-    except DatabaseError:
-        return list(PROCEDURES)  # Django's checks list a plain field's choices before the tables exist
+    return [*PROCEDURES, *latest_editions()]
 
 
 def procedures_with_subjects() -> list[tuple[str, Text]]:
