@@ -156,7 +156,9 @@ def filled(lab, session):
             typed[f"points.{row}.indication.{turn}"] = f"{t + error:.1f}"
     for key in ("standard.bath", "standard.room_monitor", "standard.megohmmeter"):
         kind = layout_of(session).field_of(key).standards[0]
-        fitting = [s for s in lab.standards.values() if s.kind == kind and (kind != "bath" or s.low <= 50 < 100 <= s.high)]
+        fitting = [
+            s for s in lab.standards.values() if s.kind == kind and (kind != "bath" or s.low <= 50 < 100 <= s.high)
+        ]
         typed[key] = str(fitting[0].pk)
     for key in ("standard.meter", "standard.resistor", "standard.readout"):
         typed.pop(key, None)
@@ -184,7 +186,7 @@ def test_from_opening_to_certificate_under_two_editions(lab, tmp_path):
     browser = Client()
     browser.force_login(lab.technician)
     for step in layout_of(session).steps:
-        page = browser.get(reverse("session-entry", args=[session.pk, step.slug]))
+        page = browser.get(reverse("entry-step", args=[session.pk, step.slug]))
         assert page.status_code == 200
         assert not OF_THE_GUIDELINE.findall(page.text), OF_THE_GUIDELINE.search(page.text)
 
@@ -237,7 +239,7 @@ def test_runs_the_api_and_a_change_of_procedure(lab):
     page = browser.get(lead.run.get_absolute_url(), follow=True)
     assert page.status_code == 200
     assert not OF_THE_GUIDELINE.search(page.text)
-    assert len(api.read("sessions/?procedure=qt-01")["results"]) == 2
+    assert len(api.read("sessions/?procedure=qt-01").json()["results"]) == 2
 
     mending.change_procedure(lab.technician, lead, "qt-02", "The wrong method")
     assert lead.entries["method.edition"] == "2"
