@@ -246,6 +246,9 @@ def test_runs_the_api_and_a_change_of_procedure(lab):
     assert list(Method.objects.filter(code="qt-02", is_used=True).values_list("edition", flat=True)) == [2]
     mending.change_procedure(lab.technician, lead, "dkd-r-5-1", "A Pt100 after all")
     assert "method.edition" not in lead.entries
+    lab.enter(lead, {"output": "current"})
+    mending.change_procedure(lab.technician, lead, "qt-01", "A thermocouple's transmitter")
+    assert lead.entries["output"] == "current"
 
 
 def test_what_a_manager_may_define(lab):

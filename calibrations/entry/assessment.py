@@ -183,7 +183,9 @@ class Assessment:
                 yield self._notice("error", joined(" ", finding, advice), finding["field"])
             elif finding["code"] == "sensor-kind":
                 text = sensors.misfit(self.session.procedure, self.work.worksheet["sensor_kind"]) or finding
-                yield Notice("error", text, url=reverse("session-change", args=[self.session.pk]))
+                yield Notice(
+                    "error", text, "sensor.kind", "set-up", url=reverse("session-change", args=[self.session.pk])
+                )
             else:
                 yield self._notice(finding["kind"], finding, finding["field"], cell)
 

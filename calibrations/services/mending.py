@@ -46,7 +46,10 @@ def _entries_for(session: Session, procedure: str) -> dict[str, str]:
         if is_measured or key.startswith((EXCLUDED, "plan.nominal.")):
             continue
         new_field = layout.field_of(key)
-        if key.startswith(ANSWERS) or new_field is None or new_field.choices.keys() != field.choices.keys():
+        is_offered = new_field is not None and (
+            new_field.choices.keys() == field.choices.keys() or session.entries[key] in new_field.choices
+        )
+        if key.startswith(ANSWERS) or not is_offered:
             cleared[key] = ""
     return cleared | {key: text for key, text in start.items() if key in cleared or key not in session.entries}
 
