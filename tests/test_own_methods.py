@@ -23,6 +23,7 @@ from common import clock, jobs
 from common.errors import ConflictError
 from common.patterns import can_collide
 from instruments.models import Receipt
+from instruments.registers.importing import preview
 from metrology import WorksheetError, evaluate
 from operations import verification
 
@@ -273,3 +274,12 @@ def test_what_a_manager_may_define(lab):
     laboratory.calibration_pattern = "TC-{year}-{number}"
     with pytest.raises(ValidationError, match="same number"):
         laboratory.clean()
+
+
+def test_a_register_names_an_own_method(lab):
+    define(lab, "qt-303")
+    lines = f"customer;name;serial;procedure\n{lab.instrument('qt-303').customer.name};Meter;K-1;QT-303\n"
+    plan = preview(lab.manager, "instruments", lines.encode(), None, "")
+    assert [(record.values["procedure"], bool(record.problems)) for record in plan.contents.records] == [
+        ("qt-303", False)
+    ]

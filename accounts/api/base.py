@@ -108,12 +108,16 @@ class IdField(serializers.PrimaryKeyRelatedField[Any]):
         super().__init__(pk_field=serializers.IntegerField(min_value=1, max_value=2**62), **options)
 
 
-class ModelSerializer(Strict, serializers.ModelSerializer[Any]):
-    serializer_related_field = IdField
+class ProcedureSerializer(serializers.ModelSerializer[Any]):
+    # For any model that names a procedure: the code may be an own method's, so no list of values is described.
 
     def build_standard_field(self, field_name: str, model_field: Any) -> Any:
         field_class, options = super().build_standard_field(field_name, model_field)
         return (ProcedureCodeField if isinstance(model_field, ProcedureField) else field_class), options
+
+
+class ModelSerializer(Strict, ProcedureSerializer):
+    serializer_related_field = IdField
 
 
 class ReasonSerializer(Strict):

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from common.forms import read_number
 from common.wording import Text, joined, phrase, say
 from instruments.registers.headings import CHOICE_WORDS, bare, choice_in, fields_by_heading
+from metrology.procedures import PROCEDURES
 from metrology.readings import AmbiguousError, ReadError, Row, Sheet, parse_dates, read_sheets
 
 DateOrder = Literal["dmy", "mdy"] | None
@@ -124,6 +125,8 @@ def _read_values(record: Record) -> None:
                 record.values[name] = read_number(text)
             elif name in _WHOLE:
                 record.values[name] = _whole(text)
+            elif name == "procedure" and (code := text.partition("·")[0].strip().lower()) in PROCEDURES:
+                record.values[name] = code  # before the words, which would take an own "QT-303" for ĐLVN 303
             elif name in CHOICE_WORDS:
                 if (choice := choice_in(name, text)) is None:
                     raise ValidationError(_("This is none of the known choices."))
