@@ -102,18 +102,20 @@ def drift_of(sessions: Sequence[Session]) -> dict[str, Any]:
         return {}
     target = sessions[-1].submission.worksheet.get("target_uncertainty")
     exhibits: list[Exhibit] = []
+    new_probes: list[Exhibit] = []
     intervals = []
     for channel, whole_history in _histories(sessions).items():
         history, replaced_probe = _since_the_last_new_probe(whole_history)
         if replaced_probe:
             since, measured = history[0]
             title = joined(" · ", titled(_("New probe"), channel), since)
-            exhibits.append(new_probe_table(title, replaced_probe, measured.probe))
+            new_probes.append(new_probe_table(title, replaced_probe, measured.probe))
         tracks = _tracks(history)
         exhibits += _exhibits(tracks, channel)
         for point, seen in tracks.items():
             if months := suggest_interval(seen, target or point.U):
                 intervals.append(months)
+    exhibits += new_probes
     if not exhibits:
         return {}
 

@@ -237,19 +237,27 @@ def _table(comparison: Comparison) -> Table:
 
 
 def warnings(session: Session, work: Work, approved: Sequence[Approved] | None = None) -> list[Text]:
-    """Return a warning for each channel that has moved."""
+    """Return a warning for each channel that has moved, or has another probe."""
     if not any(measured.as_found for measured in measured_in(work.result).values()):
         return []
     found = []
     for comparison in comparisons(session, work, approved):
-        if not comparison.starts_anew and (warning := _warning(comparison.today, comparison.last)):
+        if warning := _warning(comparison.today, comparison.last):
             name = comparison.channel
             found.append(joined(": ", phrase("Channel %(name)s", name=name), warning) if name else warning)
     return found
 
 
 def _warning(today: Measured, last: LastTime) -> Text:
-    """Return a sentence that names the point furthest beyond its allowance, or nothing if none is."""
+    """Return a sentence on a changed probe, or on the point furthest beyond its allowance; else nothing."""
+    if today.has_another_probe(last.measured.probe):
+        return phrase(
+            "Its probe is %(now)s, but was %(earlier)s in %(record)s, so its history starts anew. "
+            "Check the serial number, here and in the instrument's record.",
+            now=today.probe,
+            earlier=last.measured.probe,
+            record=last.number,
+        )
     compared = movements(last.measured.as_left, today.as_found)
     moved = [(movement, movement.allowed) for movement in compared if movement.is_significant and movement.allowed]
     if not moved:

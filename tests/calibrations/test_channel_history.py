@@ -49,7 +49,8 @@ def test_each_channel_is_compared_with_itself_until_its_probe_is_changed(lab):
             assert f"Channel CH{index + 1}" in show(tables[index].title)
             assert [float(row[3]) for row in tables[index].rows] == pytest.approx([change] * 3, abs=0.01)
         assert tables[1].rows == [["PRB-102", "PRB-NEW"]] and "starts anew" in show(tables[1].notes[0])
-        (warning,) = last_time.warnings(second, work)
+        new_probe, warning = last_time.warnings(second, work)
+        assert show(new_probe).startswith("Channel CH2: Its probe is PRB-NEW, but was PRB-102")
         assert show(warning).startswith("Channel CH3: The instrument has moved")
 
         _all, *plots = review_plots.result_plots(second, work)
