@@ -10,7 +10,7 @@ from metrology.results import DkdResult
 
 def channels_of(result: Result) -> list[dict[str, Any]]:
     """Return what the result says of each channel; nothing for a plain instrument."""
-    return list(cast(dict[str, Any], result).get("channels", ()))
+    return list(result.get("channels", ()))
 
 
 def probes_of(result: Result) -> dict[str, str]:
