@@ -14,7 +14,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts.access import SIGNED_IN, visible_to
-from accounts.api.base import Editable, IdField, ModelSerializer, Strict, SyncFilters, idempotent
+from accounts.api.base import Editable, IdField, ModelSerializer, ProcedureSerializer, Strict, SyncFilters, idempotent
 from accounts.models import STAFF
 from calibrations.sensors import misfit
 from common.api_schema import file_of
@@ -86,7 +86,7 @@ class NewOrderSerializer(ModelSerializer):
         fields = ["customer", *_PARTICULARS, "items"]
 
 
-class OrderItemSerializer(serializers.ModelSerializer[Receipt]):
+class OrderItemSerializer(ProcedureSerializer):
     """Its id is that of a receipt, and `receipts/{id}/` corrects it."""
 
     name = serializers.CharField(source="instrument.name")
