@@ -10,6 +10,7 @@ ADJUSTMENT = "Offset of CH3 changed by -1.0 K in the logger's menu."
 ROUNDS = 10
 SET_UP = ROOM | {
     "output": "temperature",
+    "sensor.kind": "resistance",
     "resolution": "0,1",
     "target_uncertainty": "0,2",
     "conformity.tolerance_class": "stated",

@@ -42,7 +42,7 @@ class Field:
     may_be_bound: bool = False
     """An insulation reading in MΩ. Beyond its range a megohmmeter shows only a lower bound, such as ">2000"."""
     channel: str = ""
-    """The name of the channel whose readings a column holds."""
+    """The name of the channel that it is about, for a logger's entry."""
 
     @property
     def is_usually_needed(self) -> bool:

@@ -36,8 +36,8 @@ def _merged(ours: Block, theirs: Block) -> Block:
     """A block with the fields of both, for sensors whose set-ups raise different questions."""
 
     def united(first: Sequence[Field], second: Sequence[Field]) -> list[Field]:
-        known = {(field.key, field.unit) for field in first}
-        return [*first, *(field for field in second if (field.key, field.unit) not in known)]
+        known = {(field.key, field.unit, field.channel) for field in first}
+        return [*first, *(field for field in second if (field.key, field.unit, field.channel) not in known)]
 
     return replace(ours, fields=united(ours.fields, theirs.fields), columns=united(ours.columns, theirs.columns))
 
@@ -135,7 +135,7 @@ class RunPage(Drawing):
             cells = []
             for field in fields:
                 own = member.layout.field_of(field.key)
-                if own is None or own.unit != field.unit:
+                if own is None or (own.unit, own.channel) != (field.unit, field.channel):
                     cells.append("")
                     continue
                 control = Control(member, own, own.label)

@@ -33,7 +33,7 @@ def test_a_logger_from_the_order_to_the_portal(site, visit):
     listed = "; ".join(f"{channel['name']}: {channel['probe']}" for channel in CHANNELS)
     session = technician.receive("dkd-r-5-1", "LOG-4", name="Bộ ghi nhiệt độ", channels=listed)
     expect(technician.cell("channels.probe.3")).to_have_value("PRB-104")
-    for key, text in (channels.SET_UP | STANDARDS | {"sensor.kind": "resistance"}).items():
+    for key, text in (channels.SET_UP | STANDARDS).items():
         technician.enter({key: text})
     technician.look("logger-set-up")
     technician.step("inspection")
@@ -65,7 +65,8 @@ def test_a_logger_from_the_order_to_the_portal(site, visit):
     reviewer.look("logger-review")
     record = reviewer.download("Record (PDF)")
     customer = visit(site, "customer")
-    customer.page.get_by_role("row", name="LOG-4").get_by_role("link", name="HC-").first.click()
+    customer.page.goto("/portal/certificates/")
+    customer.page.get_by_role("row", name="LOG-4").get_by_role("link", name="HC-").click()
     customer.sees("Channel CH3 · After adjustment")
     customer.look("logger-portal")
     certificate = customer.download("Download the PDF")

@@ -88,7 +88,8 @@ def adjustment(inputs: Inputs) -> list[Block]:
     fields = [Field(ADJUSTMENT, _("What was adjusted, and how"), "text", required=bool(channels))]
     for channel in channels:
         label = phrase("Channel %(name)s was adjusted", name=channel.name)
-        fields.append(Field(f"{ADJUSTED}.{channel.row}", label, "choice", choices=blocks.YES_NO, required=True))
+        key = f"{ADJUSTED}.{channel.row}"
+        fields.append(Field(key, label, "choice", choices=blocks.YES_NO, required=True, channel=channel.name))
     hint = _("A channel that was not adjusted need not be measured again.") if channels else ""
     return [Block(_("Adjustment"), fields, help=hint)]
 

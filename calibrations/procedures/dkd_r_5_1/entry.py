@@ -1,5 +1,7 @@
 """The entry page of DKD-R 5-1. Its checks and its table of terms have modules of their own."""
 
+from dataclasses import replace
+
 from django.utils.translation import gettext_lazy as _
 
 from calibrations.entry.inputs import Inputs
@@ -159,21 +161,21 @@ def _point(inputs: Inputs, row: int, t: float, read: list[channels.Reading]) -> 
     path, unit = f"points.{row}", unit_as_read(inputs)
     above = 0 if unit_of(inputs) == "Ω" else None
     columns: list[Field] = []
-    means: list[tuple[str, Text, str, str, bool]] = []
+    means: list[tuple[str, Text, str, str, str]] = []
     for channel in (reading.channel for reading in read if reading.row == row):
         label = channel.name or _("Thermometer")
         columns.append(Field(channel.key_at(row), label, unit=unit, above=above, channel=channel.name))
-        means.append((channel.key_at(row), label, unit, unit.replace("°C", "K"), False))
+        means.append((channel.key_at(row), label, unit, unit.replace("°C", "K"), channel.name))
     if not is_at_fixed_point(inputs, row):
         columns.insert(0, blocks.reference_column(f"{path}.reference", inputs))
-        means.insert(0, (f"{path}.reference", _("Reference"), "°C", "K", True))
+        means.insert(0, (f"{path}.reference", _("Reference"), "°C", "K", ""))
     summaries = [
-        field
-        for key, name, of_mean, of_u, shared in means
+        replace(field, shared=key.endswith(".reference"), channel=of_channel)
+        for key, name, of_mean, of_u, of_channel in means
         for field in (
-            Field(f"{key}_mean", joined(" · ", name, _("Mean")), unit=of_mean, shared=shared),
-            Field(f"{key}_u", joined(" · ", name, _("u of the mean")), unit=of_u, least=0, shared=shared),
-            Field(f"{key}_n", joined(" · ", name, "n"), least=1, most=1e9, shared=shared),
+            Field(f"{key}_mean", joined(" · ", name, _("Mean")), unit=of_mean),
+            Field(f"{key}_u", joined(" · ", name, _("u of the mean")), unit=of_u, least=0),
+            Field(f"{key}_n", joined(" · ", name, "n"), least=1, most=1e9),
         )
     ]
     before = _("Before adjustment") if inputs.text(f"plan.stage.{row}") else ""
