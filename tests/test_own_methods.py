@@ -1,6 +1,7 @@
 """A laboratory's own method, from its definition to its certificates."""
 
 import copy
+import json
 import math
 import re
 
@@ -8,24 +9,30 @@ import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.test import Client
 from django.urls import reverse
+from django.utils import translation
+from drf_spectacular.generators import SchemaGenerator
 
 from accounts.models import Authorisation, Laboratory, Method
 from accounts.services import methods
 from calibrations.entry.assessment import Assessment
 from calibrations.entry.frozen import approved_work
+from calibrations.entry.inputs import Inputs
 from calibrations.models import Session
 from calibrations.procedures import PROCEDURES, layout_of
-from calibrations.services import mending, sessions
+from calibrations.services import mending, runs, sessions
 from certificates.documents import printing
 from certificates.documents.facts import with_dates
 from certificates.services import issuing
 from common import clock, jobs
 from common.errors import ConflictError
 from common.patterns import can_collide
-from instruments.models import Receipt
+from instruments.models import Order, Receipt
 from instruments.registers.importing import preview
 from metrology import WorksheetError, evaluate
+from metrology.methods import CHECKS
 from operations import verification
+from orders.services import receiving
+from tests.test_api_schema import validator
 
 DEFINITION = {
     "name": {"vi": "Nhiệt kế cặp nhiệt điện", "en": "Thermocouple thermometers"},
@@ -283,3 +290,38 @@ def test_a_register_names_an_own_method(lab):
     assert [(record.values["procedure"], bool(record.problems)) for record in plan.contents.records] == [
         ("qt-303", False)
     ]
+
+
+def test_the_description_of_the_api_allows_own_codes(db):
+    published = json.loads(json.dumps(SchemaGenerator().get_schema(public=True), default=str))
+    validator(published, "calculate/", "post", "request").validate(worksheet())
+    validator(published, "calculate/", "post").validate(json.loads(json.dumps(evaluate(worksheet()))))
+
+
+def test_an_order_with_a_tolerance_becomes_a_run(lab):
+    define(lab)
+
+    def received(**agreed):
+        items = [Receipt(instrument=lab.instrument("qt-01"), condition="Intact", **agreed) for _count in range(2)]
+        receiving.receive_order(lab.technician, Order(customer=items[0].instrument.customer), items)
+        return items
+
+    with pytest.raises(ValidationError, match="has no classes"):
+        received(tolerance_class="A")
+    (run,) = runs.start(lab.technician, received(points=[50, 100], tolerance=1.5, rule="simple")).runs
+    sheets = [Assessment(session).work.worksheet for session in run.sessions.all()]
+    assert [sheet["conformity"] for sheet in sheets] == [{"rule": "simple", "tolerance": 1.5}] * 2
+    assert [point["nominal"] for point in sheets[1]["points"]] == [50, 100]
+
+
+@pytest.mark.parametrize("output", ["resistance", "current"])
+def test_no_field_cites_the_guideline_whatever_is_asked(lab, output):
+    everything = DEFINITION | {"sensors": ["resistance"], "checks": list(CHECKS)}
+    methods.save_method(lab.manager, Method(code="qt-01", definition=everything))
+    entries = {"output": output, "curve": "callendar-van-dusen", "connection.wires": "3"}
+    places = PROCEDURES["qt-01"].layout(Inputs(entries)).places.values()
+    texts = [text for _step, block, field, _column in places for text in (block.title, block.help, field.label)]
+    texts += [choice for place in places for choice in place.field.choices.values()]
+    for language in ("vi", "en"):
+        with translation.override(language):
+            assert not OF_THE_GUIDELINE.search(" ".join(map(str, texts)))

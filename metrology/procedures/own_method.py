@@ -1,7 +1,7 @@
 """A laboratory's own method: the comparison's arithmetic, under no rule but those of the method's definition."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Final, Self
 
 from pydantic import Field, model_validator
 
@@ -14,7 +14,7 @@ from metrology.report import Report
 from metrology.results import Finding
 from metrology.schema import NonNegative, Range
 
-STANDARDS_TERMS = "standards_terms"
+STANDARDS_TERMS: Final = "standards_terms"
 _LIMITS_OF_THE_GUIDELINE = ("immersion", "bath-log", "c-undetermined")  # the codes of their findings
 
 
