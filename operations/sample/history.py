@@ -12,7 +12,7 @@ from common import clock
 from common.transactions import writing
 from instruments.models import IntermediateCheck
 from instruments.services import register, standards
-from operations.sample import laboratory, orders, readings
+from operations.sample import laboratory, logger, methods, orders, readings
 from operations.sample.bench import Bench
 
 SPRT, GLASS = "Nhiệt kế điện trở platin chuẩn", "Nhiệt kế thủy tinh thủy ngân chuẩn"
@@ -91,6 +91,7 @@ def _events(bench: Bench) -> list[tuple[int, Callable[[], object]]]:
         (385, lambda: bench.finish(bench.open(display, readings.display(random)))),
         (320, lambda: bench.finish(bench.open(source, readings.blackbody(random, "TEM-000001")))),
         (120, partial(_glass_run, bench)),
+        (33, lambda: bench.finish(logger.draft(bench))),
         (12, lambda: bench.finish(bench.sprt(first, 25.48765))),
         (
             3,
@@ -113,7 +114,7 @@ def build(address: str, password: str) -> None:
             sample = laboratory.found(address, password, now.date() + timedelta(days=45))
             bench = Bench(sample)
             bench.take_days(to_submit=1, to_approve=3)
-            events = _events(bench) + orders.events(bench)
+            events = _events(bench) + orders.events(bench) + methods.events(bench)
         for days, happen in sorted(events, key=lambda event: -event[0]):
             with clock.set_to(now - timedelta(days=days)):
                 happen()
