@@ -159,10 +159,11 @@ class MethodForm(PlainForm):
         self.fields["code"].disabled = bool(method.pk)
         self.tables: dict[str, ItemTable] = {}
         for name, (row_form, title, help_text) in _TABLES.items():
-            items = method.definition.get(name, [])
+            items: list[dict[str, str]] = method.definition.get(name, [])
             empty = min(EMPTY_ROWS_SHOWN + EMPTY_ROWS_FOLDED, MOST_ITEMS - len(items))
+            items = items + [{}] * empty
             rows = []
-            for row, item in enumerate([*items, *[{}] * empty]):
+            for row, item in enumerate(items):
                 rows.append(row_form(data=data, initial=item, prefix=f"{name}-{row}"))
             self.tables[name] = ItemTable(title, help_text, rows)
 
