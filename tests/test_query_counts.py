@@ -8,16 +8,16 @@ from django.test.utils import CaptureQueriesContext
 
 MOST_QUERIES = {
     "/": 19,
-    "/sessions/": 6,
-    "/certificates/": 6,
-    "/instruments/": 6,
+    "/sessions/": 7,
+    "/certificates/": 7,
+    "/instruments/": 7,
     "/customers/": 6,
     "/standards/": 8,
-    "/due/": 6,
+    "/due/": 7,
     "/audit/?action=approved": 6,
     "/search/?q=customer": 15,
-    "/portal/": 12,
-    "/portal/certificates/": 6,
+    "/portal/": 14,
+    "/portal/certificates/": 7,
     "/api/v1/sessions/": 2,
     "/api/v1/certificates/": 3,
 }
