@@ -63,7 +63,7 @@ def _to_do(user: User, lines: Sequence[board.Line], waiting: Sequence[review_que
     panels = []
     if user.is_technician:
         drafts, all_drafts = work.drafts_of(user), reverse("sessions") + "?status=draft"
-        no_drafts = _("No drafts. Receive an instrument to start one.")
+        no_drafts = _("No drafts. Start the work on a received instrument to open one.")
         panels += [
             Panel(_("Returned to me"), "undo-2", work.returned(drafts), all_drafts),
             Panel(_("My drafts"), "thermometer", work.at_the_bench(drafts, lines), all_drafts, no_drafts),
