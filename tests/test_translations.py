@@ -32,7 +32,7 @@ def test_error_pages_speak_the_language_and_offer_a_way_on(lab, sign_in, client,
     people.update_own(lab.customer, language="vi")
     customer = sign_in(lab.customer)
     customer.raise_request_exception = False
-    monkeypatch.setattr("certificates.views.portal.tabulate", None)
+    monkeypatch.setattr("certificates.views.portal.render", None)
     for address, status, words in (
         ("/sessions/", 403, "Bạn không thể"),
         ("/nowhere/", 404, "Không tìm thấy"),

@@ -142,7 +142,9 @@ def test_each_probe_of_a_resistance_logger_has_its_own_curve_on_the_documents(la
             typed[key.replace("indication", "indication_2")] = readings.typed(float(text.replace(",", ".")) * 1.002, 4)
     session = lab.open(lab.instrument("dkd-r-5-1", channels=channels.CHANNELS[:2]), typed)
     first, second = Assessment(session).work.result["channels"]
-    assert second["curve"]["coefficients"]["R0"] / first["curve"]["coefficients"]["R0"] == pytest.approx(1.002, abs=1e-5)
+    assert second["curve"]["coefficients"]["R0"] / first["curve"]["coefficients"]["R0"] == pytest.approx(
+        1.002, abs=1e-5
+    )
     assert (first["conformity"]["outcome"], second["conformity"]["outcome"]) == ("pass", "fail")
     certificate = lab.finish(session).certificate
     jobs.run_all_due()

@@ -109,7 +109,7 @@ def test_the_api_refuses_bad_curves_and_stores_one_with_no_subrange(lab):
         return api.send("post", "standard-certificates/", HEAD | {"standard": lab.reference.pk, "curves": [curve]})
 
     for curve, cause in [
-        (PT100 | {"coefficients": IEC | {"B": 5.775e-7}}, "B = 5.775e-07 is not platinum's"),
+        (PT100 | {"coefficients": IEC | {"B": 5.775e-7}}, "B = 5.775\xa0×\xa010⁻⁷ is not platinum's"),
         (PT100 | {"coefficients": {"R0": 100, "alpha": "x", "delta": 1.5}}, "do not describe a curve"),
         (COLD | {"subrange": 2}, "sub-range 2"),
         (COLD | {"subrange": [4]}, "whole number"),
