@@ -70,6 +70,11 @@ def test_from_typed_readings_to_a_downloaded_certificate(site, visit):
 
     reviewer = visit(site, "reviewer", language="vi")
     reviewer.page.get_by_role("row", name="MAIN-JOB").get_by_role("link").first.click()
+    reviewer.look("sprt-review-order")
+    preview = reviewer.page.get_by_role("link", name="Giấy chứng nhận (PDF)")
+    expect(preview).to_be_visible()
+    assert "MAIN-JOB" in text_of(reviewer.context.request.get(preview.get_attribute("href")).body())
+    reviewer.page.locator(f'main a[href="/sessions/{session}/"]').first.click()
     reviewer.page.locator("summary", has_text="Xem trước").click()
     expect(reviewer.page.get_by_role("img", name="BẢN NHÁP")).to_be_visible()
     reviewer.look("sprt-review")
@@ -94,6 +99,7 @@ def test_from_typed_readings_to_a_downloaded_certificate(site, visit):
     )
 
 
+@pytest.mark.thorough
 def test_a_whole_session_is_imported_from_files(site, visit, tmp_path):
     technician = visit(site, "technician")
     session = prepare(technician, "FROM-FILES", customer="On The Spot Example Ltd", customer_address="9 Example Road")
