@@ -65,6 +65,7 @@ def test_entries_outlast_a_dropped_connection_and_a_closed_tab(bench):
     bench.expects_failed_requests()
 
 
+@pytest.mark.thorough
 def test_entries_outlast_an_expired_login(bench):
     bench.context.clear_cookies(name="sessionid")
     bench.cell("points.0.readings.0").fill("35,53")
@@ -96,6 +97,7 @@ def test_a_second_tab_is_shown_both_values_and_the_back_button_shows_what_is_sto
     expect(bench.cell("points.0.readings.0")).to_have_value("35,59")
 
 
+@pytest.mark.thorough
 def test_a_change_after_a_return_waits_for_its_reason(site, visit, bench):
     bench.step("set-up")
     bench.enter({"environment.temperature": "23", "environment.humidity": "50", "regime": "initial"})
@@ -133,6 +135,7 @@ def test_a_paste_into_the_wrong_column_and_a_clearing_are_undone(bench):
     assert [bench.cell(f"points.0.reference.{row}").input_value() for row in range(3)] == ["1.01", "1.02", ""]
 
 
+@pytest.mark.thorough
 def test_an_offer_that_replaces_entries_can_be_undone(site, visit):
     technician = visit(site, "technician")
     technician.receive("dlvn-303", "OFFER")

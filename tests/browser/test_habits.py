@@ -177,6 +177,7 @@ def test_ranges_are_copied_cut_and_cleared_and_dragging_moves_nothing(sheet):
     assert sheet.saved(0) == sheet.saved(1) == [""] * 4
 
 
+@pytest.mark.thorough
 def test_a_removed_row_takes_the_whole_round_and_exclusions_move_with_their_readings(sheet):
     sheet.drag(sheet.cell(2, 0), sheet.cell(3, 1))
     sheet.press("Alt+X")
@@ -194,6 +195,7 @@ def test_a_removed_row_takes_the_whole_round_and_exclusions_move_with_their_read
     assert sheet.saved(1) == [*SENSOR[1:], ""]
 
 
+@pytest.mark.thorough
 def test_an_undo_asks_before_it_overwrites_a_later_change(sheet):
     sheet.cell(0, 1).click()
     sheet.type("100.5\n")
@@ -223,6 +225,7 @@ def test_one_bad_cell_is_named_and_the_others_are_saved(sheet):
     assert sheet.saved(1) == ["100.021", "100.6", *SENSOR[2:]]
 
 
+@pytest.mark.thorough
 def test_vietnamese_is_typed_by_composition_and_by_retyping(site, technician, addresses):
     sheet = Sheet(site, technician, addresses["alone"])
     sheet.page.goto(sheet.address.replace("point-1", "budget"))
@@ -256,6 +259,7 @@ def is_uncovered(locator):
     )
 
 
+@pytest.mark.thorough
 def test_eight_sensors_fit_the_panel_folds_and_a_copy_has_the_readers_decimal_mark(site, technician, addresses):
     page = technician.page
     rounds = [[f"0.01{row}", *(f"100.0{row}{n}5" for n in range(8))] for row in range(10)]

@@ -4,6 +4,7 @@ import os
 import re
 from pathlib import Path
 
+import pytest
 from playwright.sync_api import expect
 
 from tests import channels
@@ -28,6 +29,7 @@ def take(technician, offer):
     technician.saved()
 
 
+@pytest.mark.thorough
 def test_a_logger_from_the_order_to_the_portal(site, visit):
     technician, reviewer = visit(site, "technician"), visit(site, "reviewer")
     listed = "; ".join(f"{channel['name']}: {channel['probe']}" for channel in CHANNELS)

@@ -5,6 +5,7 @@ import re
 import zipfile
 from collections import Counter
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.documents import text_of
@@ -175,6 +176,7 @@ def hand_back(clerk):
     return {serials.pop(): text for serials, text in named if len(serials) == 1}
 
 
+@pytest.mark.thorough
 def test_twelve_instruments_from_the_counter_to_the_hand_back(site, visit):
     clerk, technician, reviewer = (visit(site, user) for user in ("technician", "technician", "reviewer"))
     tally = Tally(clerk, technician, reviewer)

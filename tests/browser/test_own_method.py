@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.documents import text_of
@@ -59,6 +60,7 @@ def measure(technician):
     technician.submit()
 
 
+@pytest.mark.thorough
 def test_a_thermocouple_thermometer_in_a_dry_block_from_order_to_portal(site, visit):
     site.seed("from operations.sample.methods import add_dry_block", "add_dry_block(lab.sample)")
     manager = visit(site, "manager")

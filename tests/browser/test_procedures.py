@@ -21,6 +21,7 @@ def confirm(technician, **entries):
         technician.enter(entries)
 
 
+@pytest.mark.thorough
 def test_a_run_of_three_glass_thermometers_then_a_bad_tpw_cell_is_followed_to_them(site, visit):
     technician, run = visit(site, "technician"), []
     for serial, customer in (
@@ -70,6 +71,7 @@ def test_a_run_of_three_glass_thermometers_then_a_bad_tpw_cell_is_followed_to_th
 
     reviewer.page.goto("/standards/?q=CELL-TPW")
     reviewer.click("Bình điểm chuẩn nước")
+    reviewer.page.locator("main .more summary").click()
     reviewer.click("What rests on this standard")
     for serial in ("GL-1", "GL-2"):
         expect(reviewer.page.get_by_role("row", name=serial)).to_contain_text(
@@ -86,7 +88,8 @@ def test_a_run_of_three_glass_thermometers_then_a_bad_tpw_cell_is_followed_to_th
     assert "GL-1" in text_of(reviewer.download("Download the PDF"))
 
 
-@pytest.mark.parametrize("width", [375, pytest.param(1366, marks=pytest.mark.thorough)])
+@pytest.mark.thorough
+@pytest.mark.parametrize("width", [375, 1366])
 def test_a_blackbody_is_issued_scanned_amended_and_withdrawn(site, visit, tmp_path, width):
     technician, reviewer, passer_by = (
         visit(site, "technician", width=width),
