@@ -9,7 +9,7 @@ from accounts.models import Role, User
 from accounts.services import methods
 from calibrations.agreement import agreed_entries
 from calibrations.entry.inputs import Inputs
-from calibrations.entry.layout import EXCLUDED, JUSTIFIED, WAIVED
+from calibrations.entry.layout import EXCLUDED, JUSTIFIED, WAIVED, Field
 from calibrations.entry.set_up import fields_of, first_entries
 from calibrations.models import Session, Status
 from calibrations.procedures import PROCEDURES
@@ -23,12 +23,18 @@ from instruments.models import Instrument, Receipt
 
 ANSWERS = ("inspection.", "confirmations.", WAIVED, JUSTIFIED)
 """Entries that answer one procedure's questions, and say nothing of another's."""
+UNIT_CHOICES = ("output", "reference_in", "meter_in")
+"""Entries that say in which unit the readings are. They stay with them under a procedure that does not ask."""
 
 
 def _require_changeable(actor: User, session: Session) -> None:
     entries.require_draft(actor, session)
     if session.amends_id:
         raise ConflictError(_("An amendment keeps the instrument and the procedure of its original."))
+
+
+def _is_measured(field: Field) -> bool:
+    return field.kind == "number" and not field.carried
 
 
 def _entries_for(session: Session, procedure: str) -> dict[str, str]:
@@ -42,16 +48,41 @@ def _entries_for(session: Session, procedure: str) -> dict[str, str]:
 
     cleared = {}
     for key, field in old_fields.items():
-        is_measured = field.kind == "number" and not field.carried
-        if is_measured or key.startswith((EXCLUDED, "plan.nominal.")):
+        if _is_measured(field) or key.startswith((EXCLUDED, "plan.nominal.")):
             continue
         new_field = layout.field_of(key)
+        if new_field is None and key in UNIT_CHOICES:
+            continue
         is_offered = new_field is not None and (
             new_field.choices.keys() == field.choices.keys() or session.entries[key] in new_field.choices
         )
         if key.startswith(ANSWERS) or not is_offered:
             cleared[key] = ""
     return cleared | {key: text for key, text in start.items() if key in cleared or key not in session.entries}
+
+
+def _settings_in_another_unit(session: Session, procedure: str, changes: dict[str, str]) -> list[str]:
+    """Return the settings whose unit the changes would alter. Refuse if they would alter that of a reading."""
+    changed = {key: text for key, text in (session.entries | changes).items() if text}
+    layout = PROCEDURES[procedure].layout(Inputs(changed))
+    has_another_output = changed.get("output") != session.entries.get("output")
+    settings = []
+    for key, field in fields_of(session).items():
+        new_field = layout.field_of(key)
+        if new_field is None or key in changes:
+            continue
+        if new_field.unit != field.unit and _is_measured(field):
+            text = phrase(
+                "There are readings in %(old)s, which this procedure would take in %(new)s. "
+                "Correct their unit in the set-up or clear them first, or choose another procedure.",
+                old=field.unit or _("ratios"),
+                new=new_field.unit or _("ratios"),
+            )
+            raise ConflictError({"procedure": text})
+        # A typed term shows no unit, but may be in the output's.
+        if new_field.unit != field.unit or (has_another_output and key.startswith("terms.width.")):
+            settings.append(key)
+    return settings
 
 
 @writing()
@@ -67,6 +98,7 @@ def change_procedure(actor: User, session: Session, procedure: str, reason: str)
     entries.require_performer(actor, procedure, session.performed_on)
     method = methods.take_into_use(actor, procedure)
     changes = _entries_for(session, procedure) | {EDITION: str(method.edition) if method else ""}
+    changes |= dict.fromkeys(_settings_in_another_unit(session, procedure, changes), "")
     audit.update(actor, session, reason, procedure=procedure, run=None)
     entries.write(actor, session, changes, reason)
 
