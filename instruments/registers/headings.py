@@ -2,6 +2,7 @@
 
 import re
 
+from accounts.method_register import latest_editions
 from common.text import fold
 from instruments.models import Kind
 
@@ -83,9 +84,9 @@ HEADINGS = {
 # Words that tell a choice, tried in this order.
 CHOICE_WORDS: dict[str, dict[str, str]] = {
     "procedure": {
-        "dlvn-303": "303|thủy ngân|thủy tinh|mercury|glass",
-        "dlvn-244": "244|vật đen|blackbody",
-        "dlvn-302": "302|sprt|platin chuẩn|standard platinum",
+        "dlvn-303": "đlvn 303|thủy ngân|thủy tinh|mercury|glass",
+        "dlvn-244": "đlvn 244|vật đen|blackbody",
+        "dlvn-302": "đlvn 302|sprt|platin chuẩn|standard platinum",
         "dkd-r-5-1": "dkd|điện trở|resistance|pt100|pt1000|rtd|prt|thermistor|ntc|transmitter|chỉ thị|hiện số|digital",
     },
     "kind": {
@@ -121,6 +122,24 @@ def bare(text: str) -> str:
 
 def fields_by_heading(register: str) -> dict[str, str]:
     return {bare(name): field for field, names in HEADINGS[register].items() for name in names.split("|")}
+
+
+def _own_method_in(text: str) -> str | None:
+    """Return the own method that the text is the code or the name of. A code may have other words after it."""
+    methods = latest_editions()
+    first_word = re.split(r"[\s·,:]", text.strip().lower())[0]
+    if first_word in methods:
+        return first_word
+    for code, method in methods.items():
+        name = method.defined.name
+        if bare(text) and bare(text) in (bare(code), bare(name.vi), bare(name.en)):
+            return code
+    return None
+
+
+def procedure_in(text: str) -> str | None:
+    """Return the procedure that a cell names. A number means a ĐLVN only if no other code stands before it."""
+    return _own_method_in(text) or choice_in("procedure", f"ĐLVN {text}")
 
 
 def choice_in(field: str, text: str) -> str | None:

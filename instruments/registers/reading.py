@@ -9,8 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from common.forms import read_number
 from common.wording import Text, joined, phrase, say
-from instruments.registers.headings import CHOICE_WORDS, bare, choice_in, fields_by_heading
-from metrology.procedures import PROCEDURES
+from instruments.registers.headings import CHOICE_WORDS, bare, choice_in, fields_by_heading, procedure_in
 from metrology.readings import AmbiguousError, ReadError, Row, Sheet, parse_dates, read_sheets
 
 DateOrder = Literal["dmy", "mdy"] | None
@@ -125,10 +124,9 @@ def _read_values(record: Record) -> None:
                 record.values[name] = read_number(text)
             elif name in _WHOLE:
                 record.values[name] = _whole(text)
-            elif name == "procedure" and (code := text.partition("·")[0].strip().lower()) in PROCEDURES:
-                record.values[name] = code  # before the words, which would take an own "QT-303" for ĐLVN 303
             elif name in CHOICE_WORDS:
-                if (choice := choice_in(name, text)) is None:
+                choice = procedure_in(text) if name == "procedure" else choice_in(name, text)
+                if choice is None:
                     raise ValidationError(_("This is none of the known choices."))
                 record.values[name] = choice
             elif name != "notes":

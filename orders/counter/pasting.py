@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from common.text import fold, tidy
 from common.wording import Text, phrase
-from instruments.registers.headings import bare, choice_in, fields_by_heading
+from instruments.registers.headings import bare, choice_in, fields_by_heading, procedure_in
 from orders.counter.forms import COLUMNS
 
 _OWN_HEADINGS = {
@@ -107,7 +107,7 @@ def _settle_choices(row: Row) -> list[Text]:
     """Turn the words for a procedure, rule and sensor into codes. Returns a note for each that is not understood."""
     unknown = []
     if words := row.get("procedure"):
-        row["procedure"] = choice_in("procedure", words) or ""
+        row["procedure"] = procedure_in(words) or ""
         if not row["procedure"]:
             unknown.append(words)
     elif guessed := choice_in("procedure", row.get("name", "")):
