@@ -19,6 +19,7 @@ from calibrations.entry.frozen import frozen_work
 from calibrations.entry.work import Work
 from calibrations.models import Approval, Outcome, Session, Stamp, Status, Submission
 from calibrations.services import other_release
+from calibrations.services.probes import record_probes
 from calibrations.services.sessions import required_reason
 from calibrations.signals import session_approved
 from common import clock, jobs
@@ -186,5 +187,6 @@ def _approve(actor: User, session: Session, submission_id: int, accepted: Collec
         Stamp.objects.get_or_create(key=identity(stamp), defaults={"session": session})
     approval = audit.seal(actor, "approved", Approval(session=session, submission=submission, by=actor), changes)
     audit.update(actor, session, status=Status.APPROVED)
+    record_probes(actor, session, work.result)
     session_approved.send(Session, approval=approval)
     return approval

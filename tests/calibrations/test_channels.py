@@ -11,10 +11,13 @@ import xlsxwriter
 from GTC import dof, type_a, type_b, uncertainty, ureal
 from lxml import etree
 
+from accounts import audit
 from calibrations import importing
 from calibrations.entry import run_table
 from calibrations.entry.assessment import Assessment
+from calibrations.entry.set_up import first_entries
 from calibrations.procedures.dkd_r_5_1 import presentation
+from certificates.services import issuing
 from common import jobs
 from common.wording import show
 from metrology import WorksheetError, evaluate
@@ -151,3 +154,24 @@ def test_each_probe_of_a_resistance_logger_has_its_own_curve_on_the_documents(la
     text = text_of(lab.api(lab.customer).read(f"certificates/{certificate.pk}/pdf/").getvalue())
     assert "Channel CH2 · Table of the curve" in text
     assert "These figures stand for all channels." in text
+
+
+def test_a_probe_changed_at_the_bench_is_recorded_on_approval(lab):
+    session = logger_draft(lab)
+    lab.enter(session, {"channels.probe.1": "PRB-777", "channels.probe.3": ""}, "A new probe")
+    instrument = lab.submit(session).instrument
+    instrument.refresh_from_db()
+    assert instrument.channels == channels.CHANNELS
+    lab.approve(session)
+    instrument.refresh_from_db()
+    assert [channel["probe"] for channel in instrument.channels] == ["PRB-101", "PRB-777", "PRB-103", "PRB-104"]
+    assert first_entries(instrument, "dkd-r-5-1", session.performed_on)["channels.probe.1"] == "PRB-777"
+
+    # An amendment mends the first serial, and leaves the second, which was changed again meanwhile.
+    audit.update(lab.technician, instrument, channels=[channels.CHANNELS[0], {"name": "CH2", "probe": "PRB-888"}])
+    jobs.run_all_due()
+    amendment = issuing.amend(lab.technician, session.certificate, "A slip")
+    lab.enter(amendment, {"channels.probe.0": "PRB-110"}, "A slip")
+    lab.finish(amendment)
+    instrument.refresh_from_db()
+    assert [channel["probe"] for channel in instrument.channels] == ["PRB-110", "PRB-888"]
