@@ -5,6 +5,7 @@ from decimal import Decimal
 from pathlib import Path
 
 import pytest
+from django.urls import reverse
 
 import metrology
 from accounts.models import Method
@@ -76,7 +77,7 @@ def test_a_worksheet_may_name_its_sensor(kind, is_refused):
     assert result["points"][0]["reported"]["value"] == "-0.016"  # table A.4
 
 
-def test_a_thermocouple_blocks_the_session_and_an_unnamed_sensor_only_warns(lab):
+def test_a_thermocouple_blocks_the_session_and_an_unnamed_sensor_only_warns(lab, sign_in):
     session = at_180(lab, "180,25", "0", UNSAID)
     assert not Assessment(session).blockers()
     assert {"sensor.kind", "immersion.depth"} <= noticed(session, "warning").keys()
@@ -85,6 +86,8 @@ def test_a_thermocouple_blocks_the_session_and_an_unnamed_sensor_only_warns(lab)
     (blocker,) = Assessment(session).blockers()
     assert "cold junction" in show(blocker.text) and show(sensors.advice("thermocouple")) in show(blocker.text)
     assert blocker.url.startswith(session.get_absolute_url())
+    page = sign_in(lab.technician).get(reverse("entry-step", args=[session.pk, "plan"]))
+    assert page.context["page"].navigation()[0]["kind"] == "error"
 
     lab.enter(session, {"sensor.kind": "thermistor"}, "It was misread")
     assert not Assessment(session).blockers() and "sensor.kind" not in noticed(session, "warning")
@@ -177,6 +180,21 @@ def test_an_indication_has_the_displays_digits_and_its_row_adds_up(true, mean, U
     assert Decimal(shown.indication) + Decimal(point["reported"]["value"]) == Decimal(shown.temperature)
 
 
+def test_only_a_finer_mean_lengthens_a_tables_indications_and_never_beyond_a_rows_u():
+    exact, coarse = displays.Shown("6.012", "5.9"), displays.Shown("300.1", "300.9")
+    mean = displays.Shown("50.04", "49.64", True)
+    assert [row.indication for row in displays.aligned([exact, coarse])] == ["5.9", "300.9"]
+    assert [row.indication for row in displays.aligned([exact, mean, coarse])] == ["5.90", "49.64", "300.9"]
+
+
+@pytest.mark.parametrize(
+    ("tolerances", "error", "expected"),
+    [((2, 2), "0.39", ["2.00", "2.00"]), ((0.15, 0.275), "0.4", ["0.150", "0.275"]), ((0.1,), "0.0123", ["0.100"])],
+)
+def test_a_tolerance_has_the_errors_decimals_but_loses_none_of_its_own(tolerances, error, expected):
+    assert displays.tolerances([{"tolerance": t, "reported": {"error": error}} for t in tolerances]) == expected
+
+
 def test_a_displays_certificate_has_its_digits_and_one_unit(lab):
     typed = readings.display(lab.random, (6, 50, 100)) | {"resolution": "0,1", "target_uncertainty": "0,2"}
     for row, shown in enumerate((["5,9"] * 10, ["50,1"] * 6 + ["50,2"] * 4, ["100,0"] * 10)):
@@ -184,11 +202,11 @@ def test_a_displays_certificate_has_its_digits_and_one_unit(lab):
     typed |= {"conformity.tolerance_class": "stated", "conformity.tolerance": "0,3", "conformity.rule": "simple"}
     session = lab.open(lab.instrument("dkd-r-5-1"), typed | {"sensor.kind": "resistance", "immersion.depth": "120"})
     text = printed(lab, session, "display")
-    assert " 5,9 " in text and "5,900" not in text and "mean of its readings" in text
+    assert " 5,90 " in text and "5,900" not in text and "mean of its readings" in text
 
     work = approved_work(session)
     table = PROCEDURES["dkd-r-5-1"].results(work)[0]
-    assert [row[1] for row in table.rows] == ["5.9", "50.14", "100.0"]
+    assert [row[1] for row in table.rows] == ["5.90", "50.14", "100.00"]
     assert {heading.unit for heading in table.headings} == {"°C", ""}
     assert work.result["points"][0]["reported"]["indication"] == "5.900"
     assert not recheck.changes(work, rebuilt(session.submission))

@@ -1,6 +1,5 @@
 """The results of DKD-R 5-1 on pages and paper."""
 
-from collections.abc import Callable
 from typing import Any, cast
 
 from django.utils.translation import gettext_lazy as _
@@ -115,43 +114,41 @@ def live(step: Step, work: Work) -> list[Exhibit]:
 
 
 def _points_table(title: Text, points: list[DkdPoint], unit: str, resolution: float | None) -> Table:
-    columns: list[tuple[Heading, exhibits.ReportedKey | Callable[[DkdPoint], Text]]] = [
-        (Heading(_("True temperature"), "°C", "basic_referenceValue"), "temperature")
-    ]
+    def stated(key: exhibits.ReportedKey) -> list[Text]:
+        return [reported(point, key) for point in points]
+
+    true_temperature = Heading(_("True temperature"), "°C", "basic_referenceValue")
+    columns: list[tuple[Heading, list[Text]]]
+    notes: list[Text] = []
     if unit == "°C":
+        shown = displays.aligned([displays.with_correction(point, resolution) for point in points])
+        notes = displays.notes(shown)
         columns = [
-            (columns[0][0], lambda point: displays.with_correction(point, resolution).temperature),
-            (
-                Heading(_("Indication"), "°C", "basic_measuredValue"),
-                lambda point: displays.with_correction(point, resolution).indication,
-            ),
-            (Heading(_("Correction"), "°C", "labsite_correction", U=3), "value"),
-            (Heading("U", "°C"), "U"),
+            (true_temperature, [row.temperature for row in shown]),
+            (Heading(_("Indication"), "°C", "basic_measuredValue"), [row.indication for row in shown]),
+            (Heading(_("Correction"), "°C", "labsite_correction", U=3), stated("value")),
+            (Heading("U", "°C"), stated("U")),
         ]
     else:
-        columns += [
-            (Heading(_VALUE_NAMES[unit], unit, "basic_measuredValue", U=2), "value"),
-            (Heading("U", unit), "U"),
-            (Heading("U", "K"), "U_kelvin"),
+        columns = [
+            (true_temperature, stated("temperature")),
+            (Heading(_VALUE_NAMES[unit], unit, "basic_measuredValue", U=2), stated("value")),
+            (Heading("U", unit), stated("U")),
+            (Heading("U", "K"), stated("U_kelvin")),
         ]
     if any(point["k"] != 2 for point in points):
-        columns.append((Heading("k"), lambda point: figure(point["k"], 2)))
+        columns.append((Heading("k"), [figure(point["k"], 2) for point in points]))
     if all("conformity" in point for point in points):
         of_a_difference = by_channel.unit_of_differences(unit)
         columns += [
-            (Heading(_("Error"), of_a_difference, "labsite_errorInKelvin"), "error"),
-            (
-                Heading(_("Tolerance ±"), of_a_difference, "basic_toleranceLimitUpper"),
-                lambda point: figure(point["tolerance"], 3),
-            ),
-            (Heading(_("Conformity")), lambda point: OUTCOMES[point["conformity"]]),
+            (Heading(_("Error"), of_a_difference, "labsite_errorInKelvin"), stated("error")),
+            (Heading(_("Tolerance ±"), of_a_difference, "basic_toleranceLimitUpper"), [*displays.tolerances(points)]),
+            (Heading(_("Conformity")), [OUTCOMES[point["conformity"]] for point in points]),
         ]
     if any(point["fixed_point"] for point in points):
-        columns.append((Heading(_("Fixed point")), lambda point: point["fixed_point"]))
-    rows = [[value(p) if callable(value) else reported(p, value) for _heading, value in columns] for p in points]
-    table = Table(title, [heading for heading, _value in columns], rows, k=[point["k"] for point in points])
-    if unit == "°C":
-        table.notes += displays.notes([displays.with_correction(point, resolution) for point in points])
+        columns.append((Heading(_("Fixed point")), [point["fixed_point"] for point in points]))
+    rows = [[cells[row] for _heading, cells in columns] for row in range(len(points))]
+    table = Table(title, [heading for heading, _cells in columns], rows, notes, k=[point["k"] for point in points])
     return exhibits.with_scope_marks(table, points)
 
 

@@ -48,7 +48,7 @@ def results(work: Work) -> list[Table]:
         Heading("U", "°C"),
         Heading(EMISSIVITY),
     ]
-    shown = [displays.with_error(point, work.worksheet.get("resolution")) for point in points]
+    shown = displays.aligned([displays.with_error(point, work.worksheet.get("resolution")) for point in points])
     rows = [
         [
             row.temperature,

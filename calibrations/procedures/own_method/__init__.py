@@ -24,6 +24,7 @@ def procedure_for(code: str) -> Procedure | None:
         offers=entry.offers,
         remembered=lambda result: {},
         live=presentation.live,
+        budgets=presentation.budgets,
         results=presentation.results,
         record=presentation.record,
     )
