@@ -37,7 +37,9 @@ def test_the_demo_has_what_it_promises(demo):
         api.get(f"{demo.url}/api/v1/{name}/").json()["results"] for name in ("sessions", "certificates")
     )
     assert {session["status"] for session in sessions} == {"draft", "submitted", "approved"}
-    assert len({c["procedure"] for c in certificates}) == 4 and len({c["customer"] for c in certificates}) == 3
+    built_in, own = {"dlvn-302", "dlvn-303", "dlvn-244", "dkd-r-5-1"}, {"qt-mau-01", "qt-mau-02"}
+    assert {c["procedure"] for c in certificates} == built_in | own
+    assert len({c["customer"] for c in certificates}) == 3
     assert all(
         api.get(f"{demo.url}/api/v1/certificates/{c['id']}/pdf/").content.startswith(b"%PDF") for c in certificates
     )
