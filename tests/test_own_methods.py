@@ -179,6 +179,7 @@ def filled(lab, session):
 def test_from_opening_to_certificate_under_two_editions(lab, tmp_path):
     method = define(lab)
     session = filled(lab, opened(lab))
+    method.refresh_from_db()
     with pytest.raises(ConflictError, match="has been used"):
         methods.save_method(lab.manager, method)
     method.definition = DEFINITION | {"interval_months": 24, "terms": [], "fewest_points": 5}

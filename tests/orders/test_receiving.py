@@ -68,7 +68,7 @@ def test_tolerances_as_people_write_them():
             read_tolerance(text)
 
 
-def test_pasting_by_headings_or_by_position():
+def test_pasting_by_headings_or_by_position(db):
     sheet = (
         "DANH SÁCH THIẾT BỊ\t\t\t\t\t\r\n"
         "STT\tSố hiệu / Serial\tTên thiết bị\tĐiểm hiệu chuẩn (°C)\tChu kỳ\tĐơn giá\r\n"
