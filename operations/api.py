@@ -19,6 +19,10 @@ from operations import status
 from operations.validation import report_pdf
 
 
+# Programs know a part in order as "good". On pages that green is kept for instruments.
+STATE_OF_TONE = {"success": "good", "warn": "warn", "bad": "bad"}
+
+
 class PartSerializer(serializers.Serializer[Any]):
     part = serializers.CharField()
     state = serializers.ChoiceField(["good", "warn", "bad"])
@@ -38,7 +42,8 @@ class Status(APIView):
     def get(self, request: Request) -> Response:
         """Workers, queue, mail, backup, signing key and fonts."""
         parts = [
-            {"part": part, "state": badge.tone, "details": show(details)} for part, badge, details in status.checks()
+            {"part": part, "state": STATE_OF_TONE[badge.tone], "details": show(details)}
+            for part, badge, details in status.checks()
         ]
         failed = Job.objects.filter(error__isnull=False).count()
         return Response({"parts": parts, "owed": Job.objects.count(), "failed": failed})
