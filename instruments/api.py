@@ -22,7 +22,7 @@ from instruments.channels import Channel, read_channels
 from instruments.dcc_reading import read_dcc
 from instruments.filters import InstrumentFilters, StandardFilters, id_filter
 from instruments.models.channels import checked_channels
-from instruments.outcome_fields import ConformityField
+from instruments.outcome_fields import ConformityField, OutcomeField
 from instruments.services import register, standards
 from instruments.services.register import CLERKS
 
@@ -107,6 +107,7 @@ class Customers(Writable):
 
 class InstrumentSerializer(serializer_of(models.Instrument, conformity=ConformityField())):  # type: ignore[misc]
     channels = ChannelsField()
+    outcome = OutcomeField()
     notes = serializers.CharField(required=False, allow_blank=True, max_length=5000, help_text="Shown to staff only.")
 
     def to_representation(self, instance: models.Instrument) -> Any:

@@ -18,6 +18,8 @@ class DefinitionField(serializers.JSONField):
 
 class MethodSerializer(ModelSerializer):
     definition = DefinitionField()
+    # The model checks its form on saving. It may be empty, which the schema's pattern would not allow.
+    number_pattern = serializers.CharField(max_length=40, required=False, allow_blank=True)
 
     class Meta:
         model = Method

@@ -123,7 +123,7 @@ class Runs(Resource):
     def get_queryset(self) -> Any:
         return Run.objects.prefetch_related("sessions")
 
-    @extend_schema(request=RunItemsSerializer, responses={201: RunsStartedSerializer})
+    @extend_schema(request=RunItemsSerializer, responses={201: RunsStartedSerializer, 200: RunsStartedSerializer})
     @idempotent
     def create(self, request: Request) -> Response:
         """Start the work on items. Those that can share a bath form a run; one that can't go ahead is named."""
