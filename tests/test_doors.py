@@ -8,6 +8,7 @@ import os
 import re
 from itertools import chain
 
+import pytest
 from django.db import transaction
 from django.http import HttpResponse
 from django.test import Client
@@ -93,7 +94,14 @@ def is_turned_away(response):
     return response.status_code in (401, 403, 404, 405) or response.get("Location", "").startswith("/login/?next=")
 
 
-def test_every_door(lab, sign_in, settings, monkeypatch):
+@pytest.mark.parametrize(
+    "methods",
+    [
+        pytest.param(["get", "post"], id="pages"),
+        pytest.param([m for m in METHODS if m not in ("get", "post")], id="others", marks=pytest.mark.thorough),
+    ],
+)
+def test_every_door(lab, sign_in, settings, monkeypatch, methods):
     monkeypatch.setattr("common.throttle._PublicThrottle.allow_request", lambda *_: True)
     world = World(lab)
     gone = lab.person("gone", is_technician=True, is_reviewer=True, is_manager=True, is_customer=True)
@@ -118,7 +126,7 @@ def test_every_door(lab, sign_in, settings, monkeypatch):
             continue
         address, view = world.address(route), route.callback
         offered = getattr(view, "actions", None) or [m for m in METHODS if hasattr(getattr(view, "cls", None), m)]
-        for method, (who, clients) in ((method, visitor) for method in METHODS for visitor in visitors.items()):
+        for method, (who, clients) in ((method, visitor) for method in methods for visitor in visitors.items()):
             rule, client = rule_for(route.name, method), clients[address.startswith("/api/")]
             client.cookies.load(cookies[who])
             with transaction.atomic():

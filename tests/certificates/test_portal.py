@@ -105,7 +105,8 @@ def test_a_transmitters_span_and_its_conformity_reach_reviewer_and_customer(lab,
     lab.enter(
         session := lab.open(lab.instrument("dkd-r-5-1"), typed), {"standard.meter": str(lab.standards["AMP-1"].pk)}
     )
-    assert "<b>Does not conform</b>" in sign_in(lab.reviewer).get(lab.submit(session).get_absolute_url()).text
+    review = sign_in(lab.reviewer).get(lab.submit(session).get_absolute_url()).text
+    assert "Does not conform" in review[review.index('class="answer') :].split("<table")[0]
     page = sign_in(lab.customer).get(f"/portal/certificates/{lab.approve(session).certificate.pk}/").text
     assert "0 to 100 °C gives 4 to 20 mA" in page and "class A, at the points calibrated: Does not conform" in page
 

@@ -23,6 +23,7 @@ from metrology.chain import Source
 from tests.documents import in_order, run_on
 
 NUMBER = r"(-?\d+(?:\.\d+)?(?:[eE]-?\d+)?)"
+LOWERED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 ROOT_3 = sqrt(3)
 # Each input is printed to three digits or more, which leaves U right to this share.
 PRINTED = 0.004
@@ -41,6 +42,7 @@ class Paper:
             Path(folder, f"record-{session.procedure}-{session.instrument.serial}.pdf").write_bytes(pdf)
         text = " ".join(run_on(pdf, "pdftotext", "-raw", "{}", "-").decode().split())
         self.text = re.sub(r"(?<=\d),(?=\d)", ".", text).replace("−", "-")
+        self.text = re.sub(r" × 10([⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+)", lambda power: "e" + power[1].translate(LOWERED), self.text)
 
     def after(self, words):
         assert words in self.text
