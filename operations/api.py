@@ -18,7 +18,6 @@ from common.wording import show
 from operations import status
 from operations.validation import report_pdf
 
-
 # Programs know a part in order as "good". On pages that green is kept for instruments.
 STATE_OF_TONE = {"success": "good", "warn": "warn", "bad": "bad"}
 
