@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Iterator, Sequence
 from datetime import UTC, date
 from typing import Any, TypeVar
@@ -108,13 +109,23 @@ def seal(actor: User | None, action: str, obj: Frozen, changes: Sequence[Change]
     return obj
 
 
+def without_password(name: str, value: str) -> str:
+    """Return a field's value as it may be shown: a server's address can hold a password."""
+    return re.sub(r"(//[^/:@]*:).*@", rf"\1{HIDDEN}@", value) if name == "timestamp_url" else value
+
+
+def shown_changes(entry: AuditEntry) -> list[Change]:
+    """Return an entry's changes without passwords. Release 1 stored them, and the chain can't be rewritten."""
+    return [(name, without_password(name, old), without_password(name, new)) for name, old, new in entry.changes]
+
+
 def _as_text(obj: models.Model | None, field: "models.Field[Any, Any]") -> str:
     value = getattr(obj, field.name, None)
     if value is None or value in ("", [], {}):
         return ""
     if isinstance(value, list | dict | bool):
         return json.dumps(value, ensure_ascii=False)
-    return value.isoformat() if isinstance(value, date) else str(value)
+    return value.isoformat() if isinstance(value, date) else without_password(field.name, str(value))
 
 
 def _differences(before: Versioned | None, after: Versioned) -> Iterator[Change]:

@@ -15,7 +15,7 @@ from django.urls import NoReverseMatch, reverse
 from django.utils.functional import Promise
 from django.utils.translation import gettext_lazy as _
 
-from accounts.audit import ACTIONS, SEAL, reference
+from accounts.audit import ACTIONS, SEAL, reference, shown_changes
 from accounts.models import AuditEntry
 from common.listing import Column, Link, tabulate
 from common.wording import joined, show
@@ -55,7 +55,7 @@ class Changes:
 
     def __init__(self, entry: AuditEntry, label: Labeller) -> None:
         self.lines = []
-        for name, before, after in entry.changes:
+        for name, before, after in shown_changes(entry):
             if name != SEAL:
                 title, new = label(name, after)
                 self.lines.append((show(title), show(label(name, before)[1]), show(new)))

@@ -7,6 +7,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts.api.base import Editable, ModelSerializer, Resource, SyncFilters, Writable, idempotent
+from accounts.audit import shown_changes, without_password
 from accounts.filters import AuditFilters, UserFilters
 from accounts.models import MANAGERS, STAFF, AuditEntry, Authorisation, Laboratory, User, VerifierCard
 from accounts.services import laboratory, people
@@ -71,12 +72,15 @@ class Cards(Authorisations):
 
 
 class LaboratorySerializer(ModelSerializer):
-    timestamp_url = serializers.CharField(read_only=True)
+    timestamp_url = serializers.SerializerMethodField(help_text="Without its password.")
 
     class Meta:
         model = Laboratory
         exclude = ["logo", "signing_key"]
         read_only_fields = ["require_second_factor", "site_url"]
+
+    def get_timestamp_url(self, profile: Laboratory) -> str:
+        return without_password("timestamp_url", profile.timestamp_url)
 
 
 class Laboratories(Editable):
@@ -91,11 +95,14 @@ class Laboratories(Editable):
 
 
 class AuditEntrySerializer(ModelSerializer):
-    changes = serializers.ListField(child=serializers.ListField(child=serializers.CharField()))
+    changes = serializers.SerializerMethodField()
 
     class Meta:
         model = AuditEntry
         exclude = ["search_text"]
+
+    def get_changes(self, entry: AuditEntry) -> list[list[str]]:
+        return [list(change) for change in shown_changes(entry)]
 
 
 class AuditEntries(Resource):
