@@ -19,12 +19,15 @@ from django.utils.translation import gettext_lazy as _
 from accounts import audit
 from accounts.access import require
 from accounts.models import Laboratory, Role, User
+from certificates.documents.key_faults import faults_of
 from common import jobs
 from common.transactions import writing
+from common.wording import Text, phrase, show
 from metrology.messages import message
 
 _SIGNATURE_BYTES = 4096  # beyond the certificate chain
-_TIMESTAMP_BYTES = 32768  # a token carries the server's own chain
+_LONGEST_STRING = 32767  # bytes; PDF/A allows no more (ISO 19005-3, 6.1.13)
+WARN_BEFORE_EXPIRY = timedelta(days=60)
 
 
 class Key(NamedTuple):
@@ -39,6 +42,14 @@ class Key(NamedTuple):
     @property
     def is_current(self) -> bool:
         return self.certificate.not_valid_before_utc <= datetime.now(UTC) <= self.certificate.not_valid_after_utc
+
+    @property
+    def expiry_warning(self) -> Text:
+        """Return what to tell a manager once the key's end is near, and until then nothing."""
+        until = self.certificate.not_valid_after_utc
+        if until - datetime.now(UTC) > WARN_BEFORE_EXPIRY:
+            return ""
+        return phrase("The signing key expires on %(until)s. Set a new one before then.", until=until)
 
 
 def _cipher() -> Fernet:
@@ -91,6 +102,9 @@ def set_key(actor: User, bundle: bytes, password: str) -> None:
         ) from None
     if not key.is_current:
         raise ValidationError({"file": _("This key's certificate has expired, or is not valid yet.")})
+    _private, _certificate, chain = pkcs12.load_key_and_certificates(key.bundle, None)
+    if faults := faults_of(key.certificate, chain):
+        raise ValidationError({"file": [show(fault) for fault in faults]})
     audit.update(actor, Laboratory.current(), signing_key=_cipher().encrypt(key.bundle).decode(), signer=key.signer)
     jobs.retry_failed()
 
@@ -132,18 +146,21 @@ def sign(pdf: bytes, key: Key, timestamp_url: str = "") -> bytes:
     """The signature carries its certificate chain, so it stays checkable after the key is changed."""
     warnings.filterwarnings("ignore", "DSA is deprecated")  # pyHanko imports it; no key here is DSA
     from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
-    from pyhanko.sign import fields, signers, timestamps
-    from pyhanko.sign.timestamps.common_utils import TimestampRequestError
+    from pyhanko.sign import fields, signers
+    from pyhanko.sign.general import SigningError
+
+    from certificates.documents.timestamps import TimestampServer
 
     signer = signers.SimpleSigner.load_pkcs12_data(key.bundle, other_certs=[])
     facts = signers.PdfSignatureMetadata("Laboratory", subfilter=fields.SigSeedSubFilter.PADES)
-    stamper = timestamps.HTTPTimeStamper(timestamp_url, timeout=15) if timestamp_url else None
+    stamper = TimestampServer(timestamp_url) if timestamp_url else None
     # Without a size, pyHanko signs and asks for a timestamp twice, the first time to learn it. Hex doubles the bytes.
-    room = 2 * (len(key.bundle) + _SIGNATURE_BYTES + (_TIMESTAMP_BYTES if stamper else 0))
+    # A token carries the server's own chain, so it gets all the room that there is.
+    room = 2 * (_LONGEST_STRING if stamper else min(len(key.bundle) + _SIGNATURE_BYTES, _LONGEST_STRING))
     try:
         signed = signers.sign_pdf(
             IncrementalPdfFileWriter(io.BytesIO(pdf)), facts, signer, stamper, bytes_reserved=room
         )
-    except TimestampRequestError:
-        raise jobs.CannotYetError(message("The timestamp server does not answer.")) from None
+    except SigningError as error:
+        raise jobs.CannotYetError(message("The signature can't be made: %(reason)s", reason=str(error))) from None
     return bytes(signed.getvalue())
