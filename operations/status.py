@@ -55,12 +55,9 @@ def _key() -> Check:
         return _("Signing key"), BAD, error.reason
     if key is None:
         return _("Signing key"), ATTENTION, _("No key is set, so certificates are issued unsigned, and say so.")
-    until = key.certificate.not_valid_after_utc
-    return (
-        _("Signing key"),
-        GOOD if until - timezone.now() > timedelta(days=30) else ATTENTION,
-        joined(" · ", key.signer, until),
-    )
+    if warning := key.expiry_warning:
+        return _("Signing key"), ATTENTION, joined(" · ", key.signer, warning)
+    return _("Signing key"), GOOD, joined(" · ", key.signer, key.certificate.not_valid_after_utc)
 
 
 def _fonts() -> Check:

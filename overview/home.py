@@ -10,14 +10,17 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from accounts.access import SIGNED_IN, Request, allow
-from accounts.models import STAFF, User
+from accounts.models import STAFF, Laboratory, User
 from calibrations.models import Approval
 from calibrations.views.intake import open_requests
+from certificates.documents import signing
 from certificates.models import Recheck, RecheckProgress
 from certificates.rechecks import deciding, sweeping
 from common import clock
 from common.briefs import SHOWN, Brief, Panel, Tally
+from common.jobs import CannotYetError
 from common.models import Job
+from common.wording import Text
 from instruments.columns import standard_due_on, standard_standing, standards_at_risk
 from instruments.filters import due_within
 from instruments.models import Standard
@@ -115,6 +118,15 @@ def _turnaround() -> dict[str, float] | None:
     return {"median": float(median(days)), "longest": max(days), "count": len(days)} if days else None
 
 
+def _key_warning() -> Text:
+    """Return a warning if the signing key expires soon."""
+    try:
+        key = signing.stored_key(Laboratory.current())
+    except CannotYetError:
+        return ""  # the certificates that wait for the key say why
+    return key.expiry_warning if key else ""
+
+
 @allow(*SIGNED_IN)
 def home(request: Request) -> HttpResponse:
     user = request.user
@@ -132,6 +144,7 @@ def home(request: Request) -> HttpResponse:
     }
     if user.is_manager:
         context |= {"undecided": Recheck.objects.undecided().count(), "is_rechecking": sweeping.is_under_way()}
+        context["key_warning"] = _key_warning()
     return render(request, "overview/home.html", context)
 
 
