@@ -4,6 +4,7 @@ import pickle
 from datetime import timedelta
 
 from django.apps import apps
+from django.core.management.color import no_style
 from django.db import connection, transaction
 from django.test import Client
 
@@ -133,6 +134,9 @@ def founded_lab():
         for table, rows in _FOUNDED["tables"].items():
             if rows:
                 cursor.executemany(f"INSERT INTO {table} VALUES ({', '.join(['%s'] * len(rows[0]))})", rows)
+        # PostgreSQL's counters outlive a rollback, and a restore in an earlier test may have set them back.
+        for statement in connection.ops.sequence_reset_sql(no_style(), list(apps.get_models())):
+            cursor.execute(statement)
     return pickle.loads(_FOUNDED["lab"])
 
 
