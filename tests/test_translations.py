@@ -20,7 +20,7 @@ def test_every_text_is_translated_with_the_same_places_and_none_is_left_over():
 
 @pytest.mark.parametrize(
     ("language", "words"),
-    [("vi", ("độ ẩm tương đối là 78,5 %RH", "Sai khác")), ("en", ("relative humidity is 78.5 %RH", "Deviation"))],
+    [("vi", ("độ ẩm tương đối là 78,5 %RH", "Sai lệch")), ("en", ("relative humidity is 78.5 %RH", "Deviation"))],
 )
 def test_findings_and_numbers_follow_the_users_language(lab, sign_in, language, words):
     people.update_own(lab.technician, language=language)
