@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from django.utils.translation import gettext_lazy as _
+
 from accounts.method_register import in_readers_language
 from calibrations.entry.inputs import Inputs
 from calibrations.entry.layout import Layout, Offer, Step
@@ -47,6 +49,8 @@ class Procedure:
     budgets: Callable[[Work], Sequence[Exhibit]] = exhibits.budgets
     statements: Callable[[Work], Sequence[Text]]
     """The certificate's statement of conformity with its decision rule, and what else the procedure has it say."""
+    decision_rule: Text = _("Decision rule: each value is compared directly with its limit, with no allowance for U.")
+    """For a notice of failure (ISO/IEC 17025, §7.8.6)."""
     specification: Callable[[Work], Text] = lambda work: ""
     """From the set-up, for an instrument whose own record has none."""
     conformity: Callable[[Result], Badge | None] = lambda result: None

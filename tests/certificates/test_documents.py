@@ -188,7 +188,7 @@ def test_long_names_markup_and_forty_points_print_properly(lab):
         text, *(point["reported"]["value"].replace(".", ",") for point in points), "Ngoài phạm vi được công nhận"
     )
     assert (
-        "Hạn theo thỏa thuận" not in text
+        "Ngày hiệu chuẩn lại" not in text
         and "Hiệu lực đến" not in pages_of(session.certificate.file("certificate").data)[0]
     )
 
@@ -202,7 +202,9 @@ def test_a_fail_gets_a_record_and_a_notice_and_loses_its_mark(lab, mailoutbox):
     assert not hasattr(session, "certificate") and instrument.mark_removed_on and instrument.due_on is None
     assert sorted(session.documents.values_list("kind", flat=True)) == ["notice", "record"]
     assert in_order(
-        text_of(stored_document(session.pk, "notice").data), "THÔNG BÁO KHÔNG ĐẠT", "không đạt kiểm tra bên ngoài"
+        text_of(stored_document(session.pk, "notice").data),
+        "THÔNG BÁO KẾT QUẢ HIỆU CHUẨN KHÔNG ĐẠT",
+        "không đạt kiểm tra bên ngoài",
     )
     assert [(mail.to, mail.subject[:19]) for mail in mailoutbox] == [
         (["customer@example.invalid"], "Thông báo không đạt")
