@@ -2,6 +2,7 @@ FROM python:3.12-slim-bookworm
 
 RUN apt-get update \
  && apt-get install -y --no-install-recommends libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 fonts-liberation2 \
+    fontconfig fonts-dejavu-core fonts-noto-cjk fonts-tlwg-laksaman-ttf \
  && rm -rf /var/lib/apt/lists/*
 
 COPY . /source
