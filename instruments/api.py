@@ -6,6 +6,7 @@ from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import parsers, serializers
 from rest_framework.decorators import action
+from rest_framework.fields import SkipField
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
@@ -19,7 +20,7 @@ from common.listing import Filters
 from instruments import models
 from instruments.agreements import check_agreement
 from instruments.channels import Channel, read_channels
-from instruments.dcc_reading import read_dcc
+from instruments.dcc_reading import SIGNATURE_NOT_CHECKED, read_dcc
 from instruments.filters import InstrumentFilters, StandardFilters, id_filter
 from instruments.models.channels import checked_channels
 from instruments.outcome_fields import ConformityField, OutcomeField
@@ -40,6 +41,13 @@ class FileSerializer(Strict):
 
 class DccSerializer(FileSerializer):
     channel = serializers.CharField(default="", allow_blank=True, help_text="Its name, if the DCC has several.")
+
+
+class PassedOverField(serializers.CharField):
+    """A remark in one answer that a program may send on with the figures beside it. It is not kept."""
+
+    def run_validation(self, data: Any = None) -> Any:
+        raise SkipField
 
 
 class ChannelSerializer(Strict):
@@ -228,6 +236,7 @@ class StandardCertificates(Writable):
         corrections=_rows_of_numbers(),
         as_found=_rows_of_numbers(),
         curves=serializers.ListField(child=serializers.DictField(), required=False, help_text=_CURVE),
+        warning=PassedOverField(write_only=True, required=False, help_text="As `read-dcc/` gives it. It is not kept."),
     )
     filterset_class = OfStandard
 
@@ -257,11 +266,14 @@ class ReadDcc(APIView):
 
     @extend_schema(request=DccSerializer, responses=OpenApiTypes.OBJECT)
     def post(self, request: Request) -> Response:
-        """The figures in a DCC, to check and then send as a standard's certificate. Nothing is stored."""
+        """The figures in a DCC, to check and then send as a standard's certificate. Nothing is stored.
+
+        The DCC's signature is not checked, as `warning` says.
+        """
         serializer = DccSerializer(data=request.data)
         serializer.is_valid(raise_exception=True)
         given = serializer.validated_data
-        return Response(read_dcc(given["file"].read(), given["channel"]))
+        return Response(read_dcc(given["file"].read(), given["channel"]) | {"warning": str(SIGNATURE_NOT_CHECKED)})
 
 
 class Checks(Creatable):

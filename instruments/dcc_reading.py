@@ -5,6 +5,7 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 from lxml import etree
 
 from common.text import identity
@@ -12,6 +13,9 @@ from common.wording import phrase
 from instruments.dcc_figures import figures_of
 from instruments.dcc_nodes import Node, having, nodes_at, text_at
 
+SIGNATURE_NOT_CHECKED = gettext_lazy(
+    "The DCC's signature is not checked. Compare its figures with the certificate that the issuer signed."
+)
 _SERIAL = ".//dcc:identification[dcc:issuer='manufacturer']/dcc:value"
 
 

@@ -23,7 +23,7 @@ from common.transactions import writing
 from common.wording import joined, phrase
 from instruments import columns, standard_forms
 from instruments.curves import problems_in_words, title_of
-from instruments.dcc_reading import read_dcc
+from instruments.dcc_reading import SIGNATURE_NOT_CHECKED, read_dcc
 from instruments.drift_chart import drift_exhibit
 from instruments.filters import StandardFilters
 from instruments.models import Hold, IntermediateCheck, Kind, ScopeLine, Standard, StandardCertificate, all_standards
@@ -100,6 +100,8 @@ def _proposed(request: Request, standard: Standard) -> StandardCertificate:
     if not file or "dcc" not in request.GET:
         return StandardCertificate(standard=standard)
     figures = read_dcc(file.data, request.GET["dcc"])
+    if request.method == "GET":
+        messages.warning(request, SIGNATURE_NOT_CHECKED)
     if identity(serial := figures.pop("serial")) != identity(standard.serial) and request.method == "GET":
         messages.warning(
             request, phrase("The DCC is for serial number “%(serial)s”, not this standard's.", serial=serial)
@@ -138,8 +140,9 @@ def upload_dcc(request: Request, pk: int) -> HttpResponse:
             request.session[_proposal_key(standard)] = StoredFile.keep(file.name, content).pk
         return reverse("standard-certificate-new", args=[pk], query={"dcc": channel})
 
+    title = joined(": ", _("Read a DCC"), standard)
     done = _("These figures come from the DCC. Check them, then save.")
-    return form_page(request, form, act, joined(": ", _("Read a DCC"), standard), done=done, submit=_("Continue"))
+    return form_page(request, form, act, title, done=done, intro=SIGNATURE_NOT_CHECKED, submit=_("Continue"))
 
 
 @allow(*STAFF)
