@@ -133,8 +133,13 @@ class Approver:
 
     def approve(self, session: Session, submission_id: int, accepted: Collection[str] = ()) -> Approval:
         """Return the approval of the submission that the reviewer looked at, made in a transaction of its own."""
-        with writing():
-            return _approve(self.user, session, submission_id, accepted)
+        try:
+            with writing():
+                return _approve(self.user, session, submission_id, accepted)
+        except ConflictError:
+            # Issuing may refuse at the very end, and the caller's object must not go on saying "approved".
+            session.refresh_from_db()
+            raise
 
 
 def confirm(actor: User, password: str, request: HttpRequest | None = None) -> Approver:

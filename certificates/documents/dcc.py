@@ -38,7 +38,19 @@ UNITS = {
     "V": r"\volt",
     "µV": r"\micro\volt",
     "mm": r"\milli\metre",
+    "mK": r"\milli\kelvin",
+    "mΩ": r"\milli\ohm",
+    "kΩ": r"\kilo\ohm",
+    "GΩ": r"\giga\ohm",
+    "µA": r"\micro\ampere",
+    "mV": r"\milli\volt",
+    "mW": r"\milli\watt",
+    "µm": r"\micro\metre",
+    "s": r"\second",
+    "min": r"\minute",
+    "h": r"\hour",
 }
+_POWERS_OF_KELVIN = {"K": 1, "K²": 2, "K³": 3, "K⁴": 4, "K⁵": 5, "K⁶": 6}
 _CONFORMITY = {
     "pass": "pass",
     "conditional-pass": "conditionalPass",
@@ -48,6 +60,25 @@ _CONFORMITY = {
 _TEMPERATURES = ("basic_referenceValue", "basic_measuredValue", "labsite_temperature")
 _DIFFERENCES = ("basic_measurementError", "labsite_correction", "labsite_errorInKelvin", "basic_toleranceLimitUpper")
 Element = Any
+
+
+class UnknownUnitError(KeyError):
+    """A printed unit has no D-SI form here."""
+
+    def __init__(self, unit: str) -> None:
+        super().__init__(unit)
+        self.unit = unit
+
+
+def d_si_unit(unit: str) -> str:
+    """Return a printed unit as D-SI writes it. Any known unit may be divided by a power of the kelvin."""
+    if unit in UNITS:
+        return UNITS[unit]
+    above, _slash, below = unit.partition("/")
+    if below not in _POWERS_OF_KELVIN or (above != "1" and above not in UNITS):
+        raise UnknownUnitError(unit)
+    numerator = "" if above == "1" else UNITS[above]
+    return rf"{numerator}\kelvin\tothe{{-{_POWERS_OF_KELVIN[below]}}}"
 
 
 def _contents(text: Any) -> list[Element]:
@@ -181,7 +212,7 @@ def _equipment(standard: Figures) -> Element:
 
 
 def _real(value: str, unit: str, label: str = "") -> Element:
-    return si.real(*([si.label(label)] if label else []), si.value(value), si.unit(UNITS[unit]))
+    return si.real(*([si.label(label)] if label else []), si.value(value), si.unit(d_si_unit(unit)))
 
 
 def _conditions(rooms: Sequence[days.Conditions]) -> Element:
@@ -200,7 +231,7 @@ def _conditions(rooms: Sequence[days.Conditions]) -> Element:
 
 
 def _list_of(values: Sequence[str], unit: str, *uncertainty: Element) -> Element:
-    return si.realListXMLList(si.valueXMLList(" ".join(values)), si.unitXMLList(UNITS[unit]), *uncertainty)
+    return si.realListXMLList(si.valueXMLList(" ".join(values)), si.unitXMLList(d_si_unit(unit)), *uncertainty)
 
 
 def _column(table: Table, index: int) -> Element:

@@ -16,6 +16,7 @@ from calibrations import days
 from calibrations.entry.layout import EXCLUDED
 from calibrations.entry.work import Work
 from calibrations.procedures import PROCEDURES, exhibits, workings
+from certificates.documents import glyphs
 from certificates.models import certificate_title
 from common.models import StoredFile
 from common.tables import Quantities, Table
@@ -145,12 +146,16 @@ def fonts_cover_vietnamese() -> bool:
         return True  # without Fontconfig's tools there is no telling
 
 
-def _fonts() -> Any:
+def _fonts(html: str) -> Any:
     """Pango never frees all of a font configuration, so each thread keeps one: threads must not share it."""
     from weasyprint.text.fonts import FontConfiguration
 
-    if not hasattr(_of_thread, "fonts"):
-        _of_thread.fonts = FontConfiguration()
+    is_first = not hasattr(_of_thread, "fonts")
+    if is_first or glyphs.uncommon_characters(html):
+        # A configuration knows only the fonts of its time, and approval may have counted on one installed since.
+        installed = glyphs.installed_fonts()
+        if is_first or installed != _of_thread.installed:
+            _of_thread.fonts, _of_thread.installed = FontConfiguration(), installed
     return _of_thread.fonts
 
 
@@ -169,6 +174,6 @@ def pdf_of(html: str, dcc: tuple[str, bytes] | None = None) -> bytes:
     page = HTML(string=html, url_fetcher=URLFetcher(allowed_protocols=["data"]))
     return bytes(
         page.write_pdf(
-            stylesheets=_stylesheets(), font_config=_fonts(), pdf_variant="pdf/a-3b", attachments=attachments
+            stylesheets=_stylesheets(), font_config=_fonts(html), pdf_variant="pdf/a-3b", attachments=attachments
         )
     )

@@ -15,9 +15,9 @@ from calibrations.models import Approval, Session
 from calibrations.procedures import PROCEDURES
 from calibrations.procedures.own_method.entry import EDITION
 from calibrations.services import sessions
-from certificates.documents.facts import gather
+from certificates.documents.facts import gather, with_dates
 from certificates.models import Certificate, Snapshot, certificate_of
-from certificates.services import consequences, letters
+from certificates.services import consequences, letters, proofing
 from common import clock, jobs
 from common.errors import ConflictError
 from common.numbering import next_number
@@ -52,19 +52,21 @@ def _numbered(session: Session, facts: dict[str, Any], approver: User) -> Certif
 
 @writing()
 def issue(approval: Approval, **_signal: Any) -> None:
-    """Part of the approval's transaction. The documents are rendered after it commits."""
+    """Part of the approval's transaction. The documents are proofed in it, and rendered after it commits."""
     session, approver = approval.session, approval.by
     work = approved_work(session)
     facts = gather(session, work, approver, clock.today())
     certificate = _numbered(session, facts, approver) if work.result["verdict"] == "pass" else None
-    audit.seal(
-        approver, "frozen", Snapshot(session=session, facts_json=json.dumps(facts, ensure_ascii=False, default=str))
-    )
+    snapshot = Snapshot(session=session, facts_json=json.dumps(facts, ensure_ascii=False, default=str))
+    kinds = ("certificate" if certificate else "notice", "record")
+    # The proof has the facts as the worker will read them. A refusal undoes the transaction, the number included.
+    proofing.require_printable(kinds, with_dates(snapshot.facts), work)
+    audit.seal(approver, "frozen", snapshot)
     if (original := certificate_of(session.amends)) and not original.ended:
         _end(approver, original, "replaced" if certificate else "withdrawn", session.amended_because)
     consequences.follow_latest_result(approver, session.instrument)
     consequences.serve_as_standard(approver, session)
-    for kind in ("certificate" if certificate else "notice", "record"):
+    for kind in kinds:
         jobs.owe(kind, session.pk, audit.reference(session))
 
 
