@@ -16,8 +16,10 @@ install: .venv/installed
 demo: install
 	$(BIN)/labsite demo $(if $(PORT),--port $(PORT))
 
+# The tests start many processes. Where Python is told to keep no bytecode, each would compile the project anew.
 test: install
 	@sh tools/system-packages.sh $(BIN)/python --tests
+	@$(BIN)/python -m compileall -q -x '^\./\.' .
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 lint: install
