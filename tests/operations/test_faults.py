@@ -17,6 +17,7 @@ import requests
 from tests.installation import Installation, eventually, free_port
 from tests.laboratory import PASSWORD
 
+pytestmark = pytest.mark.thorough
 SEED = ("for _ in range(5): lab.submit(lab.draft('dlvn-302'))", "lab.draft()")
 
 

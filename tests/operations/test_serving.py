@@ -64,6 +64,7 @@ def test_the_manuals_client_pulls_each_new_certificate_once(site, tmp_path):
     assert pdf.read_bytes().startswith(b"%PDF") and [pdf.stem in text for text in printed] == [True, False]
 
 
+@pytest.mark.thorough
 def test_schemathesis_finds_no_5xx_and_nothing_off_the_schema(site):
     site.query("UPDATE accounts_user SET is_manager = true, is_reviewer = true WHERE username = 'technician'")
     # Left to itself it would invent ids, and get little but 404s.
