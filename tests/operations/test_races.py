@@ -121,7 +121,19 @@ def test_a_submission_is_either_approved_or_taken_back(committed_lab, race):
         ending = (Session.objects.get(pk=session.pk).status, Certificate.objects.count())
         return len(refusals) == 1 and ending in (("approved", 1), ("draft", 0))
 
+    # Approval has more to check before it writes, so left to itself it would mostly come second.
+    approval_writes = threading.Event()
+
+    def hold_the_approval(**_):
+        approval_writes.set()
+        time.sleep(0.5)
+
     def take_back():
+        assert approval_writes.wait(30)
         mending.take_back(lab.technician, Session.objects.get(pk=session.pk))
 
-    race([refusable(approving(lab, session)), refusable(take_back)], went_well)
+    pre_save.connect(hold_the_approval, sender=Approval)
+    try:
+        race([refusable(approving(lab, session)), refusable(take_back)], went_well)
+    finally:
+        pre_save.disconnect(hold_the_approval, sender=Approval)
