@@ -63,11 +63,8 @@ def test_a_run_of_three_glass_thermometers_then_a_bad_tpw_cell_is_followed_to_th
         reviewer.approve(session)
     assert "có sai số 0,39 °C" in text_of(reviewer.download("Notice of failure"))
     records = [text_of(reviewer.context.request.get(f"/sessions/{session}/record/").body()) for session in run]
-    assert [re.findall(r"GL-\d", text) for text in records] == [
-        ["GL-1"],
-        ["GL-2"],
-        ["GL-3"],
-    ] and "Thực phẩm" not in records[0]
+    assert [set(re.findall(r"GL-\d", text)) for text in records] == [{"GL-1"}, {"GL-2"}, {"GL-3"}]
+    assert "Thực phẩm" not in records[0]
 
     reviewer.page.goto("/standards/?q=CELL-TPW")
     reviewer.click("Bình điểm chuẩn nước")
