@@ -52,7 +52,8 @@ def race(request, monkeypatch):
             outcomes = list(pool.map(act, acts))
         pre_save.disconnect(pause)
         errors = [outcome for outcome in outcomes if isinstance(outcome, Exception)]
-        assert all(isinstance(error, DatabaseError | ValidationError) for error in errors), errors
+        # Without the lock, a service may also meet a state that it asserts to be impossible.
+        assert all(isinstance(error, DatabaseError | ValidationError | AssertionError) for error in errors), errors
         assert (not errors and went_well(outcomes)) is (request.param == "locked"), errors
 
     run.is_control = request.param == "control"
